@@ -1,0 +1,1 @@
+"""Checks and counts on plain circuits, whoever made them."""

@@ -1,0 +1,209 @@
+"""Checking that a circuit, anyone's, keeps to a device's sites, couplers and gates."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Hashable, Iterator
+from typing import Protocol, runtime_checkable
+
+import cirq
+
+from gridhwc.errors import brief, plural, problem
+from gridhwc.layout import Avoid, Device, DeviceLike, Layout, Site, get_device
+from gridhwc.layout.sites import coupler, distance, spell
+
+NOT_NEIGHBOURS = "not neighbours"
+NO_SUCH_SITE = "no such site"
+DEAD_COUPLER = "dead coupler"
+TOO_MANY_QUBITS = "three or more qubits"
+NOT_A_GRID_QUBIT = "not a grid qubit"
+NOT_NATIVE = "not a native gate"
+
+# These act on each of their qubits alone, however many they list.
+_UNCOUPLED = (cirq.MeasurementGate, cirq.WaitGate, cirq.IdentityGate)
+_MOST_SHOWN = 20
+
+
+@runtime_checkable
+class Placed(Protocol):
+    """A circuit that knows its layout, as a `Construction` does."""
+
+    @property
+    def circuit(self) -> cirq.Circuit: ...
+
+    @property
+    def layout(self) -> Layout: ...
+
+
+@dataclasses.dataclass(frozen=True)
+class Violation:
+    """One thing wrong with one operation.
+
+    `moment` indexes the circuit that was checked. Inside a `CircuitOperation`, `inside` holds the
+    moment at each deeper level, and `qubits` are those that the gate finally acts on.
+    """
+
+    moment: int
+    gate: cirq.Gate | None
+    qubits: tuple[cirq.Qid, ...]
+    reason: str
+    detail: str = ""
+    inside: tuple[int, ...] = ()
+
+    def __str__(self) -> str:
+        place = ".".join(map(str, (self.moment, *self.inside)))
+        detail = f" ({self.detail})" if self.detail else ""
+        return f"moment {place}: {self._gate_name} on {spell(self.qubits)}: {self.reason}{detail}"
+
+    @property
+    def _gate_name(self) -> str:
+        name = "an operation" if self.gate is None else str(self.gate)
+        return name if len(name) <= 80 and "\n" not in name else type(self.gate).__name__
+
+    def to_dict(self) -> dict[str, object]:
+        """The violation in plain JSON values. A grid qubit is [row, column]; any other is its name."""
+        qubits = [[q.row, q.col] if isinstance(q, Site) else str(q) for q in self.qubits]
+        return {**vars(self), "gate": self._gate_name, "qubits": qubits, "inside": list(self.inside)}
+
+
+@dataclasses.dataclass(frozen=True, repr=False)
+class ValidationReport:
+    """Every violation that `validate` found, in circuit order. True if there is none."""
+
+    device: Device
+    native: bool
+    violations: tuple[Violation, ...]
+
+    @property
+    def ok(self) -> bool:
+        return not self.violations
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __str__(self) -> str:
+        return self._text(len(self.violations))
+
+    def __repr__(self) -> str:
+        return self._text(_MOST_SHOWN)
+
+    def _text(self, most: int) -> str:
+        if self.ok:
+            checked = "sites, couplers and gates" if self.native else "sites and couplers; gates not checked"
+            return f"Valid on {self.device.name} ({checked})."
+        lines = [f"{plural(len(self.violations), 'violation')} on {self.device.name}:"]
+        lines += [f"    {violation}" for violation in self.violations[:most]]
+        if len(self.violations) > most:
+            lines.append(f"    and {len(self.violations) - most:,} more, in .violations")
+        return "\n".join(lines)
+
+
+def validate(
+    circuit: cirq.AbstractCircuit | Placed, device: DeviceLike = None, avoid: Avoid = (), native: bool = False
+) -> ValidationReport:
+    """List every operation that the device cannot run where it stands.
+
+    The device defaults to a construction's own, and to the open grid for a bare circuit. With
+    `native`, the gates must be the device's own too; one that declares none runs CZ and any
+    one-qubit operation. A repeated subcircuit is checked once.
+
+    >>> validate(cirq.Circuit(cirq.CZ(cirq.GridQubit(0, 0), cirq.GridQubit(1, 1))))
+    1 violation on grid:
+        moment 0: CZ on q(0, 0), q(1, 1): not neighbours
+    """
+    if not isinstance(circuit, cirq.AbstractCircuit):
+        if not isinstance(circuit, Placed):
+            raise problem(
+                "validate takes a cirq.Circuit or a Construction.",
+                "Wrap operations in cirq.Circuit(...), and open a saved construction with gridhwc.load.",
+                given=brief(circuit),
+            )
+        device = circuit.layout.device if device is None else device
+        circuit = circuit.circuit
+    chip = get_device(device, avoid)
+    violations = tuple(_Inspector(chip, native).violations(circuit, {}, conditioned=False))
+    return ValidationReport(chip, bool(native), violations)
+
+
+class _Inspector:
+    """Walks a circuit, and remembers each verdict: circuits repeat few gates on few pairs."""
+
+    def __init__(self, device: Device, native: bool) -> None:
+        self._device, self._native = device, native
+        self._placements: dict[Hashable, list[tuple[str, str]]] = {}
+        self._gates: dict[Hashable, bool] = {}
+        # Hashing a nested circuit is slow, so the key is its id; holding the circuit keeps that unique.
+        self._subcircuits: dict[Hashable, tuple[cirq.FrozenCircuit, list[Violation]]] = {}
+
+    def violations(
+        self, circuit: cirq.AbstractCircuit, moved: dict[cirq.Qid, cirq.Qid], conditioned: bool
+    ) -> Iterator[Violation]:
+        for index, moment in enumerate(circuit):
+            for op in moment.operations:
+                qubits = tuple(moved[qubit] for qubit in op.qubits) if moved else op.qubits
+                bare, waits = op, conditioned
+                while isinstance(bare, cirq.TaggedOperation | cirq.ClassicallyControlledOperation):
+                    waits |= bool(bare.classical_controls)
+                    bare = bare.untagged.without_classical_controls()
+                if isinstance(bare, cirq.CircuitOperation):
+                    for found in self._inside(bare, moved, waits):
+                        yield dataclasses.replace(found, moment=index, inside=(found.moment, *found.inside))
+                    continue
+                key = qubits, isinstance(bare.gate, _UNCOUPLED)
+                if (faults := self._placements.get(key)) is None:
+                    faults = self._placements[key] = list(self._placement_faults(*key))
+                for reason, detail in faults:
+                    yield Violation(index, bare.gate, qubits, reason, detail)
+                if not self._native:
+                    continue
+                if waits and self._device.gateset is not None:
+                    detail = "the device's specification has no feed-forward"
+                    yield Violation(index, bare.gate, qubits, NOT_NATIVE, detail)
+                elif not self._runs(bare if waits else op):
+                    yield Violation(index, bare.gate, qubits, NOT_NATIVE)
+
+    def _inside(
+        self, call: cirq.CircuitOperation, moved: dict[cirq.Qid, cirq.Qid], conditioned: bool
+    ) -> list[Violation]:
+        if call.repetitions == 0:
+            return []
+        mapped = {qubit: call.qubit_map.get(qubit, qubit) for qubit in call.circuit.all_qubits()}
+        final = {qubit: moved.get(target, target) for qubit, target in mapped.items()}
+        backwards = self._native and isinstance(call.repetitions, int) and call.repetitions < 0
+        resolver = call.param_resolver if self._native else None
+        key = id(call.circuit), frozenset(final.items()), conditioned, backwards, resolver
+        if key not in self._subcircuits:
+            body = call.circuit
+            if backwards or resolver:  # These change the gates, and so whether they are native.
+                body = cirq.resolve_parameters(body**-1 if backwards else body, resolver, recursive=False)
+            self._subcircuits[key] = call.circuit, list(self.violations(body, final, conditioned))
+        return self._subcircuits[key][1]
+
+    def _placement_faults(self, qubits: tuple[cirq.Qid, ...], uncoupled: bool) -> Iterator[tuple[str, str]]:
+        device = self._device
+        sites = [qubit for qubit in qubits if isinstance(qubit, Site)]
+        if len(sites) < len(qubits) and not device.all_to_all:
+            yield NOT_A_GRID_QUBIT, spell(qubit for qubit in qubits if qubit not in sites)
+        if missing := [site for site in sites if site not in device]:
+            avoided = device.dead_sites.issuperset(missing)
+            yield NO_SUCH_SITE, f"{spell(missing)}: {'avoided' if avoided else 'not a working site'}"
+        if uncoupled:
+            return
+        if len(qubits) > 2:
+            yield TOO_MANY_QUBITS, ""
+        elif len(sites) == 2 and not missing and not device.coupled(*sites):
+            if coupler(*sites) in device.dead_couplers:
+                yield DEAD_COUPLER, "avoided"
+            else:
+                yield (DEAD_COUPLER, "not on the chip") if distance(*sites) == 1 else (NOT_NEIGHBOURS, "")
+
+    def _runs(self, op: cirq.Operation) -> bool:
+        if self._device.gateset is None:
+            return len(op.qubits) < 2 or op.gate == cirq.CZ or isinstance(op.gate, _UNCOUPLED)
+        key = (type(op.gate), op.gate, op.tags) if op.gate is not None else op
+        try:
+            if key not in self._gates:
+                self._gates[key] = op in self._device.gateset
+            return self._gates[key]
+        except TypeError:  # A caller's own gate need not be hashable.
+            return op in self._device.gateset

@@ -1,0 +1,159 @@
+"""The commands. Exit status: 0 done, 1 a check failed, 2 bad input."""
+
+import functools
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, ParamSpec
+
+import typer
+
+import gridhwc
+from gridhwc.cli import arguments, tables
+from gridhwc.errors import GridhwcError, problem
+from gridhwc.formats.files import require_suffix, write_text
+
+Parameters = ParamSpec("Parameters")
+
+app = typer.Typer(
+    help="Exact Hamming weight circuits, laid out on square-grid quantum chips.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def main() -> None:
+    app(prog_name="gridhwc")
+
+
+def _reporting(command: Callable[Parameters, None]) -> Callable[Parameters, None]:
+    @functools.wraps(command)
+    def run(*args: Parameters.args, **kwargs: Parameters.kwargs) -> None:
+        try:
+            command(*args, **kwargs)
+        except GridhwcError as error:
+            print(error, file=sys.stderr)
+            raise typer.Exit(2) from None
+
+    return run
+
+
+def _sites_option(text: str) -> object:
+    return typer.Option(metavar="SITES", help=text)
+
+
+# Unknown options pass, so that a negative N gets the library's message and not "no such option".
+@app.command(context_settings={"ignore_unknown_options": True})
+@_reporting
+def weight(
+    n: Annotated[str, typer.Argument(metavar="N", help="The number of inputs.", show_default=False)],
+    device: arguments.Device = None,
+    avoid: arguments.Avoid = None,
+    inputs: Annotated[list[str] | None, _sites_option('The N sites that hold the data: "4,5 4,6".')] = None,
+    occupied: Annotated[list[str] | None, _sites_option("Sites that hold other data.")] = None,
+    outputs: Annotated[list[str] | None, _sites_option("Where the result goes, top bit first.")] = None,
+    method: Annotated[str, typer.Option(metavar="NAME", help="The counting method.")] = "auto",
+    dynamic: Annotated[bool, typer.Option("--dynamic", help="Allow measurement and feed-forward.")] = False,
+    max_ancillas: Annotated[int | None, typer.Option(help="A cap on clean workspace.")] = None,
+    max_operations: Annotated[
+        int | None, typer.Option(help="The size limit; five million by default.")
+    ] = None,
+    compiled: Annotated[bool, typer.Option("--compile", help="Compile to the device's own gates.")] = False,
+    gate_set: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Compile to cz, sqrt-iswap or syc.")
+    ] = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Save it as this .json file.")] = None,
+    as_json: arguments.Json = False,
+) -> None:
+    """Build a counter of N inputs, and print its cost."""
+    if output is not None:
+        require_suffix(output, ".json", "A construction")
+    count, data = arguments.number(n), arguments.sites(inputs, "--inputs")
+    if data is not None and len(data) != count:
+        raise problem("--inputs must list N sites.", "Make the two agree.", N=n, sites=len(data))
+    counter = gridhwc.hamming_weight(
+        count if data is None else data,
+        device=device,
+        avoid=arguments.avoided(avoid),
+        occupied=arguments.sites(occupied, "--occupied") or (),
+        outputs=arguments.sites(outputs, "--outputs"),
+        method=method,
+        dynamic=dynamic,
+        max_ancillas=max_ancillas,
+        max_operations=max_operations,
+    )
+    if compiled or gate_set is not None:
+        counter = counter.compile(gate_set)
+    if output is not None:
+        counter.save(output)
+    if as_json:
+        tables.print_json(tables.construction_values(counter))
+    else:
+        tables.print_construction(counter)
+
+
+@app.command()
+@_reporting
+def validate(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A saved construction, or Cirq's JSON.")],
+    device: arguments.Device = None,
+    avoid: arguments.Avoid = None,
+    native: Annotated[bool, typer.Option("--native", help="The gates must be the device's own.")] = False,
+    as_json: arguments.Json = False,
+) -> None:
+    """List every gate that the device cannot run where it stands."""
+    from gridhwc.construction import load_any
+
+    report = gridhwc.validate(load_any(file), device, arguments.avoided(avoid), native)
+    if as_json:
+        found = [violation.to_dict() for violation in report.violations]
+        tables.print_json(
+            {"ok": report.ok, "device": report.device.name, "native": native, "violations": found}
+        )
+    else:
+        print(report)
+    raise typer.Exit(0 if report.ok else 1)
+
+
+@app.command()
+@_reporting
+def draw(
+    file: arguments.File,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="The .svg file to write.")] = None,
+    as_json: arguments.Json = False,
+) -> None:
+    """Draw a construction's layout as SVG: to a file, or to standard output."""
+    if output is not None:
+        require_suffix(output, ".svg", "A picture")
+    construction = gridhwc.load(file)
+    picture = construction.layout.to_svg(str(construction))
+    if output is not None:
+        write_text(output, picture)
+    if as_json:
+        tables.print_json({"svg": picture} if output is None else {"file": str(output)})
+    elif output is None:
+        print(picture, end="")
+
+
+@app.command()
+@_reporting
+def devices(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="Show this device, with its map.")
+    ] = None,
+    as_json: arguments.Json = False,
+) -> None:
+    """List the named devices."""
+    from gridhwc.layout import DEVICE_NAMES
+    from gridhwc.native import native_gate_sets
+
+    chips = [gridhwc.get_device(each) for each in (DEVICE_NAMES if name is None else [name])]
+    values = [tables.device_values(chip, native_gate_sets(chip)) for chip in chips]
+    if as_json:
+        tables.print_json(values)
+        return
+    tables.print_devices(values)
+    if name is not None:
+        tables.print_chip(chips[0])

@@ -1,0 +1,81 @@
+"""What the commands print: plain values for `--json`, and the same as text."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Console
+from rich.table import Table
+
+if TYPE_CHECKING:
+    from gridhwc import Construction, Device
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(value))
+
+
+def print_table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> None:
+    table = Table(*header, box=None, show_header=bool(header), pad_edge=False)
+    for row in rows:
+        table.add_row(*(f"{cell:,}" if type(cell) is int else str(cell) for cell in row))
+    Console(markup=False, highlight=False, emoji=False).print(table)
+
+
+def construction_values(construction: Construction) -> dict[str, Any]:
+    registers = ("inputs", "outputs", "ancillas", "borrowed")
+    return {
+        "device": construction.layout.device.name,
+        "method": construction.method,
+        "gate_set": construction.gate_set,
+        **{name: [[site.row, site.col] for site in getattr(construction, name)] for name in registers},
+        "resources": construction.resources.to_dict(),
+    }
+
+
+def print_construction(construction: Construction) -> None:
+    cost = construction.resources
+    rows: list[tuple[str, object]] = [
+        ("outputs", " ".join(f"{site.row},{site.col}" for site in construction.outputs) + " (top bit first)"),
+        ("qubits", cost.qubits),
+        ("ancillas", cost.ancillas),
+        ("borrowed", len(construction.borrowed)),
+        ("CZ depth", cost.cz_depth),
+        ("CZ count", cost.cz_count),
+    ]
+    if cost.two_qubit_gate != "cz":
+        rows += [(f"{cost.two_qubit_gate} depth", cost.two_qubit_depth)]
+        rows += [(f"{cost.two_qubit_gate} count", cost.two_qubit_count)]
+    rows.append(("depth, all gates", cost.depth))
+    if cost.duration is not None:
+        rows.append(("duration", f"{cost.duration.total_nanos():,.0f} ns"))
+    print(construction)
+    print_table(rows)
+
+
+def device_values(device: Device, gate_sets: list[str]) -> dict[str, Any]:
+    return {
+        "name": device.name,
+        "qubits": None if device.sites is None else len(device.sites),
+        "couplers": None if device.couplers is None else len(device.couplers),
+        "gate_sets": gate_sets,
+    }
+
+
+def print_devices(devices: list[dict[str, Any]]) -> None:
+    rows = [
+        (d["name"], d["qubits"] or "any", d["couplers"] or "any", ", ".join(d["gate_sets"])) for d in devices
+    ]
+    print_table(rows, header=("device", "qubits", "couplers", "two-qubit gates"))
+
+
+def print_chip(device: Device) -> None:
+    """The chip's sites as a map, with row and column numbers."""
+    points = {(site.row, site.col) for site in device.sites or ()}
+    if points:
+        cols = range(max(col for _, col in points) + 1)
+        print("\n   " + "".join(f"{col:>3}" for col in cols))
+        for row in sorted({row for row, _ in points}):
+            print(f"{row:>3}" + "".join("  X" if (row, col) in points else "  ." for col in cols))

@@ -1,0 +1,207 @@
+"""A circuit together with its registers, its layout and its claim."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+from collections.abc import Iterable
+from typing import Any
+
+import cirq
+
+from gridhwc.checks import counting
+from gridhwc.claim import Claim
+from gridhwc.errors import GridhwcError, known_name, problem
+from gridhwc.formats import saved
+from gridhwc.formats.cirq_json import read_json, write_json
+from gridhwc.formats.files import PathLike, require_suffix
+from gridhwc.layout import Layout, Site
+from gridhwc.native import GATE_SETS, lower, native_gate_sets, pack, pack_in_layers
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Resources:
+    """A construction's cost, counted from its gates. `docs/costs.md` defines each measure."""
+
+    qubits: int
+    ancillas: int
+    depth: int
+    cz_depth: int
+    cz_count: int
+    two_qubit_gate: str
+    two_qubit_depth: int
+    two_qubit_count: int
+    measurements: int
+    feedforward_rounds: int
+    duration: cirq.Duration | None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures as plain JSON values, with `duration_ns` for `duration`."""
+        figures = dict(vars(self))
+        duration = figures.pop("duration")
+        return figures | {"duration_ns": None if duration is None else duration.total_nanos()}
+
+
+@dataclasses.dataclass(frozen=True, repr=False)
+class Construction:
+    """What `hamming_weight`, `weighted_sum` and `load` return. It never changes.
+
+    `gate_set` names the gate set that it was compiled to, and is None before compiling.
+    """
+
+    _circuit: cirq.FrozenCircuit
+    layout: Layout
+    claim: Claim
+    method: str
+    gate_set: str | None = None
+
+    def __post_init__(self) -> None:
+        if (len(self.claim.weights), self.claim.width) != (len(self.inputs), len(self.outputs)):
+            raise problem(
+                "The claim does not match the registers.",
+                "Give one weight for each input, and one output for each bit of the largest sum.",
+                claim=f"{len(self.claim.weights)} inputs, {self.claim.width} outputs",
+                layout=self.layout,
+            )
+        if self.gate_set is not None:
+            self.__dict__["gate_set"] = known_name(self.gate_set, "gate set", GATE_SETS)
+
+    @property
+    def circuit(self) -> cirq.Circuit:
+        """The gates, on one or two GridQubits each. A fresh copy each time."""
+        return self._circuit.unfreeze()
+
+    @property
+    def inputs(self) -> tuple[Site, ...]:
+        """The qubits that are read. Each ends where it began."""
+        return self.layout.inputs
+
+    @property
+    def outputs(self) -> tuple[Site, ...]:
+        """The result's qubits, most significant bit first. They start in |0>."""
+        return self.layout.outputs
+
+    @property
+    def ancillas(self) -> tuple[Site, ...]:
+        """Clean workspace, which starts and ends in |0>."""
+        return self.layout.ancillas
+
+    @property
+    def borrowed(self) -> tuple[Site, ...]:
+        """Other sites that the circuit passes through. They may hold any state, and get it back."""
+        return self.layout.borrowed
+
+    @functools.cached_property
+    def resources(self) -> Resources:
+        """The cost. Once compiled, the `two_qubit_*` figures are those of the circuit as it stands."""
+        own = self if self.gate_set else self._shortest(native_gate_sets(self.layout.device) or ["cz"])
+        cz = self.compile("cz")._cost
+        assert own.gate_set is not None
+        return Resources(
+            qubits=len(self.layout.sites),
+            ancillas=len(self.ancillas),
+            depth=len(pack(self._circuit.all_operations()) if self.gate_set else self._circuit),
+            cz_depth=cz.depth,
+            cz_count=cz.gates,
+            two_qubit_gate=own.gate_set,
+            two_qubit_depth=own._cost.depth,
+            two_qubit_count=own._cost.gates,
+            measurements=counting.measurement_count(self._circuit.all_operations()),
+            feedforward_rounds=counting.feedforward_rounds(self._circuit.all_operations()),
+            duration=counting.duration(own._circuit, self.layout.device),
+        )
+
+    def inverse(self) -> Construction:
+        """The construction that takes |x>|result> back to |x>|0>, in the same gate set."""
+        invert = functools.cache(cirq.inverse)
+        forward = list(self._circuit.all_operations())
+        backward = [invert(op.gate).on(*op.qubits) for op in reversed(forward)]
+        circuit = pack_in_layers(lower(backward, self.gate_set)) if self.gate_set else pack(backward)
+        return dataclasses.replace(self, _circuit=circuit, claim=self.claim.inverted())
+
+    def compile(self, gate_set: str | None = None) -> Construction:
+        """The same claim in "cz", "sqrt-iswap" or "syc" gates and `cirq.PhasedXZGate`s.
+
+        By default, in whichever of the device's own gates gives the shortest circuit. No rotation is
+        dropped, and the circuit has as many two-qubit moments as its two-qubit depth.
+        """
+        if gate_set is None:
+            device = self.layout.device
+            if not (native := native_gate_sets(device)):
+                raise problem(
+                    f"gridhwc cannot compile to the gates of {device.name}.",
+                    "Pass .circuit to cirq.optimize_for_target_gateset with the device's own target.",
+                    needed="cirq.PhasedXZGate, and one of CZ, SQRT_ISWAP and SYC",
+                )
+            return self if self.gate_set in native else self._shortest(native)
+        name = known_name(gate_set, "gate set", GATE_SETS)
+        if name == self.gate_set:
+            return self
+        if name not in self._compiled:
+            circuit = pack_in_layers(lower(self._circuit.all_operations(), name))
+            self._compiled[name] = dataclasses.replace(self, _circuit=circuit, gate_set=name)
+        return self._compiled[name]
+
+    def save(self, path: PathLike) -> None:
+        """Write a .json file that `gridhwc.load` reads back, and `cirq.read_json` too."""
+        require_suffix(path, ".json", "A construction")
+        contents = saved.Contents(self._circuit, self.layout, self.claim, self.method, self.gate_set)
+        write_json(path, saved.to_document(contents))
+
+    @functools.cached_property
+    def _compiled(self) -> dict[str, Construction]:
+        return {}
+
+    @functools.cached_property
+    def _cost(self) -> counting.TwoQubitCost:
+        return counting.two_qubit_cost(self._circuit.all_operations())
+
+    def _shortest(self, gate_sets: list[str]) -> Construction:
+        options = [self.compile(name) for name in gate_sets]
+        return options[0] if len(options) == 1 else min(options, key=lambda option: option._cost)
+
+    def _repr_svg_(self) -> str:
+        return self.layout.to_svg(str(self))
+
+    def __str__(self) -> str:
+        compiled = f", compiled to {self.gate_set}" if self.gate_set else ""
+        text = f"{self.claim} on {self.layout.device.name}, method {self.method}{compiled}"
+        return text[0].upper() + text[1:]
+
+    def __repr__(self) -> str:
+        return f"<Construction: {self}>"
+
+
+def assemble(operations: Iterable[cirq.Operation], layout: Layout, claim: Claim, method: str) -> Construction:
+    """Pack a method's gates. The layout learns which couplers they use, and checks each one."""
+    circuit = pack(operations)
+    pairs: set[Any] = {op.qubits for op in circuit.all_operations() if len(op.qubits) == 2}
+    return Construction(circuit, dataclasses.replace(layout, couplers=tuple(pairs)), claim, method)
+
+
+def load(path: PathLike) -> Construction:
+    """The construction that `Construction.save` wrote to `path`."""
+    return _from_document(read_json(path), path)
+
+
+def load_any(path: PathLike) -> Construction | cirq.AbstractCircuit:
+    """A saved construction, or a circuit that `cirq.to_json` wrote."""
+    value = read_json(path)
+    if isinstance(value, cirq.AbstractCircuit):
+        return value
+    if not saved.is_document(value):
+        raise problem(
+            "The file holds no circuit.",
+            "Pass one written by Construction.save, or by cirq.to_json from a cirq.Circuit.",
+            file=path,
+            holds=type(value).__name__,
+        )
+    return _from_document(value, path)
+
+
+def _from_document(document: object, path: PathLike) -> Construction:
+    contents = saved.from_document(document, path)
+    try:
+        return Construction(*contents)
+    except GridhwcError as error:
+        raise saved.damaged(path, str(error).split("\n")[0]) from None

@@ -1,0 +1,78 @@
+"""The error that bad input raises, and the checks of plain values that every package shares."""
+
+import difflib
+import operator
+import re
+import reprlib
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+
+class GridhwcError(ValueError):
+    """A mistake that the caller can mend. The message gives the cause, the values and the way out."""
+
+
+def problem(headline: str, way_out: str, **values: object) -> GridhwcError:
+    """An error that reads: headline, one aligned line for each value, way out."""
+    width = max(map(len, values), default=0) + 1
+    rows = [f"    {name.replace('_', ' ') + ':':<{width}} {value}" for name, value in values.items()]
+    return GridhwcError("\n".join([headline, *rows, way_out]))
+
+
+def brief(value: object) -> str:
+    """The value's repr, cut to a length that suits a message."""
+    shortener = reprlib.Repr()
+    shortener.maxstring = shortener.maxother = 70
+    try:
+        return shortener.repr(value)
+    except ValueError:  # Python refuses to print integers of thousands of digits.
+        return "a very large number"
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def whole_number(value: Any, what: str, least: int) -> int:
+    """`value` as an int of at least `least`. Floats and bools are refused, even 3.0 and True."""
+    try:
+        number = None if isinstance(value, bool) else operator.index(value)
+    except TypeError:
+        number = None
+    if number is None or number < least:
+        raise problem(
+            f"{what} must be a whole number, {least} or more.",
+            f"Pass an int, such as {least + 2}.",
+            given=brief(value),
+        )
+    return number
+
+
+def listed(value: Any, what: str, example: str, *, ordered: bool = True) -> tuple[Any, ...]:
+    """The items of a list-like argument. A set will do only where their order means nothing."""
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        raise problem(f"{what} must be a list.", f"Pass one such as {example}.", given=brief(value))
+    if ordered and isinstance(value, set | frozenset):
+        raise problem(
+            f"The order of {what} matters, and a set has none.",
+            "Pass a list, for example sorted(...) of the set.",
+            given=brief(value),
+        )
+    return tuple(value)
+
+
+def known_name(value: object, what: str, names: Collection[str]) -> str:
+    """The one of `names` that `value` spells, in any letter case and with spaces or _ for hyphens."""
+    spelled = re.sub(r"[\s_]+", "-", value.strip().lower()) if isinstance(value, str) else ""
+    if spelled in names:
+        return spelled
+    raise unknown_name(value, what, names)
+
+
+def unknown_name(value: object, what: str, names: Collection[str]) -> GridhwcError:
+    nearest = difflib.get_close_matches(value.lower() if isinstance(value, str) else "", names, 1, 0.5)
+    return problem(
+        f"Unknown {what} {brief(value)}.",
+        f'Did you mean "{nearest[0]}"?' if nearest else "Choose one of the known names.",
+        known=", ".join(names),
+    )

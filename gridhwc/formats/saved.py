@@ -1,0 +1,169 @@
+"""The document that a construction is saved as. `docs/files.md` describes it."""
+
+import dataclasses
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import cirq
+
+from gridhwc.claim import Claim
+from gridhwc.errors import GridhwcError, brief, problem
+from gridhwc.formats.cirq_json import is_portable
+from gridhwc.formats.files import PathLike
+from gridhwc.layout import DEVICE_NAMES, Corridor, Device, HamiltonianCycle, Layout, Patch, Site, get_device
+from gridhwc.layout.layout import REGISTERS
+
+FORMAT = "gridhwc"
+VERSION = 1
+
+
+class Contents(NamedTuple):
+    circuit: cirq.FrozenCircuit
+    layout: Layout
+    claim: Claim
+    method: str
+    gate_set: str | None
+
+
+def is_document(value: object) -> bool:
+    return isinstance(value, dict) and value.get("format") == FORMAT
+
+
+def to_document(contents: Contents) -> dict[str, Any]:
+    layout = contents.layout
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "method": contents.method,
+        "gate_set": contents.gate_set,
+        "claim": dataclasses.asdict(contents.claim),
+        **{register: getattr(layout, register) for register in REGISTERS},
+        "layout": {
+            "device": _device_entry(layout.device),
+            "patches": [_patch_entry(patch) for patch in layout.patches],
+            "corridors": [_points(corridor) for corridor in layout.corridors],
+            "cycles": [
+                {"sites": _points(cycle), "patches": [_patch_entry(patch) for patch in cycle.patches]}
+                for cycle in layout.cycles
+            ],
+            "couplers": [_points(pair) for pair in layout.couplers],
+        },
+        "circuit": contents.circuit.unfreeze(copy=False),
+    }
+
+
+def from_document(document: Any, path: PathLike) -> Contents:
+    if not is_document(document):
+        raise problem(
+            "The file holds no gridhwc construction.",
+            "Pass one written by Construction.save or `gridhwc weight -o`. cirq.read_json opens a bare circuit.",
+            file=path,
+            holds=type(document).__name__,
+        )
+    version = document.get("version")
+    if type(version) is int and version > VERSION:
+        raise problem(
+            "The file was saved by a newer gridhwc.",
+            "Upgrade gridhwc to open it.",
+            file=path,
+            its_format_version=version,
+            newest_known_here=VERSION,
+        )
+    try:
+        return _contents(document)
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).split("\n")[0]
+        raise damaged(path, cause) from None
+
+
+def damaged(path: PathLike, cause: str) -> GridhwcError:
+    return problem("The saved construction is damaged.", "Build and save it again.", file=path, cause=cause)
+
+
+def _contents(document: dict[str, Any]) -> Contents:
+    if _typed(document, "version", int) != VERSION:
+        raise ValueError(f"there is no format version {document['version']}")
+    entry = _typed(document, "layout", dict)
+    device = _device(entry["device"])
+    layout = Layout(
+        device,
+        **{register: document[register] for register in REGISTERS},
+        patches=tuple(_patch(patch, device) for patch in entry["patches"]),
+        corridors=tuple(Corridor(_sites(corridor), device) for corridor in entry["corridors"]),
+        cycles=tuple(
+            HamiltonianCycle(_sites(cycle["sites"]), [_patch(p, device) for p in cycle["patches"]], device)
+            for cycle in entry["cycles"]
+        ),
+        couplers=tuple(_pairs(entry["couplers"])),
+    )
+    claim = _typed(document, "claim", dict)
+    return Contents(
+        _typed(document, "circuit", cirq.AbstractCircuit).freeze(),
+        layout,
+        Claim(_typed(claim, "weights", list), _typed(claim, "inverse", bool)),
+        _typed(document, "method", str),
+        _typed(document, "gate_set", str | None),
+    )
+
+
+def _typed(entry: dict[str, Any], key: str, kind: Any) -> Any:
+    if not isinstance(entry[key], kind):
+        raise TypeError(f"{key!r} cannot be {brief(entry[key])}")
+    return entry[key]
+
+
+def _device_entry(device: Device) -> dict[str, Any]:
+    entry: dict[str, Any] = {
+        "name": device.name,
+        "all_to_all": device.all_to_all,
+        "sites": None if device.sites is None else sorted(_points(device.sites)),
+        "couplers": None if device.couplers is None else sorted(map(_points, device.couplers)),
+        "dead_sites": sorted(_points(device.dead_sites)),
+        "dead_couplers": sorted(map(_points, device.dead_couplers)),
+    }
+    if device.name not in DEVICE_NAMES and device.gateset is not None:
+        entry["gates"] = sorted(filter(is_portable, device.gateset.gates), key=repr)
+        entry["durations"] = [pair for pair in device.durations if is_portable(pair[0])]
+    return entry
+
+
+def _device(entry: dict[str, Any]) -> Device:
+    name = _typed(entry, "name", str)
+    gateset: cirq.Gateset | None = None
+    durations: tuple[Any, ...] = ()
+    if "gates" in entry:
+        gateset, durations = cirq.Gateset(*entry["gates"]), tuple(map(tuple, entry["durations"]))
+    elif name in DEVICE_NAMES:
+        gateset, durations = get_device(name).gateset, get_device(name).durations
+    return Device(
+        name,
+        sites=None if entry["sites"] is None else frozenset(_sites(entry["sites"])),
+        couplers=None if entry["couplers"] is None else frozenset(_pairs(entry["couplers"])),
+        all_to_all=_typed(entry, "all_to_all", bool),
+        dead_sites=frozenset(_sites(entry["dead_sites"])),
+        dead_couplers=frozenset(_pairs(entry["dead_couplers"])),
+        gateset=gateset,
+        durations=durations,
+    )
+
+
+def _patch_entry(patch: Patch) -> dict[str, Any]:
+    return {"name": patch.name, "root": _points([patch.root])[0], "sites": _points(patch)}
+
+
+def _patch(entry: dict[str, Any], device: Device) -> Patch:
+    return Patch(_sites(entry["sites"]), device, root=_sites([entry["root"]])[0], name=entry["name"])
+
+
+def _points(sites: Iterable[Site]) -> list[list[int]]:
+    return [[site.row, site.col] for site in sites]
+
+
+def _sites(points: Iterable[list[int]]) -> list[Site]:
+    if strays := [point for point in points if [type(number) for number in point] != [int, int]]:
+        raise TypeError(f"{brief(strays[0])} is not a [row, column]")
+    return [Site(*point) for point in points]
+
+
+def _pairs(entries: Iterable[list[list[int]]]) -> list[tuple[Site, Site]]:
+    return [(a, b) for a, b in map(_sites, entries)]

@@ -1,0 +1,47 @@
+"""Fan-out onto sites that hold data."""
+
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+import cirq
+
+from gridhwc.errors import brief, problem
+from gridhwc.layout import Patch, Tree
+
+Node = TypeVar("Node")
+Pairs = list[tuple[Node, Node]]
+
+
+def sweeps(root: Node, edges: Iterable[tuple[Node, Node]]) -> tuple[Pairs[Node], Pairs[Node], Pairs[Node]]:
+    """The CNOTs of a dirty fan-out, as (control, target): inward, at the root, and outward.
+
+    The inward sweep leaves each site XORed with its parent's old value. The outward sweep XORs in
+    the parent's new value, and the two differ by exactly the root.
+    """
+    spokes: Pairs[Node] = []
+    outward: Pairs[Node] = []
+    for edge in edges:
+        (spokes if edge[0] == root else outward).append(edge)
+    return outward[::-1], spokes, outward
+
+
+def as_tree(region: Tree | Patch) -> Tree:
+    if not isinstance(region, Tree | Patch):
+        raise problem(
+            "A gadget acts on a Tree or a Patch.", "Pass gridhwc.Patch(sites).", given=brief(region)
+        )
+    return region if isinstance(region, Tree) else region.spanning_tree()
+
+
+def dirty_fan_out(region: Tree | Patch) -> Iterator[cirq.Operation]:
+    """XOR the root into every other site of `region`, whatever they hold.
+
+    Two sweeps along the edges, and no ancillas. The depth is under twice the tree's broadcast time:
+    O(height) at bounded degree, and so O(√S) on a squarish patch of S sites.
+
+    >>> patch = Patch(cirq.GridQubit.rect(5, 5))
+    >>> len(cirq.Circuit(dirty_fan_out(patch)))
+    10
+    """
+    tree = as_tree(region)
+    return (cirq.CNOT(*pair) for sweep in sweeps(tree.root, tree.edges) for pair in sweep)

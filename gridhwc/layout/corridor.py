@@ -1,0 +1,99 @@
+"""Paths along a device's couplers: open ones, and the closed tour through a set of patches."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+from collections.abc import Iterable, Iterator
+
+from gridhwc.errors import brief, listed, problem
+from gridhwc.layout.catalog import DeviceLike, get_device
+from gridhwc.layout.device import Device
+from gridhwc.layout.patch import Patch
+from gridhwc.layout.sites import Site, checked_sites, spell
+
+
+@dataclasses.dataclass(frozen=True, init=False, repr=False)
+class Corridor:
+    """A path of distinct sites, each coupled to the next."""
+
+    sites: tuple[Site, ...]
+    device: Device
+
+    def __init__(self, sites: Iterable[Site], device: DeviceLike = None) -> None:
+        path, chip = checked_sites(sites, "A corridor's sites"), get_device(device)
+        if not path:
+            raise problem("A corridor cannot be empty.", "Give it at least one site.")
+        chip.require(path, "A corridor's sites")
+        _require_steps(path, chip, "corridor")
+        self.__dict__.update(sites=path, device=chip)
+
+    def __iter__(self) -> Iterator[Site]:
+        return iter(self.sites)
+
+    def __len__(self) -> int:
+        return len(self.sites)
+
+    def __repr__(self) -> str:
+        return f"<Corridor of {len(self)} sites, {self.sites[0]} to {self.sites[-1]}>"
+
+
+@dataclasses.dataclass(frozen=True, init=False, repr=False)
+class HamiltonianCycle:
+    """A closed path of distinct sites that visits the root of every one of its disjoint patches.
+
+    `patches` come back in the order in which the cycle meets them.
+    """
+
+    sites: tuple[Site, ...]
+    patches: tuple[Patch, ...]
+    device: Device
+
+    def __init__(
+        self, sites: Iterable[Site], patches: Iterable[Patch] = (), device: DeviceLike = None
+    ) -> None:
+        ring = checked_sites(sites, "A cycle's sites")
+        stops = listed(patches, "A cycle's patches", "[gridhwc.Patch(...)]", ordered=False)
+        if strays := [stop for stop in stops if not isinstance(stop, Patch)]:
+            raise problem("A cycle visits Patch objects.", "Make each a Patch.", given=brief(strays[0]))
+        chip = get_device(stops[0].device if device is None and stops else device)
+        if len(ring) < 3:
+            raise problem("The cycle is too short to close.", "Give it at least four sites.", sites=len(ring))
+        chip.require(ring, "A cycle's sites")
+        _require_steps((*ring, ring[0]), chip, "cycle")
+        index = {site: step for step, site in enumerate(ring)}
+        if missed := [stop.root for stop in stops if stop.root not in index]:
+            raise problem(
+                "The cycle misses a patch.",
+                "Lead it through the root of every patch, or move those roots onto it.",
+                roots_missed=spell(missed),
+            )
+        checked_sites([site for stop in stops for site in stop], "a cycle's patches")
+        ordered = tuple(sorted(stops, key=lambda stop: index[stop.root]))
+        self.__dict__.update(sites=ring, patches=ordered, device=chip)
+
+    @property
+    def corridors(self) -> tuple[Corridor, ...]:
+        """For each patch, the stretch from its root to the last site before the next root."""
+        starts = [self.sites.index(patch.root) for patch in self.patches]
+        ends = [*starts[1:], *(start + len(self) for start in starts[:1])]
+        return tuple(Corridor((self.sites * 2)[a:b], self.device) for a, b in zip(starts, ends, strict=True))
+
+    def __iter__(self) -> Iterator[Site]:
+        return iter(self.sites)
+
+    def __len__(self) -> int:
+        return len(self.sites)
+
+    def __repr__(self) -> str:
+        return f"<HamiltonianCycle of {len(self)} sites through {len(self.patches)} patches>"
+
+
+def _require_steps(path: Iterable[Site], device: Device, what: str) -> None:
+    for step in itertools.pairwise(path):
+        if not device.coupled(*step):
+            raise problem(
+                f"The {what} has a gap on {device.name}.",
+                "List every site on the way, each coupled to the next.",
+                between=spell(step),
+            )

@@ -1,0 +1,89 @@
+"""The whole placement of a construction."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+from gridhwc.errors import brief, listed, plural, problem
+from gridhwc.layout import svg
+from gridhwc.layout.catalog import get_device
+from gridhwc.layout.corridor import Corridor, HamiltonianCycle
+from gridhwc.layout.device import Device
+from gridhwc.layout.patch import Patch
+from gridhwc.layout.sites import Coupler, Site, checked_sites, coupler, position, spell
+
+REGISTERS = ("inputs", "outputs", "ancillas", "borrowed")
+
+
+@dataclasses.dataclass(frozen=True, repr=False)
+class Layout:
+    """Each site's role, the regions and paths that a method works with, and the couplers that it uses."""
+
+    device: Device
+    inputs: tuple[Site, ...]
+    outputs: tuple[Site, ...]
+    ancillas: tuple[Site, ...] = ()
+    borrowed: tuple[Site, ...] = ()
+    patches: tuple[Patch, ...] = ()
+    corridors: tuple[Corridor, ...] = ()
+    cycles: tuple[HamiltonianCycle, ...] = ()
+    couplers: tuple[Coupler, ...] = ()
+
+    def __post_init__(self) -> None:
+        self.__dict__["device"] = get_device(self.device)
+        for register in REGISTERS:
+            self.__dict__[register] = checked_sites(getattr(self, register), register)
+            self.device.require(getattr(self, register), register)
+        own = set(checked_sites(self.sites, "the inputs, outputs, ancillas and borrowed sites together"))
+        for field, kind in (("patches", Patch), ("corridors", Corridor), ("cycles", HamiltonianCycle)):
+            self.__dict__[field] = self._checked_parts(field, kind, own)
+        pairs = {coupler(*checked_sites(pair, "A coupler's ends")) for pair in self.couplers}
+        self.__dict__["couplers"] = tuple(sorted(pairs, key=lambda p: (position(p[0]), position(p[1]))))
+        for pair in self.couplers:
+            if not (self.device.coupled(*pair) and own.issuperset(pair)):
+                raise problem(
+                    f"The layout cannot use this coupler on {self.device.name}.",
+                    "Use only working couplers between sites that have a role.",
+                    coupler=spell(pair),
+                )
+
+    def _checked_parts(self, field: str, kind: type, own: set[Site]) -> tuple[Any, ...]:
+        parts = listed(getattr(self, field), field, f"[gridhwc.{kind.__name__}(...)]")
+        for part in parts:
+            if not isinstance(part, kind):
+                raise problem(
+                    f"{field} must be {kind.__name__} objects.", "Wrap each one.", given=brief(part)
+                )
+        for part in parts:
+            if part.device != self.device:
+                raise problem(
+                    f"One of the {field} is on another device than the layout.",
+                    "Make it with the layout's device.",
+                    part=part,
+                    its_device=part.device,
+                    layout=self.device,
+                )
+            if strays := [site for site in part if site not in own]:
+                raise problem(
+                    f"One of the {field} covers sites that have no role.",
+                    "List them as inputs, outputs, ancillas or borrowed.",
+                    sites=spell(strays),
+                )
+        return parts
+
+    @property
+    def sites(self) -> tuple[Site, ...]:
+        """Inputs, outputs, ancillas, then borrowed sites."""
+        return self.inputs + self.outputs + self.ancillas + self.borrowed
+
+    def to_svg(self, title: str = "") -> str:
+        """A self-contained picture of the layout on its device, with a legend."""
+        return svg.draw(self, title or f"{plural(len(self.inputs), 'input')} on {self.device.name}")
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{len(getattr(self, register))} {register}" for register in REGISTERS)
+        return f"<Layout on {self.device.name}: {sizes}>"

@@ -1,0 +1,114 @@
+"""A connected region of a device."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+from collections.abc import Iterable, Iterator
+
+from gridhwc.errors import brief, problem
+from gridhwc.layout.catalog import DeviceLike, get_device
+from gridhwc.layout.device import Device
+from gridhwc.layout.sites import Site, by_centrality, checked_sites, spell
+from gridhwc.layout.tree import Tree
+
+
+@dataclasses.dataclass(frozen=True, init=False, repr=False)
+class Patch:
+    """A connected set of working sites, of any shape, with one of them as its root.
+
+    >>> import cirq
+    >>> Patch(cirq.GridQubit.rect(3, 3))
+    <Patch of 9 sites, root q(1, 1)>
+    """
+
+    sites: tuple[Site, ...]
+    device: Device
+    root: Site
+    name: str
+
+    def __init__(
+        self, sites: Iterable[Site], device: DeviceLike = None, *, root: Site | None = None, name: str = ""
+    ) -> None:
+        members = checked_sites(sites, "A patch's sites", ordered=False)
+        chip = get_device(device)
+        if not members:
+            raise problem("A patch cannot be empty.", "Give it at least one site.")
+        chip.require(members, "A patch's sites")
+        if len(pieces := chip.pieces(members)) > 1:
+            raise problem(
+                f"The patch is cut into {len(pieces)} pieces on {chip.name}.",
+                "Add working sites that join the pieces, or keep only one piece.",
+                largest_piece=spell(pieces[0]),
+                cut_off=spell(site for piece in pieces[1:] for site in piece),
+            )
+        if root is None:
+            root = by_centrality(members)[0]
+        elif root not in members:
+            raise problem("A patch's root must be one of its sites.", "Choose another.", root=brief(root))
+        self.__dict__.update(sites=members, device=chip, root=root, name=str(name))
+
+    @functools.cached_property
+    def _members(self) -> dict[Site, None]:
+        return dict.fromkeys(self.sites)
+
+    def __contains__(self, site: object) -> bool:
+        return site in self._members
+
+    def __iter__(self) -> Iterator[Site]:
+        return iter(self.sites)
+
+    def __len__(self) -> int:
+        return len(self.sites)
+
+    def neighbours(self, site: Site) -> list[Site]:
+        """The sites of the patch that are coupled to this one."""
+        return self.device.neighbours(site, self._members)
+
+    def centres(self) -> list[Site]:
+        """The sites, first those from which the whole patch is quickest to reach along its couplers."""
+        ranked = by_centrality(self.sites)
+        reach, nearest = dict.fromkeys(ranked, 0), self._steps_from(ranked[0])
+        # A site's farthest fellow is nearly always one of a few extremities.
+        for _ in range(4):
+            steps = self._steps_from(max(ranked, key=nearest.__getitem__))
+            reach = {site: max(reach[site], steps[site]) for site in ranked}
+            nearest = {site: min(nearest[site], steps[site]) for site in ranked}
+        return sorted(ranked, key=reach.__getitem__)
+
+    def _steps_from(self, start: Site) -> dict[Site, int]:
+        steps = {start: -1}
+        for site, source in self.device.spread(start, self.sites):
+            steps[site] = steps[source] + 1
+        return steps
+
+    def spanning_tree(self) -> Tree:
+        """A tree over all the sites that spreads a value from the root quickly.
+
+        On a grid it is a breadth-first tree in the shape of a pinwheel: four arms, each with teeth on
+        one side, so that few sites have more than one child to serve. On all-to-all, every site that
+        has the value passes it on, so the number reached doubles with each layer.
+        """
+        if self.device.all_to_all:
+            return Tree.doubling(self.root, self.sites, self.device)
+        depths = {self.root: -1}
+        parents = {}
+        for site, source in self.device.spread(self.root, self.sites):
+            depths[site] = depths[source] + 1
+            if site != self.root:
+                blade = _along_pinwheel(site, self.root)
+                as_short = depths.get(blade) == depths[source] and self.device.coupled(site, blade)
+                parents[site] = blade if as_short else source
+        return Tree(self.root, parents, self.device)
+
+    def __repr__(self) -> str:
+        name = f" {self.name!r}" if self.name else ""
+        return f"<Patch{name} of {len(self)} sites, root {self.root}>"
+
+
+def _along_pinwheel(site: Site, root: Site) -> Site:
+    """The next site towards the root: down the tooth, then along the arm."""
+    down, right = site.row - root.row, site.col - root.col
+    if down * right > 0 or right == 0:
+        return Site(site.row - (1 if down > 0 else -1), site.col)
+    return Site(site.row, site.col - (1 if right > 0 else -1))

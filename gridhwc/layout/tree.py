@@ -1,0 +1,128 @@
+"""A rooted tree along a device's couplers, and the order in which it spreads a value."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections import deque
+from collections.abc import Hashable, Iterable, Mapping
+from typing import TypeVar
+
+from gridhwc.errors import problem
+from gridhwc.layout.catalog import DeviceLike, get_device
+from gridhwc.layout.device import Device
+from gridhwc.layout.sites import Site, checked_sites, spell
+
+Node = TypeVar("Node", bound=Hashable)
+
+
+def broadcast_edges(root: Node, parents: Mapping[Node, Node]) -> list[tuple[Node, Node, int]]:
+    """(parent, child, layer) for each node that the root reaches, parents before their children.
+
+    A node talks to one neighbour in a layer, and serves the child with the slowest subtree first.
+    Layers count from the top of each arm, since the root's arms run independently of one another.
+    """
+    children: dict[Node, list[Node]] = {}
+    for child, parent in parents.items():
+        children.setdefault(parent, []).append(child)
+    order = [root]
+    for node in order:
+        order.extend(children.get(node, ()))
+    needs = dict.fromkeys(order, 0)
+    for node in reversed(order):
+        if served := children.get(node):
+            served.sort(key=needs.__getitem__, reverse=True)
+            needs[node] = max([turn + needs[child] for turn, child in enumerate(served, 1)])
+    arrival = {root: 0}
+    edges = []
+    for node in order:
+        for layer, child in enumerate(children.get(node, ()), arrival[node] + 1):
+            arrival[child] = 0 if node == root else layer
+            edges.append((node, child, arrival[child]))
+    return edges
+
+
+@dataclasses.dataclass(frozen=True, init=False, repr=False)
+class Tree:
+    """A rooted tree whose edges are couplers, made from each site's parent.
+
+    `edges` holds (parent, child) in the order that spreads a value from the root fastest, and
+    `broadcast_time` is the number of layers that this takes.
+    """
+
+    root: Site
+    edges: tuple[tuple[Site, Site], ...]
+    broadcast_time: int
+    device: Device
+
+    def __init__(self, root: Site, parents: Mapping[Site, Site], device: DeviceLike = None) -> None:
+        chip = get_device(device)
+        chip.require(checked_sites([root, *parents, *parents.values()], "A tree", ordered=False), "A tree")
+        if root in parents:
+            raise problem("A tree's root cannot have a parent.", "Take it out of parents.", root=root)
+        for child, parent in parents.items():
+            if not chip.coupled(parent, child):
+                raise problem(
+                    f"An edge of the tree is no coupler of {chip.name}.",
+                    "Give each site a parent that it is coupled to.",
+                    edge=spell((parent, child)),
+                )
+        timed = sorted(broadcast_edges(root, parents), key=lambda edge: edge[2])
+        if len(timed) < len(parents):
+            reached = {child for _, child, _ in timed}
+            raise problem(
+                "Some sites of the tree do not lead to its root.",
+                "Break the loop in parents, or join these sites to the rest.",
+                sites=spell(site for site in parents if site not in reached),
+            )
+        edges = tuple((parent, child) for parent, child, _ in timed)
+        busy = {root: 0}
+        for parent, child in edges:
+            busy[parent] = busy[child] = busy[parent] + 1
+        self.__dict__.update(root=root, edges=edges, broadcast_time=max(busy.values()), device=chip)
+
+    @classmethod
+    def doubling(cls, root: Site, sites: Iterable[Site], device: Device, arms: int | None = None) -> Tree:
+        """An all-to-all tree in which every site that has the value passes it on, in the given order.
+
+        With `arms`, the root has that many children, and they share the other sites evenly.
+        """
+        waiting = deque(site for site in sites if site != root)
+        parents: dict[Site, Site] = {}
+        while waiting:
+            before = len(parents)
+            senders = [root, *parents] if arms is None else list(parents) or [root] * arms
+            for sender in senders:
+                if (site := next((s for s in waiting if device.coupled(sender, s)), None)) is not None:
+                    waiting.remove(site)
+                    parents[site] = sender
+            if len(parents) == before:
+                if arms is None:
+                    raise problem("Some sites are cut off.", "Avoid fewer pairs.", sites=spell(waiting))
+                arms = None  # Avoided pairs leave some sites that only the root reaches.
+        return cls(root, parents, device)
+
+    @property
+    def sites(self) -> tuple[Site, ...]:
+        """The root, then the other sites by how soon their arm reaches them."""
+        return (self.root, *(child for _, child in self.edges))
+
+    @property
+    def parents(self) -> dict[Site, Site]:
+        return {child: parent for parent, child in self.edges}
+
+    def pruned(self, keep: Iterable[Site]) -> Tree:
+        """The part of the tree that joins these sites to the root."""
+        needed = set(keep)
+        for parent, child in reversed(self.edges):
+            if child in needed:
+                needed.add(parent)
+        if all(child in needed for _, child in self.edges):
+            return self
+        return Tree(
+            self.root, {child: parent for parent, child in self.edges if child in needed}, self.device
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Tree of {len(self.edges) + 1} sites, root {self.root}, broadcast time {self.broadcast_time}>"
+        )

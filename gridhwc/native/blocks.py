@@ -1,0 +1,71 @@
+"""Grouping the gates that follow one another on a pair of qubits."""
+
+import functools
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, TypeAlias
+
+import cirq
+import numpy as np
+
+# A gate, and which of the block's qubits it acts on.
+Step: TypeAlias = tuple[cirq.Gate, tuple[int, ...]]
+
+
+class Block(NamedTuple):
+    """Unitary gates on one qubit, or on one pair. A pair's block begins and ends with a two-qubit gate."""
+
+    qubits: tuple[cirq.Qid, ...]
+    steps: list[Step]
+
+    def operations(self) -> Iterator[cirq.Operation]:
+        return (gate.on(*(self.qubits[index] for index in where)) for gate, where in self.steps)
+
+
+def blocks(operations: Iterable[cirq.Operation]) -> list[Block | cirq.Operation]:
+    """The operations as the longest possible blocks, in a valid order. What is not a plain unitary on
+    one or two qubits stays as it is."""
+    items: list[Block | cirq.Operation] = []
+    latest: dict[cirq.Qid, Block | None] = {}
+    singles: dict[cirq.Qid, list[cirq.Gate]] = {}
+
+    def close(qubits: Iterable[cirq.Qid], successor: Block | None) -> None:
+        for qubit in qubits:
+            latest[qubit] = successor
+            if gates := singles.pop(qubit, None):
+                items.append(Block((qubit,), [(gate, (0,)) for gate in gates]))
+
+    for op in operations:
+        gate, qubits = op.gate, op.qubits
+        if gate is None or len(qubits) not in (1, 2) or not is_unitary(gate):
+            close(qubits, None)
+            items.append(op)
+        elif len(qubits) == 1:
+            singles.setdefault(qubits[0], []).append(gate)
+        elif (block := latest.get(qubits[0])) is not None and block is latest.get(qubits[1]):
+            for index, qubit in enumerate(block.qubits):
+                block.steps.extend((single, (index,)) for single in singles.pop(qubit, ()))
+            block.steps.append((gate, (0, 1) if qubits == block.qubits else (1, 0)))
+        else:
+            block = Block(qubits, [(gate, (0, 1))])
+            close(qubits, block)
+            items.append(block)
+    close(list(singles), None)
+    return items
+
+
+@functools.lru_cache(maxsize=4096)
+def is_unitary(gate: cirq.Gate) -> bool:
+    return cirq.has_unitary(gate)
+
+
+def pair_matrix(steps: Iterable[Step]) -> np.ndarray:
+    """The 4 × 4 unitary of a block on a pair."""
+    total = np.eye(4, dtype=complex)
+    for gate, where in steps:
+        matrix = cirq.unitary(gate)
+        if len(where) == 1:
+            matrix = np.kron(np.eye(2), matrix) if where[0] else np.kron(matrix, np.eye(2))
+        elif where == (1, 0):
+            matrix = matrix.reshape(2, 2, 2, 2).transpose(1, 0, 3, 2).reshape(4, 4)
+        total = matrix @ total
+    return total

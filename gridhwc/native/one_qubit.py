@@ -1,0 +1,65 @@
+"""One-qubit unitaries as plain tuples, which multiply and hash far quicker than arrays."""
+
+import cmath
+import functools
+import math
+from typing import TypeAlias
+
+import cirq
+import numpy as np
+
+Matrix: TypeAlias = tuple[complex, complex, complex, complex]
+
+IDENTITY: Matrix = (1, 0, 0, 1)
+
+# What a few products of double-precision matrices lose anyway, in half turns.
+_ROUNDING = 2e-15
+
+
+def from_array(array: np.ndarray) -> Matrix:
+    a, b, c, d = map(complex, array.flat)
+    return a, b, c, d
+
+
+@functools.lru_cache(maxsize=4096)
+def matrix_of(gate: cirq.Gate) -> Matrix:
+    return from_array(cirq.unitary(gate))
+
+
+def product(later: Matrix, earlier: Matrix) -> Matrix:
+    if earlier is IDENTITY or later is IDENTITY:
+        return later if earlier is IDENTITY else earlier
+    a, b, c, d = later
+    e, f, g, h = earlier
+    return a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h
+
+
+@functools.lru_cache(maxsize=4096)
+def as_gate(matrix: Matrix) -> cirq.PhasedXZGate | None:
+    """The matrix as one gate, up to phase, or None for the identity.
+
+    Cirq's `PhasedXZGate.from_matrix` treats angles below about 1e-8 as zero, so it cannot be used.
+    """
+    a, b, c, d = matrix
+    x = _rounded(2 * math.atan2(abs(c), abs(a)) / math.pi)
+    # Up to phase, the matrix is Z^after · X^x · Z^before.
+    if x == 0:
+        before, after = 0.0, cmath.phase(d / a) / math.pi
+    elif x == 1:
+        before, after = 0.0, cmath.phase(c / b) / math.pi
+    else:
+        after = cmath.phase(1j * c / a) / math.pi
+        # Take the other angle from the larger entries, where rounding disturbs it least.
+        total, gap = cmath.phase(d / a) / math.pi, cmath.phase(c / b) / math.pi
+        before = total - after if abs(a) >= abs(c) else after - gap
+    z, axis = _rounded(before + after), _rounded(-before)
+    if x == 0 and z == 0:
+        return None
+    return cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=axis)
+
+
+def _rounded(half_turns: float) -> float:
+    """The angle within one turn, and exactly a multiple of a quarter turn if only rounding says otherwise."""
+    half_turns = math.remainder(half_turns, 2)
+    nearest = round(2 * half_turns) / 2
+    return nearest if abs(half_turns - nearest) < _ROUNDING else half_turns

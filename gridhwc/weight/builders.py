@@ -1,0 +1,97 @@
+"""The public builders. They check plain values first, and only then import Cirq."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, TypedDict, Unpack
+
+from gridhwc.errors import brief, known_name, listed, problem, unknown_name, whole_number
+from gridhwc.weight.size_limit import MAX_OPERATIONS, least_fourier_operations, require_size
+
+if TYPE_CHECKING:
+    from gridhwc.construction import Construction
+    from gridhwc.layout import Avoid, DeviceLike, Site
+
+METHODS = ("auto", "fourier")
+
+
+class Options(TypedDict, total=False):
+    """The keywords that every builder takes."""
+
+    device: DeviceLike
+    avoid: Avoid
+    occupied: Iterable[Site]
+    outputs: Iterable[Site] | None
+    dynamic: bool
+    method: str
+    max_ancillas: int | None
+    max_operations: int | None
+
+
+def hamming_weight(inputs: int | Iterable[Site], **options: Unpack[Options]) -> Construction:
+    """An exact counter, |x>|0> → |x>|number of ones in x>, laid out on a device.
+
+    Args:
+        inputs: Their number, or the GridQubits that already hold the data, whose order is kept.
+        device: None for an open grid, a name such as "sycamore", "willow" or "all-to-all", a
+            `cirq.Device`, or a networkx graph of GridQubits.
+        avoid: Qubits, and pairs of qubits, that must not be used.
+        occupied: Qubits that hold other data. They may be borrowed, but get no other role.
+        outputs: Where the result must go, most significant bit first. By default the builder chooses.
+        dynamic: Whether the builder may choose a method that measures.
+        method: "auto", or "fourier": phase encoding over one tree, with no ancillas.
+        max_ancillas: A cap on clean workspace.
+        max_operations: A larger circuit is refused. Five million by default.
+
+    >>> counter = hamming_weight(15, device="sycamore")
+    >>> len(counter.inputs), len(counter.outputs), len(counter.ancillas)
+    (15, 4, 0)
+    """
+    if isinstance(inputs, Iterable) and not isinstance(inputs, str | bytes) and getattr(inputs, "ndim", 1):
+        sites = listed(inputs, "the inputs", "cirq.GridQubit.rect(2, 3)")
+        if not sites:
+            raise problem("There are no inputs to count.", "Pass at least one qubit, or their number.")
+        return _build({1: len(sites)}, None, sites, options)
+    return _build({1: whole_number(inputs, "The number of inputs", 1)}, None, None, options)
+
+
+def weighted_sum(
+    weights: Iterable[int], inputs: Iterable[Site] | None = None, **options: Unpack[Options]
+) -> Construction:
+    """An exact adder of constants, |x>|0> → |x>|Σ weights[i]·x[i]>, laid out on a device.
+
+    The weights are whole numbers, zero or more. `inputs` are the GridQubits that already hold the
+    data, one for each weight; by default the builder chooses. The options are `hamming_weight`'s.
+
+    >>> len(weighted_sum([3, 1, 4]).outputs)
+    4
+    """
+    given = listed(weights, "the weights", "[3, 1, 4]")
+    if not given:
+        raise problem("There are no weights to add.", "Pass at least one, such as [3, 1, 4].")
+    checked = [whole_number(weight, f"Weight {index}", 0) for index, weight in enumerate(given)]
+    return _build(Counter(checked), checked, inputs, options)
+
+
+def _build(
+    tally: Mapping[int, int], weights: Sequence[int] | None, inputs: Iterable[Site] | None, options: Options
+) -> Construction:
+    """`tally` counts the inputs of each weight. All-ones `weights` are None, since n may be enormous."""
+    for name in options:
+        if name not in Options.__annotations__:
+            raise unknown_name(name, "option", list(Options.__annotations__))
+    known_name(options.get("method", "auto"), "method", METHODS)
+    if options.get("dynamic", False) not in (True, False):
+        raise problem("dynamic must be True or False.", "Pass one of them.", given=brief(options["dynamic"]))
+    if options.get("max_ancillas") is not None:
+        whole_number(options["max_ancillas"], "max_ancillas", 0)
+    limit = options.get("max_operations")
+    limit = MAX_OPERATIONS if limit is None else whole_number(limit, "max_operations", 1)
+    # On a chip, "does not fit" is the more useful refusal, and that needs the chip.
+    if options.get("device") in (None, "grid", "all-to-all"):
+        require_size(least_fourier_operations(tally), limit)
+
+    from gridhwc.weight import fourier, request
+
+    return fourier.build(request.checked_request(tally, weights, inputs, options, limit))

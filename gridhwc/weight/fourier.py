@@ -1,0 +1,80 @@
+"""The method `fourier`: phase encoding over one spanning tree, with no ancillas.
+
+Output j starts as y_j in |+> and must collect the phase π·y_j·S/2^j, where S is the sum less the
+bits below j; a Hadamard then turns it into bit j. While the root holds y_j, every other site holds
+its own bit XOR y_j: that is *frame j*. One-qubit phases in the frame give the products, since
+2xy = x + y − (x ⊕ y). A finished bit i stays in the tree as one more input, of weight −2^i, which
+takes the place of an inverse Fourier transform. `docs/fourier.md` has the whole method.
+"""
+
+import functools
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+
+import cirq
+
+from gridhwc.claim import Claim
+from gridhwc.construction import Construction, assemble
+from gridhwc.gadgets.phase import phase
+from gridhwc.layout import Layout, Patch, Site
+from gridhwc.layout.moving import moved
+from gridhwc.layout.sites import position
+from gridhwc.weight.fourier_plan import Plan, best_plan, cnot_schedule
+from gridhwc.weight.request import Request
+from gridhwc.weight.siting import any_inputs
+from gridhwc.weight.size_limit import require_size
+
+NAME = "fourier"
+
+
+def build(request: Request) -> Construction:
+    claim, device = Claim(request.weights), request.device
+    if request.width == 0:
+        return assemble([], Layout(device, any_inputs(request), ()), claim, NAME)
+    plan = best_plan(request)
+    operations = list(_operations(plan))
+    require_size(len(operations), request.max_operations)
+    inputs = plan.siting.inputs
+    used = {*plan.tree.sites, *(site for swap in plan.arrival for site in swap)}
+    borrowed = tuple(sorted(used.difference(inputs, plan.outputs), key=position))
+    patch = Patch(used, device, root=plan.tree.root, name="counter")
+    return assemble(operations, Layout(device, inputs, plan.outputs, (), borrowed, (patch,)), claim, NAME)
+
+
+def _operations(plan: Plan) -> Iterator[cirq.Operation]:
+    root, width = plan.tree.root, len(plan.bits)
+    cnot = functools.cache(cirq.CNOT.on)
+
+    def share(first_round: int) -> Fraction:
+        """The phase that a unit of weight needs for x alone, over the rounds from this one on."""
+        return Fraction(1, 2**first_round) - Fraction(1, 2**width)
+
+    for empty, full in plan.arrival:  # A swap with |0> needs only two CNOTs.
+        yield from (cnot(full, empty), cnot(empty, full))
+    yield from cirq.H.on_each(plan.bits)
+    yield from _phases(plan.weights, share(0))
+
+    finished: list[Site] = []
+    schedule = cnot_schedule(root, plan.tree.edges, plan.changes)
+    for frame, (change, pairs) in enumerate(zip(plan.changes, schedule, strict=True)):
+        yield from (cnot(*pair) for pair in pairs)
+        finished = moved(finished, change.hops)
+        if change.partner is not None:
+            yield from (cirq.H(change.partner), cnot(root, change.partner))
+            finished.append(change.partner)
+        if frame < width:
+            weights = plan.weights | {site: -(2**bit) for bit, site in enumerate(finished)}
+            yield from _phases(weights, -Fraction(1, 2 ** (frame + 1)))
+            yield from phase(root, Fraction(sum(weights.values()), 2 ** (frame + 1)))
+
+    yield cirq.H(root)
+    # Left until now, these do not come between the gates that merge into one CZ at each handover.
+    for bit, site in enumerate(finished):
+        yield from phase(site, -(2**bit) * share(bit + 1))
+    yield from (cirq.SWAP(*swap) for swap in [*plan.departure, *reversed(plan.arrival)])
+
+
+def _phases(weights: Mapping[Site, int], unit: Fraction) -> Iterator[cirq.Operation]:
+    angles = {weight: weight * unit for weight in set(weights.values())}
+    for site, weight in weights.items():
+        yield from phase(site, angles[weight])

@@ -1,0 +1,140 @@
+"""A caller's request, checked against the device before any method sees it."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from gridhwc.errors import GridhwcError, brief, plural, problem
+from gridhwc.layout import Device, Site, get_device
+from gridhwc.layout.catalog import CHIP_NAMES
+from gridhwc.layout.sites import checked_sites, distance, position, spell
+from gridhwc.weight.size_limit import least_fourier_operations, require_size
+
+if TYPE_CHECKING:
+    from gridhwc.weight.builders import Options
+
+
+@dataclasses.dataclass(frozen=True)
+class Request:
+    """`inputs` and `outputs` are None where the method may choose them."""
+
+    weights: tuple[int, ...]
+    device: Device
+    inputs: tuple[Site, ...] | None
+    outputs: tuple[Site, ...] | None
+    occupied: frozenset[Site]
+    max_operations: int
+
+    @property
+    def width(self) -> int:
+        """The number of outputs."""
+        return sum(self.weights).bit_length()
+
+    @property
+    def taken(self) -> frozenset[Site]:
+        """The sites that a method may not choose for a register."""
+        return self.occupied.union(self.inputs or (), self.outputs or ())
+
+
+def checked_request(
+    tally: Mapping[int, int],
+    weights: Sequence[int] | None,
+    inputs: Iterable[Site] | None,
+    options: Options,
+    max_operations: int,
+) -> Request:
+    """`tally` counts the inputs of each weight, and all-ones `weights` are None."""
+    count = sum(tally.values())
+    width = sum(weight * number for weight, number in tally.items()).bit_length()
+    device = get_device(options.get("device"), options.get("avoid", ()))
+    occupied = options.get("occupied")
+    held = frozenset(checked_sites(() if occupied is None else occupied, "occupied", ordered=False))
+    sources = _register(inputs, "the inputs", count, "one for each weight", device)
+    targets = _register(
+        options.get("outputs"), "outputs", width, "one for each bit of the largest sum", device
+    )
+    if clash := held.union(sources or ()).intersection(targets or ()):
+        raise problem(
+            "outputs must start in |0>, so they cannot be inputs or occupied.",
+            "Choose free sites for outputs, or leave the choice to the builder.",
+            in_use=spell(sorted(clash)),
+        )
+    if sources is None and device.sites is not None:
+        _require_room(device, held, targets or (), count, width, weights)
+    span = 0
+    if not device.all_to_all:
+        counted = itertools.compress(sources or (), weights or itertools.repeat(1))
+        span = _span([*counted, *(targets or ())])
+    require_size(least_fourier_operations(tally, span), max_operations)
+    return Request(tuple(weights or [1] * count), device, sources, targets, held, max_operations)
+
+
+def _register(
+    sites: Iterable[Site] | None, what: str, size: int, rule: str, device: Device
+) -> tuple[Site, ...] | None:
+    if sites is None:
+        return None
+    register = checked_sites(sites, what)
+    if len(register) != size:
+        raise problem(
+            f"The number of qubits in {what} is wrong.",
+            f"Pass {plural(size, 'qubit')}: {rule}.",
+            needed=size,
+            given=len(register),
+        )
+    device.require(register, what.capitalize() if " " in what else what)
+    return register
+
+
+def _span(sites: Sequence[Site]) -> int:
+    """The distance between the two sites that are farthest apart."""
+    diagonals = [lambda site: site.row + site.col, lambda site: site.row - site.col]
+    return max(distance(min(sites, key=key), max(sites, key=key)) for key in diagonals) if sites else 0
+
+
+def _require_room(
+    device: Device,
+    occupied: frozenset[Site],
+    outputs: Sequence[Site],
+    count: int,
+    width: int,
+    weights: Sequence[int] | None,
+) -> None:
+    pieces = device.pieces(site for site in sorted(device.sites or (), key=position) if site in device)
+    free = [len(set(piece) - occupied) for piece in pieces]
+    usable = [size for size, piece in zip(free, pieces, strict=True) if not outputs or outputs[0] in piece]
+    if count + width > (available := max(usable, default=0)):
+        cut = len(pieces) if count + width <= sum(free) else 1
+        raise _no_room(device, available, cut, count, width, weights)
+
+
+def _no_room(
+    device: Device, available: int, pieces: int, count: int, width: int, weights: Sequence[int] | None
+) -> GridhwcError:
+    sums = itertools.accumulate(weights or [1] * available)
+    largest = sum(n + total.bit_length() <= available for n, total in enumerate(sums, 1))
+    if not largest:
+        limit = "Not even one input fits."
+    elif weights is None:
+        limit = f"The largest count that fits is {largest}."
+    else:
+        limit = f"The largest count that fits is {largest}, taking the weights in order."
+    sizes = {name: len(get_device(name).sites or ()) for name in CHIP_NAMES}
+    roomy = [name for name, size in sizes.items() if size >= count + width]
+    if count + width <= len(device.sites or ()):
+        advice = "avoid or occupy less of the chip"
+    elif roomy:
+        advice = f'try device="{max(roomy, key=sizes.__getitem__)}"'
+    else:
+        advice = "leave out device, to build on an open grid"
+    cut = f", which is cut into {pieces} pieces" if pieces > 1 else ""
+    inputs = plural(count, "input") if count < 10**18 else "So many inputs"
+    return problem(
+        f"{inputs} {'does' if count == 1 else 'do'} not fit on {device.name}{cut}.",
+        f"{limit} For {brief(count)}, {advice}.",
+        needed=f"{brief(count + width)} qubits ({inputs}, {plural(width, 'output')})",
+        available=f"{available} in one piece" if cut else available,
+    )

@@ -1,0 +1,146 @@
+"""Choosing the sites of a counter that needs one patch and no ancillas."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from gridhwc.errors import plural, problem
+from gridhwc.layout import Device, Patch, Site
+from gridhwc.layout.joining import joined, lattice
+from gridhwc.layout.sites import by_centrality, position
+from gridhwc.weight.request import Request
+
+_ROOTS_TRIED = 3
+_ROOTS_RANKED = 64
+
+
+class Siting(NamedTuple):
+    """The patch joins the inputs of non-zero weight and the `homes`, where the outputs start and end."""
+
+    inputs: tuple[Site, ...]
+    homes: tuple[Site, ...]
+    patch: Patch
+
+
+def sitings(request: Request) -> list[Siting]:
+    """A few good ways to place the request, each with its own root."""
+    if request.device.all_to_all:
+        return [_on_all_to_all(request)]
+    found = _free(request) if request.inputs is None else _in_place(request, request.inputs)
+    return list(dict.fromkeys(found))
+
+
+def any_inputs(request: Request) -> tuple[Site, ...]:
+    """Sites for the inputs, where it does not matter how they are connected."""
+    if request.inputs is not None:
+        return request.inputs
+    device, taken = request.device, request.taken
+    sites = _square(len(request.weights)) if device.sites is None else sorted(device.sites, key=position)
+    return tuple(itertools.islice((s for s in sites if s in device and s not in taken), len(request.weights)))
+
+
+def _square(size: int) -> Iterator[Site]:
+    """Rows of the width that makes `size` sites a square, without end."""
+    side = math.isqrt(size - 1) + 1
+    return (Site(*divmod(index, side)) for index in itertools.count())
+
+
+def _on_all_to_all(request: Request) -> Siting:
+    device, count = request.device, len(request.weights)
+    unfit = request.taken.union(*device.dead_couplers)
+    spare = (site for site in _square(count + request.width) if site in device and site not in unfit)
+    inputs = request.inputs or tuple(itertools.islice(spare, count))
+    homes = request.outputs or tuple(itertools.islice(spare, request.width))
+    patch = joined([*itertools.compress(inputs, request.weights), *homes], device)
+    return Siting(inputs, homes, _rooted(patch, homes[0]))
+
+
+def _free(request: Request) -> Iterator[Siting]:
+    """The builder chooses the inputs: the free sites that a root reaches soonest."""
+    device, taken, given = request.device, request.taken, request.outputs or ()
+    wanted = len(request.weights) + request.width - len(given)
+    for root, ball in _balls(request, wanted):
+        reached = Patch(ball, device, root=root).spanning_tree().sites
+        chosen = set(itertools.islice((site for site in reached if site not in taken), wanted))
+        homes = given or tuple(site for site in ball if site in chosen)[: request.width]
+        inputs = tuple(sorted(chosen.difference(homes), key=position))
+        patch = joined([root, *itertools.compress(inputs, request.weights), *homes], device)
+        yield Siting(inputs, homes, _rooted(patch, root))
+        if given or request.occupied:
+            yield Siting(inputs, homes, _rooted(patch, patch.centres()[0]))
+
+
+def _balls(request: Request, wanted: int) -> list[tuple[Site, list[Site]]]:
+    """The roots that have `wanted` free sites closest about them, each with the sites out to that distance."""
+    device, taken = request.device, request.taken
+    roots: Iterable[Site]
+    ranked = max(_ROOTS_TRIED, min(_ROOTS_RANKED, 8000 // wanted))
+    if request.outputs:
+        roots = by_centrality(request.outputs)[:_ROOTS_TRIED]
+    elif device.sites is not None:
+        roots = by_centrality(device.sites)
+    else:
+        # The diamond's radius, so that no coordinate is negative.
+        radius = next(r for r in itertools.count() if 2 * r * (r + 1) + 1 >= wanted)
+        roots = lattice(Site(radius, radius))
+        ranked = ranked if taken or device.dead_sites or device.dead_couplers else 1
+    if not request.outputs:
+        roots = (root for root in roots if root in device and root not in taken)
+    balls = (ball for root in roots if (ball := _ball(device, root, taken, wanted)))
+    best = sorted(itertools.islice(balls, ranked), key=lambda ball: sum(1 << d for d in ball.values()))
+    if not best:
+        raise problem(
+            f"The outputs are cut off on {device.name}, with too few free sites about them.",
+            "Choose other outputs, or avoid fewer qubits and couplers.",
+            needed=plural(wanted, "free site"),
+        )
+    return [(next(iter(ball)), list(ball)) for ball in best[:_ROOTS_TRIED]]
+
+
+def _ball(device: Device, root: Site, taken: frozenset[Site], wanted: int) -> dict[Site, int]:
+    """Each site's distance, for the least radius that holds `wanted` free sites; empty if none does."""
+    steps, radius = {root: -1}, math.inf
+    for site, source in device.spread(root):
+        if steps[source] >= radius:
+            break
+        steps[site] = steps[source] + 1
+        wanted -= site not in taken
+        if wanted == 0:
+            radius = steps[site]
+    return steps if wanted <= 0 else {}
+
+
+def _in_place(request: Request, inputs: tuple[Site, ...]) -> Iterator[Siting]:
+    """The inputs stay where they are. The root is in their middle, or among the outputs."""
+    device, counted = request.device, list(itertools.compress(inputs, request.weights))
+    if request.outputs:
+        choices = [request.outputs]
+    else:
+        scattered = _nearest_free(request, joined(counted, device).centres()[0])
+        choices = [scattered, _nearest_free(request, scattered[0])]
+    for homes in choices:
+        patch = joined([*counted, *homes], device)
+        for root in [*patch.centres()[:2], by_centrality(homes)[0]]:
+            yield Siting(inputs, homes, _rooted(patch, root))
+
+
+def _nearest_free(request: Request, start: Site) -> tuple[Site, ...]:
+    device, taken, width = request.device, request.taken, request.width
+    free = tuple(itertools.islice((site for site, _ in device.spread(start) if site not in taken), width))
+    if len(free) < width:
+        count = len(request.weights)
+        sums = itertools.accumulate(request.weights)
+        # An input that is left out still holds data, so it frees no site.
+        largest = sum(total.bit_length() <= len(free) for total in sums)
+        raise problem(
+            f"The outputs for {plural(count, 'input')} do not fit on {device.name}.",
+            f"The largest count that fits beside this data is {largest}. Free some sites, or use a larger device.",
+            needed=f"{plural(width, 'free site')} that the inputs can reach",
+            available=len(free),
+        )
+    return free
+
+
+def _rooted(patch: Patch, root: Site) -> Patch:
+    return patch if root == patch.root else Patch(patch.sites, patch.device, root=root)

@@ -1,0 +1,42 @@
+"""The assertions that constructions are held to."""
+
+import cirq
+import numpy as np
+
+import gridhwc
+
+
+def distance_from_claim(construction, circuit=None, seed=0):
+    """How far Cirq's simulator ends from the claim, for a random state of the inputs and borrowed qubits."""
+    c = construction
+    free, weights = [*c.inputs, *c.borrowed], c.claim.weights
+    order = [*free, *c.outputs, *c.ancillas]
+    amplitudes = cirq.testing.random_superposition(2 ** len(free), random_state=seed)
+    values = np.arange(2 ** len(free))
+    sums = sum(weight * (values >> (len(free) - 1 - i) & 1) for i, weight in enumerate(weights))
+    empty, full = np.zeros((2, 2 ** len(order)), dtype=complex)
+    empty[values << len(c.outputs) << len(c.ancillas)] = amplitudes
+    full[((values << len(c.outputs)) + sums) << len(c.ancillas)] = amplitudes
+    start, expected = (full, empty) if c.claim.inverse else (empty, full)
+    simulator = cirq.Simulator(dtype=np.complex128, split_untangled_states=False)
+    circuit = c.circuit if circuit is None else circuit
+    found = simulator.simulate(circuit, qubit_order=order, initial_state=start).final_state_vector
+    overlap = np.vdot(expected, found)
+    return np.linalg.norm(found - expected * np.exp(1j * np.angle(overlap)))
+
+
+def assert_exact(construction):
+    assert gridhwc.validate(construction).ok
+    assert construction.circuit.all_qubits() <= set(construction.layout.sites)
+    assert distance_from_claim(construction) < 1e-10
+
+
+def assert_tightly_packed(compiled):
+    """As many two-qubit moments as the reported depth, and never two one-qubit moments in a row."""
+    widths = [{len(op.qubits) for op in moment} for moment in compiled.circuit]
+    assert all(len(width) == 1 for width in widths)
+    pattern = "".join(str(*width) for width in widths)
+    assert "11" not in pattern
+    pairs = [op for op in compiled.circuit.all_operations() if len(op.qubits) == 2]
+    assert pattern.count("2") == compiled.resources.two_qubit_depth == len(cirq.Circuit(pairs))
+    assert len(pairs) == compiled.resources.two_qubit_count

@@ -1,0 +1,90 @@
+import json
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import cirq
+import pytest
+from typer.testing import CliRunner
+
+import gridhwc
+from gridhwc.cli import app
+
+Q = cirq.GridQubit
+
+
+@pytest.fixture(autouse=True)
+def _in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def run(line, status=0):
+    result = CliRunner().invoke(app, shlex.split(line), catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def test_build_validate_and_draw():
+    assert "sqrt-iswap depth" in run("weight 15 --device sycamore --compile -o c.json").stdout
+    counter = gridhwc.load("c.json")
+    assert counter == gridhwc.hamming_weight(15, device="sycamore").compile()
+    assert "Valid on sycamore" in run("validate c.json --native").stdout
+    assert "not a native gate" in run("validate c.json --native --device willow", 1).stdout
+    run("draw c.json -o c.svg")
+    assert Path("c.svg").read_text() == run("draw c.json").stdout == counter._repr_svg_()
+
+
+def test_options_mirror_the_keywords():
+    line = 'weight 2 --inputs "0,0 (0, 3)" --outputs 1,1 --outputs -1,2 --avoid "0,1 0,2:0,3" --json'
+    printed = json.loads(run(line).stdout)
+    avoid = [Q(0, 1), (Q(0, 2), Q(0, 3))]
+    counter = gridhwc.hamming_weight([Q(0, 0), Q(0, 3)], outputs=[Q(1, 1), Q(-1, 2)], avoid=avoid)
+    assert printed["outputs"] == [[1, 1], [-1, 2]]
+    assert printed["resources"] == counter.resources.to_dict()
+
+
+def test_validates_cirqs_own_json():
+    cirq.to_json(cirq.Circuit(cirq.CZ(Q(0, 0), Q(0, 2))), "theirs.json")
+    (found,) = json.loads(run("validate theirs.json --json", 1).stdout)["violations"]
+    assert (found["moment"], found["gate"], found["qubits"]) == (0, "CZ", [[0, 0], [0, 2]])
+    run("validate theirs.json --device all-to-all")
+
+
+def test_devices():
+    willow = {"name": "willow", "qubits": 105, "couplers": 182, "gate_sets": ["cz"]}
+    assert willow in json.loads(run("devices --json").stdout)
+    assert run("devices willow").stdout.count("X") == 105
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("weight 0", "whole number"),
+        ("weight -3", "whole number"),
+        ("weight 2.5", "whole number"),
+        ("weight 3 --device wilow", 'Did you mean "willow"'),
+        ("weight 3 --method furier", 'Did you mean "fourier"'),
+        ("weight 60 --device sycamore --json", "fits is 48"),
+        ("weight 1000000000", "max_operations"),
+        ("weight 3 --avoid 4", "row,column"),
+        ("weight 3 --inputs 0,0", "must list N sites"),
+        ("weight 3 -o c.txt", ".json"),
+        ("weight 3 -o missing/c.json", "Cannot write"),
+        ("validate missing.json", "Cannot read"),
+        ("draw c.json -o c.json", ".svg"),
+    ],
+)
+def test_bad_input_is_status_2(line, message):
+    result = run(line, 2)
+    assert message in result.stderr
+    assert result.stdout == ""
+
+
+@pytest.mark.parametrize("line", ["--help", "weight --help"])
+def test_help_does_not_import_cirq(line):
+    command = [sys.executable, "-X", "importtime", "-m", "gridhwc", *line.split()]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "Usage" in result.stdout
+    assert "typer" in result.stderr
+    assert "cirq" not in result.stderr
