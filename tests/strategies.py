@@ -13,7 +13,7 @@ def chips(draw, least=2, most=11):
     for _ in range(draw(st.integers(least, most)) - 1):
         steps = sorted((a, b) for a in graph for b in a.neighbors() if b not in graph)
         graph.add_edge(*draw(st.sampled_from(steps)))
-    for a, b in sorted((a, b) for a in graph for b in a.neighbors() if b in graph and a < b):
+    for pair in sorted((a, b) for a in graph for b in a.neighbors() if b in graph and a < b):
         if draw(st.integers(0, 3)):
-            graph.add_edge(a, b)
+            graph.add_edge(*pair)
     return graph

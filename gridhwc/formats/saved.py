@@ -56,7 +56,7 @@ def from_document(document: Any, path: PathLike) -> Contents:
     if not is_document(document):
         raise problem(
             "The file holds no gridhwc construction.",
-            "Pass one written by Construction.save or `gridhwc weight -o`. cirq.read_json opens a bare circuit.",
+            "Pass one written by Construction.save or `gridhwc weight -o`; cirq.read_json opens others.",
             file=path,
             holds=type(document).__name__,
         )

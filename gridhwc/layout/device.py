@@ -118,7 +118,7 @@ class Device:
         return [other for other in candidates if self.coupled(site, other)]
 
     def spread(self, start: Site, within: Iterable[Site] | None = None) -> Iterator[tuple[Site, Site]]:
-        """Breadth-first search: yields each site with the one that it is reached from, `start` with itself."""
+        """Breadth-first search: each site with the one that it is reached from, `start` with itself."""
         unseen = None if within is None else dict.fromkeys(site for site in within if site != start)
         seen, queue = {start}, deque([start])
         yield start, start

@@ -48,7 +48,8 @@ def hamming_weight(inputs: int | Iterable[Site], **options: Unpack[Options]) -> 
     >>> len(counter.inputs), len(counter.outputs), len(counter.ancillas)
     (15, 4, 0)
     """
-    if isinstance(inputs, Iterable) and not isinstance(inputs, str | bytes) and getattr(inputs, "ndim", 1):
+    scalar = isinstance(inputs, str | bytes) or getattr(inputs, "ndim", None) == 0
+    if isinstance(inputs, Iterable) and not scalar:
         sites = listed(inputs, "the inputs", "cirq.GridQubit.rect(2, 3)")
         if not sites:
             raise problem("There are no inputs to count.", "Pass at least one qubit, or their number.")

@@ -64,11 +64,10 @@ def checked_request(
         )
     if sources is None and device.sites is not None:
         _require_room(device, held, targets or (), count, width, weights)
-    span = 0
+    counted = list(itertools.compress(sources or (), weights or itertools.repeat(1)))
     if not device.all_to_all:
-        counted = itertools.compress(sources or (), weights or itertools.repeat(1))
-        span = _span([*counted, *(targets or ())])
-    require_size(least_fourier_operations(tally, span), max_operations)
+        require_size(2 * _span([*counted, *(targets or ())]) - 1, max_operations)
+    require_size(least_fourier_operations(tally, 0 if device.all_to_all else _span(counted)), max_operations)
     return Request(tuple(weights or [1] * count), device, sources, targets, held, max_operations)
 
 

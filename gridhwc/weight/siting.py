@@ -72,7 +72,7 @@ def _free(request: Request) -> Iterator[Siting]:
 
 
 def _balls(request: Request, wanted: int) -> list[tuple[Site, list[Site]]]:
-    """The roots that have `wanted` free sites closest about them, each with the sites out to that distance."""
+    """The roots with `wanted` free sites closest about them, each with the sites out to that distance."""
     device, taken = request.device, request.taken
     roots: Iterable[Site]
     ranked = max(_ROOTS_TRIED, min(_ROOTS_RANKED, 8000 // wanted))
@@ -135,7 +135,7 @@ def _nearest_free(request: Request, start: Site) -> tuple[Site, ...]:
         largest = sum(total.bit_length() <= len(free) for total in sums)
         raise problem(
             f"The outputs for {plural(count, 'input')} do not fit on {device.name}.",
-            f"The largest count that fits beside this data is {largest}. Free some sites, or use a larger device.",
+            f"The largest count that fits beside this data is {largest}. Free sites, or use a larger chip.",
             needed=f"{plural(width, 'free site')} that the inputs can reach",
             available=len(free),
         )

@@ -1,0 +1,91 @@
+"""The textbook counters that a user would hand to a general router."""
+
+import math
+
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import WeightedSumGate
+from qiskit.synthesis import synth_qft_full, synth_weighted_sum_carry
+
+
+def _finish_fourier(circuit: QuantumCircuit, n: int, m: int) -> QuantumCircuit:
+    return circuit.compose(synth_qft_full(m, do_swaps=False, inverse=True), range(n, n + m))
+
+
+def fourier(n: int) -> QuantumCircuit:
+    """One controlled phase for each input and output, staggered so that they run side by side."""
+    m = n.bit_length()
+    circuit = QuantumCircuit(n + m)
+    circuit.h(range(n, n + m))
+    for step in range(n + m):
+        for j in range(m):
+            if 0 <= step - j < n:
+                circuit.cp(math.pi / 2**j, step - j, n + j)
+    return _finish_fourier(circuit, n, m)
+
+
+def fourier_fanout(n: int) -> QuantumCircuit:
+    """The ancilla-free counter of depth O(log^2 n): each output is fanned out over the inputs."""
+    m = n.bit_length()
+    circuit = QuantumCircuit(n + m)
+    spread = [(i, i + 2**k) for k in range(m) for i in range(2**k) if i + 2**k < n]
+    circuit.h(range(n, n + m))
+    for j in range(m):
+        angle = math.pi / 2 ** (j + 1)
+        fan_out = [*reversed(spread), (n + j, 0), *spread]
+        for sign in (1, -1):
+            circuit.p(sign * angle, range(n))
+            for control, target in fan_out:
+                circuit.cx(control, target)
+        circuit.p(n * angle, n + j)
+    return _finish_fourier(circuit, n, m)
+
+
+def fourier_line(n: int) -> QuantumCircuit:
+    """The Fourier counter as a swap network: the outputs, then the transform, walk along one line."""
+    m = n.bit_length()
+    circuit = QuantumCircuit(n + m)
+    circuit.h(range(n, n + m))
+    for j in range(m):
+        for site in range(n + j, j, -1):
+            circuit.cp(math.pi / 2**j, site - 1, site)
+            circuit.swap(site - 1, site)
+    for j in range(m):
+        circuit.h(0)
+        for site in range(m - 1 - j):
+            circuit.cp(-math.pi / 2 ** (site + 1), site, site + 1)
+            circuit.swap(site, site + 1)
+    return circuit
+
+
+def adder_tree(n: int) -> QuantumCircuit:
+    """Carry-save adders with n - popcount(n) relative-phase Toffolis, copied out and undone."""
+    m = n.bit_length()
+    width = 2 * n - n.bit_count()
+    work = QuantumCircuit(width + m)
+    fresh = iter(range(n, width))
+    column, result = list(range(n)), []
+    while column:
+        carries = []
+        while len(column) > 1:
+            (a, b, *third), column = column[:3], column[3:]
+            carries.append(next(fresh))
+            if third:
+                work.cx(third[0], [a, b])
+            work.rccx(a, b, carries[-1])
+            work.cx(a, b)
+            if third:
+                work.cx(third[0], [carries[-1], b])
+            column.append(b)
+        result.append(column[0])
+        column = carries
+    circuit = work.copy()
+    circuit.cx(result, range(width, width + m))
+    return circuit.compose(work.inverse())
+
+
+def weighted_sum_gate(n: int) -> QuantumCircuit:
+    """Qiskit's own counter, with the clean workspace that its synthesis asks for."""
+    return synth_weighted_sum_carry(WeightedSumGate(n, [1] * n))
+
+
+COUNTERS = (fourier, fourier_fanout, fourier_line, adder_tree, weighted_sum_gate)

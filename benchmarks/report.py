@@ -1,0 +1,33 @@
+"""What every benchmark shares: a clock, and Markdown tables that the docs can take as they are."""
+
+import os
+import platform
+import time
+from collections.abc import Callable, Iterable, Sequence
+from importlib.metadata import version
+from typing import TypeVar
+
+Result = TypeVar("Result")
+
+
+def timed(work: Callable[..., Result], *args: object, **options: object) -> tuple[Result, float]:
+    start = time.perf_counter()
+    return work(*args, **options), time.perf_counter() - start
+
+
+def print_machine(*packages: str) -> None:
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("cirq-core", *packages))
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {libraries}")
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Each row is printed as soon as it is known."""
+    print(f"\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        print(f"| {' | '.join(map(_cell, row))} |", flush=True)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.2f}"
+    return f"{value:,}" if type(value) is int else str(value)

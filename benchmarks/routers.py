@@ -1,0 +1,73 @@
+"""General routers, run in the peers' favour: qubits may end permuted, and the best of five seeds counts."""
+
+from collections.abc import Callable, Mapping
+
+import cirq
+import networkx as nx
+from qiskit import QuantumCircuit, transpile
+from qiskit.transpiler import CouplingMap
+
+Router = Callable[[QuantumCircuit, nx.Graph], QuantumCircuit | cirq.Circuit]
+
+
+def qiskit(circuit: QuantumCircuit, graph: nx.Graph) -> QuantumCircuit:
+    coupling = CouplingMap(list(nx.convert_node_labels_to_integers(graph).edges))
+    coupling.make_symmetric()
+    routed = (
+        transpile(
+            circuit,
+            coupling_map=coupling,
+            basis_gates=["cz", "rz", "sx", "x"],
+            optimization_level=3,
+            qubits_initially_zero=False,
+            seed_transpiler=seed,
+        )
+        for seed in range(5 if circuit.num_qubits <= 128 else 1)
+    )
+    return min(routed, key=two_qubit_cost)
+
+
+def line(circuit: QuantumCircuit, graph: nx.Graph) -> QuantumCircuit:
+    """Routed on a line, which is granted without a search wherever the device may hold one that long."""
+    return qiskit(circuit, nx.path_graph(circuit.num_qubits))
+
+
+def route_cqc(circuit: QuantumCircuit, graph: nx.Graph) -> cirq.Circuit:
+    flat = transpile(circuit, basis_gates=["cz", "u"], optimization_level=1, qubits_initially_zero=False)
+    routed = cirq.RouteCQC(graph)(as_cirq(flat))
+    return cirq.optimize_for_target_gateset(routed, gateset=cirq.CZTargetGateset())
+
+
+def longest_line_bound(graph: nx.Graph) -> int:
+    """A line alternates between the grid's two colours, and only its ends can be dead ends."""
+    dead_ends = sum(degree == 1 for _, degree in graph.degree)
+    smaller_colour = min(len(sites) for sites in nx.bipartite.sets(graph))
+    return min(2 * smaller_colour + 1, len(graph) - max(0, dead_ends - 2))
+
+
+def as_cirq(
+    circuit: QuantumCircuit | cirq.Circuit, sites: Mapping[int, cirq.Qid] | None = None
+) -> cirq.Circuit:
+    """A circuit of CZs and one-qubit gates, in Cirq: on `sites`, or else on LineQubits."""
+    if isinstance(circuit, cirq.Circuit):
+        return circuit
+    sites = sites or dict(enumerate(cirq.LineQubit.range(circuit.num_qubits)))
+    return cirq.Circuit(
+        (cirq.CZ if i.operation.name == "cz" else cirq.MatrixGate(i.operation.to_matrix())).on(
+            *(sites[circuit.find_bit(q).index] for q in i.qubits)
+        )
+        for i in circuit.data
+    )
+
+
+def two_qubit_cost(circuit: QuantumCircuit | cirq.Circuit) -> tuple[int, int]:
+    """Two-qubit depth and count, by the circuit's own library."""
+    if isinstance(circuit, QuantumCircuit):
+        return circuit.depth(lambda i: i.operation.num_qubits == 2), circuit.count_ops().get("cz", 0)
+    pairs = [op for op in circuit.all_operations() if len(op.qubits) == 2]
+    return len(cirq.Circuit(pairs)), len(pairs)
+
+
+def sqrt_iswap_cost(circuit: QuantumCircuit | cirq.Circuit) -> tuple[int, int]:
+    gateset = cirq.SqrtIswapTargetGateset()
+    return two_qubit_cost(cirq.optimize_for_target_gateset(as_cirq(circuit), gateset=gateset))
