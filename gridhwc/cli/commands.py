@@ -1,6 +1,7 @@
 """The commands. Exit status: 0 done, 1 a check failed, 2 bad input."""
 
 import functools
+import io
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -25,6 +26,8 @@ app = typer.Typer(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A name from a file need not fit the terminal's encoding.
+        sys.stdout.reconfigure(errors="backslashreplace")
     app(prog_name="gridhwc")
 
 
@@ -134,7 +137,7 @@ def draw(
     if as_json:
         tables.print_json({"svg": picture} if output is None else {"file": str(output)})
     elif output is None:
-        print(picture, end="")
+        print(picture.encode("ascii", "xmlcharrefreplace").decode(), end="")
 
 
 @app.command()

@@ -1,4 +1,5 @@
 import json
+import os
 import shlex
 import subprocess
 import sys
@@ -88,3 +89,10 @@ def test_help_does_not_import_cirq(line):
     assert "Usage" in result.stdout
     assert "typer" in result.stderr
     assert "cirq" not in result.stderr
+
+
+def test_prints_any_name_on_an_ascii_terminal():
+    gridhwc.hamming_weight(2, device=gridhwc.Device("Zoë")).save("c.json")
+    command = [sys.executable, "-m", "gridhwc", "validate", "c.json"]
+    assert b"Valid on Zo" in subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert "Zo&#235;" in run("draw c.json").stdout
