@@ -9,13 +9,17 @@ if TYPE_CHECKING:
     from gridhwc.checks.validation import ValidationReport, Violation, validate
     from gridhwc.construction import Construction, Resources, load
     from gridhwc.layout import Corridor, Device, HamiltonianCycle, Layout, Patch, Tree, get_device
+    from gridhwc.simulation import ClusterSimulator
+    from gridhwc.verification import Counterexample, VerificationReport, verify
     from gridhwc.weight import hamming_weight, weighted_sum
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "ClusterSimulator",
     "Construction",
     "Corridor",
+    "Counterexample",
     "Device",
     "GridhwcError",
     "HamiltonianCycle",
@@ -24,11 +28,13 @@ __all__ = [
     "Resources",
     "Tree",
     "ValidationReport",
+    "VerificationReport",
     "Violation",
     "get_device",
     "hamming_weight",
     "load",
     "validate",
+    "verify",
     "weighted_sum",
 ]
 
@@ -37,6 +43,8 @@ _HOMES = {
     "checks.validation": ("ValidationReport", "Violation", "validate"),
     "construction": ("Construction", "Resources", "load"),
     "layout": ("Corridor", "Device", "HamiltonianCycle", "Layout", "Patch", "Tree", "get_device"),
+    "simulation": ("ClusterSimulator",),
+    "verification": ("Counterexample", "VerificationReport", "verify"),
     "weight": ("hamming_weight", "weighted_sum"),
 }
 

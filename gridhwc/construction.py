@@ -16,7 +16,9 @@ from gridhwc.formats import saved
 from gridhwc.formats.cirq_json import read_json, write_json
 from gridhwc.formats.files import PathLike, require_suffix
 from gridhwc.layout import Layout, Site
-from gridhwc.native import GATE_SETS, lower, native_gate_sets, pack, pack_in_layers
+from gridhwc.layout.sites import spell
+from gridhwc.native import GATE_SETS, lower, native_gate_sets, pack, pack_in_layers, pack_stages
+from gridhwc.stages import Part, Stage, backwards, parts_of, undone
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -46,7 +48,8 @@ class Resources:
 class Construction:
     """What `hamming_weight`, `weighted_sum` and `load` return. It never changes.
 
-    `gate_set` names the gate set that it was compiled to, and is None before compiling.
+    `gate_set` names the gate set that it was compiled to, and is None before compiling. `stages` are
+    its named steps. Compiling merges gates across them, so a compiled construction has none.
     """
 
     _circuit: cirq.FrozenCircuit
@@ -54,6 +57,7 @@ class Construction:
     claim: Claim
     method: str
     gate_set: str | None = None
+    stages: tuple[Stage, ...] = ()
 
     def __post_init__(self) -> None:
         if (len(self.claim.weights), self.claim.width) != (len(self.inputs), len(self.outputs)):
@@ -62,6 +66,11 @@ class Construction:
                 "Give one weight for each input, and one output for each bit of the largest sum.",
                 claim=f"{len(self.claim.weights)} inputs, {self.claim.width} outputs",
                 layout=self.layout,
+            )
+        named = {site for stage in self.stages for e in stage.effects for site in (*e.sources, *e.targets)}
+        if strays := named.difference(self.layout.sites):
+            raise problem(
+                "A stage acts on sites that have no role.", "List them.", sites=spell(sorted(strays))
             )
         if self.gate_set is not None:
             self.__dict__["gate_set"] = known_name(self.gate_set, "gate set", GATE_SETS)
@@ -113,11 +122,13 @@ class Construction:
 
     def inverse(self) -> Construction:
         """The construction that takes |x>|result> back to |x>|0>, in the same gate set."""
-        invert = functools.cache(cirq.inverse)
-        forward = list(self._circuit.all_operations())
-        backward = [invert(op.gate).on(*op.qubits) for op in reversed(forward)]
-        circuit = pack_in_layers(lower(backward, self.gate_set)) if self.gate_set else pack(backward)
-        return dataclasses.replace(self, _circuit=circuit, claim=self.claim.inverted())
+        stages: tuple[Stage, ...] = ()
+        if self.stages:
+            circuit, stages = pack_stages(undone(parts_of(self._circuit, self.stages)))
+        else:
+            backward = backwards(list(self._circuit.all_operations()))
+            circuit = pack_in_layers(lower(backward, self.gate_set)) if self.gate_set else pack(backward)
+        return dataclasses.replace(self, _circuit=circuit, claim=self.claim.inverted(), stages=stages)
 
     def compile(self, gate_set: str | None = None) -> Construction:
         """The same claim in "cz", "sqrt-iswap" or "syc" gates and `cirq.PhasedXZGate`s.
@@ -139,13 +150,15 @@ class Construction:
             return self
         if name not in self._compiled:
             circuit = pack_in_layers(lower(self._circuit.all_operations(), name))
-            self._compiled[name] = dataclasses.replace(self, _circuit=circuit, gate_set=name)
+            self._compiled[name] = dataclasses.replace(self, _circuit=circuit, gate_set=name, stages=())
         return self._compiled[name]
 
     def save(self, path: PathLike) -> None:
         """Write a .json file that `gridhwc.load` reads back, and `cirq.read_json` too."""
         require_suffix(path, ".json", "A construction")
-        contents = saved.Contents(self._circuit, self.layout, self.claim, self.method, self.gate_set)
+        contents = saved.Contents(
+            self._circuit, self.layout, self.claim, self.method, self.gate_set, self.stages
+        )
         write_json(path, saved.to_document(contents))
 
     @functools.cached_property
@@ -172,11 +185,13 @@ class Construction:
         return f"<Construction: {self}>"
 
 
-def assemble(operations: Iterable[cirq.Operation], layout: Layout, claim: Claim, method: str) -> Construction:
+def assemble(parts: Iterable[Part], layout: Layout, claim: Claim, method: str) -> Construction:
     """Pack a method's gates. The layout learns which couplers they use, and checks each one."""
-    circuit = pack(operations)
+    circuit, stages = pack_stages(parts)
     pairs: set[Any] = {op.qubits for op in circuit.all_operations() if len(op.qubits) == 2}
-    return Construction(circuit, dataclasses.replace(layout, couplers=tuple(pairs)), claim, method)
+    return Construction(
+        circuit, dataclasses.replace(layout, couplers=tuple(pairs)), claim, method, stages=stages
+    )
 
 
 def load(path: PathLike) -> Construction:

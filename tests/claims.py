@@ -4,6 +4,29 @@ import cirq
 import numpy as np
 
 import gridhwc
+from gridhwc.stages import parts_of
+from gridhwc.verification.blame import MixedRuns
+from gridhwc.verification.subject import subject_of
+
+
+def assert_keeps_its_claim(construction):
+    """What every construction's test calls: it is placed validly, it keeps its claim, and so do its
+    inverse, its compiled form and each of its stages."""
+    compiled = construction.compile()
+    assert construction.circuit.all_qubits() <= set(construction.layout.sites)
+    for variant in (construction, construction.inverse(), compiled):
+        assert (placement := gridhwc.validate(variant)).ok, placement
+        assert (report := gridhwc.verify(variant)).ok, report
+    assert_stages_keep_their_claims(construction)
+
+
+def assert_stages_keep_their_claims(construction):
+    """Otherwise a failure would be blamed on the wrong stage."""
+    circuit, task, stages = subject_of(construction, {})
+    runs = MixedRuns(task, parts_of(circuit, stages))
+    starts = task.starts(task.sample(8, np.random.default_rng(0)))
+    for real, stage in enumerate(stages):
+        assert not runs.fails(real, starts, seed=0), f"the claim of {stage} or of the stage before it"
 
 
 def distance_from_claim(construction, circuit=None, seed=0):
@@ -26,6 +49,7 @@ def distance_from_claim(construction, circuit=None, seed=0):
 
 
 def assert_exact(construction):
+    """A second opinion, which shares no code with `verify`."""
     assert gridhwc.validate(construction).ok
     assert construction.circuit.all_qubits() <= set(construction.layout.sites)
     assert distance_from_claim(construction) < 1e-10

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,6 +12,8 @@ import typer
 from gridhwc.errors import brief, problem
 
 if TYPE_CHECKING:
+    import cirq
+
     from gridhwc.layout import Site
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A saved construction.", show_default=False)]
@@ -32,6 +35,20 @@ def number(text: str) -> Any:
         return int(text)
     except ValueError:
         return text
+
+
+def numbers(text: str | None) -> list[Any] | None:
+    return None if text is None else [number(word) for word in re.findall(r"[^\s,;\[\]]+", text)]
+
+
+def qubits(texts: list[str] | None, option: str) -> Sequence[cirq.Qid] | None:
+    """Sites, or LineQubits where the text has only plain numbers with spaces between."""
+    words = " ".join(texts or []).split()
+    if not words or not all(re.fullmatch(r"-?[0-9]{1,18}", word) for word in words):
+        return sites(texts, option)
+    import cirq
+
+    return [cirq.LineQubit(int(word)) for word in words]
 
 
 def sites(texts: list[str] | None, option: str) -> list[Site] | None:

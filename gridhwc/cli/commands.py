@@ -1,9 +1,11 @@
 """The commands. Exit status: 0 done, 1 a check failed, 2 bad input."""
 
+import contextlib
 import functools
 import io
 import sys
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Annotated, ParamSpec
 
@@ -117,6 +119,45 @@ def validate(
         )
     else:
         print(report)
+    raise typer.Exit(0 if report.ok else 1)
+
+
+@app.command()
+@_reporting
+def verify(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A saved construction, or a circuit.")],
+    inputs: Annotated[list[str] | None, _sites_option("A bare circuit's inputs.")] = None,
+    outputs: Annotated[list[str] | None, _sites_option("Its outputs, top bit first.")] = None,
+    borrowed: Annotated[list[str] | None, _sites_option("Its borrowed qubits.")] = None,
+    weights: Annotated[str | None, typer.Option(metavar="LIST", help='Its weights: "3,1,4".')] = None,
+    function: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Its function, if it is an oracle.")
+    ] = None,
+    phase: Annotated[bool, typer.Option("--phase", help="The oracle gives a sign.")] = False,
+    method: Annotated[str, typer.Option(metavar="NAME", help="state-vector or clusters.")] = "auto",
+    trials: Annotated[int | None, typer.Option(help="How many independent runs to make.")] = None,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same report.")] = 0,
+    jobs: Annotated[int, typer.Option("--jobs", "-j", min=1, help="Processes to run trials in.")] = 1,
+    as_json: arguments.Json = False,
+) -> None:
+    """Run a circuit's gates against its claim. Status 1 means failed, or not checked."""
+    from gridhwc.construction import load_any
+
+    with ProcessPoolExecutor(jobs) if jobs > 1 else contextlib.nullcontext() as executor:
+        report = gridhwc.verify(
+            load_any(file),
+            inputs=arguments.qubits(inputs, "--inputs"),
+            outputs=arguments.qubits(outputs, "--outputs"),
+            borrowed=arguments.qubits(borrowed, "--borrowed"),
+            weights=arguments.numbers(weights),
+            function=function,
+            phase=phase or None,
+            method=method,
+            trials=trials,
+            seed=seed,
+            executor=executor,
+        )
+    tables.print_json(report.to_dict()) if as_json else print(report)
     raise typer.Exit(0 if report.ok else 1)
 
 

@@ -1,6 +1,6 @@
 """The document that a construction is saved as. `docs/files.md` describes it."""
 
-import dataclasses
+import operator
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from gridhwc.formats.cirq_json import is_portable
 from gridhwc.formats.files import PathLike
 from gridhwc.layout import DEVICE_NAMES, Corridor, Device, HamiltonianCycle, Layout, Patch, Site, get_device
 from gridhwc.layout.layout import REGISTERS
+from gridhwc.stages import Effect, Stage
 
 FORMAT = "gridhwc"
 VERSION = 1
@@ -23,6 +24,7 @@ class Contents(NamedTuple):
     claim: Claim
     method: str
     gate_set: str | None
+    stages: tuple[Stage, ...]
 
 
 def is_document(value: object) -> bool:
@@ -36,7 +38,7 @@ def to_document(contents: Contents) -> dict[str, Any]:
         "version": VERSION,
         "method": contents.method,
         "gate_set": contents.gate_set,
-        "claim": dataclasses.asdict(contents.claim),
+        "claim": vars(contents.claim),
         **{register: getattr(layout, register) for register in REGISTERS},
         "layout": {
             "device": _device_entry(layout.device),
@@ -48,6 +50,7 @@ def to_document(contents: Contents) -> dict[str, Any]:
             ],
             "couplers": [_points(pair) for pair in layout.couplers],
         },
+        "stages": [_stage_entry(stage) for stage in contents.stages],
         "circuit": contents.circuit.unfreeze(copy=False),
     }
 
@@ -96,14 +99,48 @@ def _contents(document: dict[str, Any]) -> Contents:
         ),
         couplers=tuple(_pairs(entry["couplers"])),
     )
-    claim = _typed(document, "claim", dict)
     return Contents(
         _typed(document, "circuit", cirq.AbstractCircuit).freeze(),
         layout,
-        Claim(_typed(claim, "weights", list), _typed(claim, "inverse", bool)),
+        _claim(_typed(document, "claim", dict)),
         _typed(document, "method", str),
         _typed(document, "gate_set", str | None),
+        tuple(map(_stage, _typed(document, "stages", list))),
     )
+
+
+def _claim(entry: dict[str, Any]) -> Claim:
+    kinds = {"weights": list, "inverse": bool, "tables": list, "phase": bool}
+    return Claim(**{key: _typed(entry, key, kind) for key, kind in kinds.items()})
+
+
+def _stage_entry(stage: Stage) -> dict[str, Any]:
+    effects = [
+        {
+            "kind": effect.kind,
+            "sources": _points(effect.sources),
+            "targets": _points(effect.targets),
+            "half_turns": effect.half_turns,
+            "claim": None if effect.claim is None else vars(effect.claim),
+        }
+        for effect in stage.effects
+    ]
+    return {"name": stage.name, "sites": _points(stage.sites), "ends": stage.ends, "effects": effects}
+
+
+def _stage(entry: dict[str, Any]) -> Stage:
+    effects = [
+        Effect(
+            _typed(effect, "kind", str),
+            tuple(_sites(effect["sources"])),
+            tuple(_sites(effect["targets"])),
+            tuple(map(float, effect["half_turns"])),
+            None if effect["claim"] is None else _claim(effect["claim"]),
+        )
+        for effect in entry["effects"]
+    ]
+    ends = dict(zip(_sites(entry["sites"]), map(operator.index, entry["ends"]), strict=True))
+    return Stage(_typed(entry, "name", str), tuple(effects), tuple(ends), tuple(ends.values()))
 
 
 def _typed(entry: dict[str, Any], key: str, kind: Any) -> Any:

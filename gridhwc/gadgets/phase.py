@@ -19,6 +19,10 @@ def phase(site: Site, half_turns: Fraction | float) -> list[cirq.Operation]:
     return [] if gate is None else [gate.on(site)]
 
 
+def phase_each(half_turns: Mapping[Site, Fraction | float]) -> list[cirq.Operation]:
+    return [op for site, angle in half_turns.items() for op in phase(site, angle)]
+
+
 @functools.lru_cache(maxsize=4096)
 def _phase_gate(half_turns: Fraction | float) -> cirq.Gate | None:
     reduced = half_turns - 2 * round(half_turns / 2)

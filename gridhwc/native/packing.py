@@ -1,25 +1,38 @@
 """Packing operations into moments, in time linear in their number."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
-from typing import TypeVar
+from collections.abc import Hashable, Iterable
+from typing import Any, TypeVar
 
 import cirq
+
+from gridhwc.stages import Part, Stage, wires_of
 
 Time = TypeVar("Time", int, tuple[int, int])
 
 
 def pack(operations: Iterable[cirq.Operation]) -> cirq.FrozenCircuit:
     """Each operation in the earliest moment that it can have."""
+    return pack_stages([Part("", list(operations), ())])[0]
+
+
+def pack_stages(parts: Iterable[Part]) -> tuple[cirq.FrozenCircuit, tuple[Stage, ...]]:
+    """The parts packed as one circuit, and where each of them lies in it."""
     moments: dict[int, list[cirq.Operation]] = defaultdict(list)
     free: dict[Hashable, int] = {}
-    for op in operations:
-        wires = _wires(op)
-        time = max([free.get(wire, 0) for wire in wires], default=0)
-        moments[time].append(op)
-        for wire in wires:
-            free[wire] = time + 1
-    return _circuit(moments)
+    stages = []
+    for part in parts:
+        ends: dict[Any, int] = {}
+        for op in part.operations:
+            wires = wires_of(op)
+            time = max([free.get(wire, 0) for wire in wires], default=0)
+            moments[time].append(op)
+            for wire in wires:
+                free[wire] = ends[wire] = time + 1
+        if ends or any(effect.targets for effect in part.effects):
+            sites = tuple(wire for wire in ends if isinstance(wire, cirq.GridQubit))
+            stages.append(Stage(part.name, tuple(part.effects), sites, tuple(map(ends.__getitem__, sites))))
+    return _circuit(moments), tuple(stages)
 
 
 def pack_in_layers(operations: Iterable[cirq.Operation]) -> cirq.FrozenCircuit:
@@ -29,20 +42,13 @@ def pack_in_layers(operations: Iterable[cirq.Operation]) -> cirq.FrozenCircuit:
     moments: dict[tuple[int, int], list[cirq.Operation]] = defaultdict(list)
     free: dict[Hashable, tuple[int, int]] = {}
     for op in operations:
-        wires = _wires(op)
+        wires = wires_of(op)
         gap, slot = max([free.get(wire, (0, 0)) for wire in wires], default=(0, 0))
         entangles = len(op.qubits) > 1 and not isinstance(op.gate, cirq.MeasurementGate)
         moments[gap, layer if entangles else slot].append(op)
         for wire in wires:
             free[wire] = (gap + 1, 0) if entangles else (gap, slot + 1)
     return _circuit(moments)
-
-
-def _wires(op: cirq.Operation) -> Sequence[Hashable]:
-    """The qubits and the measurement keys that put an operation in order with others."""
-    if type(op) is cirq.GateOperation and not isinstance(op.gate, cirq.MeasurementGate):
-        return op.qubits
-    return [*op.qubits, *cirq.measurement_keys_touched(op)]
 
 
 def _circuit(moments: dict[Time, list[cirq.Operation]]) -> cirq.FrozenCircuit:

@@ -15,10 +15,11 @@ import cirq
 
 from gridhwc.claim import Claim
 from gridhwc.construction import Construction, assemble
-from gridhwc.gadgets.phase import phase
+from gridhwc.gadgets.phase import phase_each
 from gridhwc.layout import Layout, Patch, Site
 from gridhwc.layout.moving import moved
 from gridhwc.layout.sites import position
+from gridhwc.stages import Part, hadamard, move, phases, xor
 from gridhwc.weight.fourier_plan import Plan, best_plan, cnot_schedule
 from gridhwc.weight.request import Request
 from gridhwc.weight.siting import any_inputs
@@ -32,16 +33,16 @@ def build(request: Request) -> Construction:
     if request.width == 0:
         return assemble([], Layout(device, any_inputs(request), ()), claim, NAME)
     plan = best_plan(request)
-    operations = list(_operations(plan))
-    require_size(len(operations), request.max_operations)
+    parts = list(_parts(plan))
+    require_size(sum(len(part.operations) for part in parts), request.max_operations)
     inputs = plan.siting.inputs
     used = {*plan.tree.sites, *(site for swap in plan.arrival for site in swap)}
     borrowed = tuple(sorted(used.difference(inputs, plan.outputs), key=position))
     patch = Patch(used, device, root=plan.tree.root, name="counter")
-    return assemble(operations, Layout(device, inputs, plan.outputs, (), borrowed, (patch,)), claim, NAME)
+    return assemble(parts, Layout(device, inputs, plan.outputs, (), borrowed, (patch,)), claim, NAME)
 
 
-def _operations(plan: Plan) -> Iterator[cirq.Operation]:
+def _parts(plan: Plan) -> Iterator[Part]:
     root, width = plan.tree.root, len(plan.bits)
     cnot = functools.cache(cirq.CNOT.on)
 
@@ -49,32 +50,48 @@ def _operations(plan: Plan) -> Iterator[cirq.Operation]:
         """The phase that a unit of weight needs for x alone, over the rounds from this one on."""
         return Fraction(1, 2**first_round) - Fraction(1, 2**width)
 
-    for empty, full in plan.arrival:  # A swap with |0> needs only two CNOTs.
-        yield from (cnot(full, empty), cnot(empty, full))
-    yield from cirq.H.on_each(plan.bits)
-    yield from _phases(plan.weights, share(0))
+    # A swap with |0> needs only two CNOTs.
+    arrival = [cnot(*pair) for empty, full in plan.arrival for pair in ((full, empty), (empty, full))]
+    yield Part("bring the outputs in", arrival, [move(plan.arrival)])
+    angles = _scaled(plan.weights, share(0))
+    yield Part(
+        "prepare", [*cirq.H.on_each(plan.bits), *phase_each(angles)], [hadamard(plan.bits), phases(angles)]
+    )
 
     finished: list[Site] = []
     schedule = cnot_schedule(root, plan.tree.edges, plan.changes)
     for frame, (change, pairs) in enumerate(zip(plan.changes, schedule, strict=True)):
-        yield from (cnot(*pair) for pair in pairs)
+        operations = [cnot(*pair) for pair in pairs]
+        effects = [xor([root], plan.tree.sites[1:])]
         finished = moved(finished, change.hops)
-        if change.partner is not None:
-            yield from (cirq.H(change.partner), cnot(root, change.partner))
-            finished.append(change.partner)
+        if (partner := change.partner) is not None:
+            operations += [cirq.H(partner), cnot(root, partner)]
+            handover = xor([partner], [root])
+            effects = [
+                move(change.hops),
+                handover,
+                *effects,
+                handover,
+                hadamard([partner]),
+                xor([root], [partner]),
+            ]
+            finished.append(partner)
         if frame < width:
             weights = plan.weights | {site: -(2**bit) for bit, site in enumerate(finished)}
-            yield from _phases(weights, -Fraction(1, 2 ** (frame + 1)))
-            yield from phase(root, Fraction(sum(weights.values()), 2 ** (frame + 1)))
+            angles = _scaled(weights | {root: -sum(weights.values())}, -Fraction(1, 2 ** (frame + 1)))
+            yield Part(f"encode bit {frame}", [*operations, *phase_each(angles)], [*effects, phases(angles)])
 
-    yield cirq.H(root)
     # Left until now, these do not come between the gates that merge into one CZ at each handover.
-    for bit, site in enumerate(finished):
-        yield from phase(site, -(2**bit) * share(bit + 1))
-    yield from (cirq.SWAP(*swap) for swap in [*plan.departure, *reversed(plan.arrival)])
+    angles = {site: -(2**bit) * share(bit + 1) for bit, site in enumerate(finished)}
+    yield Part(
+        "finish",
+        [*operations, cirq.H(root), *phase_each(angles)],
+        [*effects, hadamard([root]), phases(angles)],
+    )
+    swaps = [*plan.departure, *reversed(plan.arrival)]
+    yield Part("take the outputs home", [cirq.SWAP(*swap) for swap in swaps], [move(swaps)])
 
 
-def _phases(weights: Mapping[Site, int], unit: Fraction) -> Iterator[cirq.Operation]:
+def _scaled(weights: Mapping[Site, int], unit: Fraction) -> dict[Site, Fraction]:
     angles = {weight: weight * unit for weight in set(weights.values())}
-    for site, weight in weights.items():
-        yield from phase(site, angles[weight])
+    return {site: angles[weight] for site, weight in weights.items()}

@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 
 import gridhwc
 from gridhwc.cli import app
+from tests.mutants import without_smallest_rotation
 
 Q = cirq.GridQubit
 
@@ -96,3 +97,15 @@ def test_prints_any_name_on_an_ascii_terminal():
     command = [sys.executable, "-m", "gridhwc", "validate", "c.json"]
     assert b"Valid on Zo" in subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert "Zo&#235;" in run("draw c.json").stdout
+
+
+def test_verify_a_saved_construction_and_a_bare_circuit():
+    counter = gridhwc.hamming_weight(20)
+    counter.save("good.json")
+    without_smallest_rotation(counter).save("bad.json")
+    assert "Passed" in run("verify good.json --jobs 2").stdout
+    assert json.loads(run("verify bad.json --json", 1).stdout)["counterexample"]["stage"] == "encode bit 4"
+    cirq.to_json(cirq.Circuit(cirq.CCX(*cirq.LineQubit.range(3))), "and.json")
+    assert "A proof" in run('verify and.json --inputs "0 1" --outputs 2 --function and').stdout
+    assert "Failed" in run('verify and.json --inputs "0 1" --outputs 2 --function 0,1,1', 1).stdout
+    assert "needs its registers" in run("verify and.json", 2).stderr

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import gridhwc
 from gridhwc import hamming_weight, weighted_sum
-from tests.claims import assert_exact, assert_tightly_packed, distance_from_claim
+from tests.claims import assert_exact, assert_keeps_its_claim, assert_tightly_packed, distance_from_claim
 from tests.strategies import chips
 
 Q = cirq.GridQubit
@@ -31,6 +31,7 @@ def test_counts_exactly_before_and_after_compiling(n, device):
     assert counter.ancillas == counter.borrowed == ()
     assert_exact(counter)
     assert_exact(counter.compile())
+    assert_keeps_its_claim(counter)
 
 
 def test_the_check_sees_a_phase_that_basis_states_hide():
@@ -73,6 +74,7 @@ def test_the_chip_itself_accepts_the_compiled_circuit(name, full):
             google_device(name).validate_circuit(compiled.circuit)
             assert gridhwc.validate(compiled, native=True).ok
             assert_tightly_packed(compiled)
+    assert_keeps_its_claim(counter)
     with pytest.raises(gridhwc.GridhwcError, match=f"largest count that fits is {full}\\."):
         hamming_weight(full + 1, device=name)
 
@@ -103,7 +105,7 @@ def test_any_mix_of_fixed_inputs_outputs_and_occupied_sites(chip, data):
     assert outputs is None or list(adder.outputs) == outputs
     assert not set(occupied) & {*adder.inputs, *adder.outputs}
     assert adder.ancillas == ()
-    assert_exact(adder)
+    assert_keeps_its_claim(adder)
 
 
 @given(st.data())
@@ -123,7 +125,7 @@ def test_keeps_off_dead_qubits_and_couplers(device, seed):
     for n in (9, 60):
         counter = hamming_weight(n, device=device, avoid=avoid)
         assert gridhwc.validate(counter.circuit, device, avoid).ok
-    assert_exact(hamming_weight(9, device=device, avoid=avoid))
+        assert_keeps_its_claim(counter)
 
 
 def test_borrows_only_where_the_data_is_not_connected():
@@ -139,7 +141,7 @@ def test_goes_round_a_wall_on_the_open_grid():
 
 def test_outputs_are_swapped_into_a_solid_block():
     counter = hamming_weight(Q.rect(16, 16))
-    assert gridhwc.validate(counter).ok
+    assert gridhwc.verify(counter, trials=1).ok
     assert counter.resources.cz_depth < 420
     assert_exact(hamming_weight(Q.rect(3, 4)))
 

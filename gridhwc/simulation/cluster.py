@@ -1,0 +1,106 @@
+"""A few virtual qubits that are in no stabilizer state, as one dense vector for each branch."""
+
+from __future__ import annotations
+
+import functools
+import math
+
+import numpy as np
+
+from gridhwc.errors import GridhwcError
+
+# An amplitude this small is rounding, and does not keep a cluster together.
+_NEGLIGIBLE = 1e-10
+_SHIFTS_TRIED = 32
+
+
+class CannotSimulate(GridhwcError):
+    """The circuit is beyond the simulator. This says nothing about whether it is right."""
+
+
+class TooWide(CannotSimulate):
+    """Too many qubits are entangled outside a stabilizer state."""
+
+
+class Cluster:
+    """`vectors[branch]` is normalised, and bit i of its index belongs to `qubits[i]`.
+
+    A Pauli X^x·Z^z is given by its masks over the whole register; other qubits' bits are ignored.
+    """
+
+    def __init__(self, qubits: list[int], vectors: np.ndarray) -> None:
+        self.qubits, self.vectors = qubits, vectors
+        self.searched = False  # Whether it is known not to split as it stands.
+
+    def joined(self, other: Cluster) -> Cluster:
+        vectors = other.vectors[:, :, None] * self.vectors[:, None, :]
+        return Cluster(self.qubits + other.qubits, vectors.reshape(len(vectors), -1))
+
+    def image(self, x: int, z: int) -> np.ndarray:
+        """X^x·Z^z times the vectors."""
+        return self._image(*(sum((mask >> q & 1) << i for i, q in enumerate(self.qubits)) for mask in (x, z)))
+
+    def _image(self, x: int, z: int) -> np.ndarray:
+        vectors = self.vectors * _signs(len(self.qubits), z) if z else self.vectors
+        return vectors[:, _indices(len(self.qubits)) ^ x] if x else vectors
+
+    def where(self, qubit: int) -> np.ndarray:
+        """Which indices have this qubit at 1."""
+        return _signs(len(self.qubits), 1 << self.qubits.index(qubit)) < 0
+
+    def hadamard(self, qubit: int) -> None:
+        self.vectors = (self.image(1 << qubit, 0) + self.image(0, 1 << qubit)) * math.sqrt(0.5)
+
+    def halves(self, qubit: int) -> np.ndarray:
+        """The vectors as [branch, the qubit's value, the other qubits]."""
+        parts = self.vectors.reshape(len(self.vectors), -1, 2, 1 << self.qubits.index(qubit))
+        return parts.transpose(0, 2, 1, 3).reshape(len(parts), 2, -1)
+
+    def stabiliser(self) -> tuple[int, int] | None:
+        """The masks of a Pauli that has a definite value in every branch, if the search finds one."""
+        # A Pauli changes amplitudes by powers of i, so its X part must be a period of their fourth powers.
+        power = (abs(_walsh(self.vectors[:4] ** 4)) ** 2).sum(axis=0)
+        overlap = _walsh(power[None])[0]
+        shifts = np.flatnonzero(overlap > overlap[0] * (1 - 1e-9))
+        for x in shifts[np.argsort(np.bitwise_count(shifts), kind="stable")][:_SHIFTS_TRIED].tolist():
+            certainty = abs(_walsh(self.vectors * self._image(x, 0).conj())).min(axis=0)
+            for z in np.flatnonzero(certainty > 1 - 1e-9)[x == 0 :][:_SHIFTS_TRIED].tolist():
+                if _parallel(self.vectors, self._image(x, z)):
+                    x, z = (sum((mask >> i & 1) << q for i, q in enumerate(self.qubits)) for mask in (x, z))
+                    return x, z
+        return None
+
+    def factor(self) -> Cluster | None:
+        """Take out a qubit that is not entangled with the others, if there is one."""
+        for qubit in self.qubits if len(self.qubits) > 1 else ():
+            halves = self.halves(qubit)
+            norms = np.linalg.norm(halves, axis=2)
+            rest = halves[np.arange(len(halves)), norms.argmax(axis=1)] / norms.max(axis=1)[:, None]
+            if _parallel(rest, halves[:, 0]) and _parallel(rest, halves[:, 1]):
+                self.qubits, self.vectors = [other for other in self.qubits if other != qubit], rest
+                return Cluster([qubit], np.einsum("bvi,bi->bv", halves, rest.conj()))
+        return None
+
+
+def _parallel(units: np.ndarray, others: np.ndarray) -> bool:
+    along = (units.conj() * others).sum(axis=1, keepdims=True)
+    return bool(abs(others - along * units).max() < _NEGLIGIBLE)
+
+
+def _walsh(rows: np.ndarray) -> np.ndarray:
+    """The Walsh–Hadamard transform of each row, not normalised."""
+    count, size = rows.shape
+    for _ in range(size.bit_length() - 1):
+        even, odd = rows[:, ::2], rows[:, 1::2]
+        rows = np.concatenate([even + odd, even - odd], axis=1)
+    return rows.reshape(count, size)
+
+
+@functools.cache
+def _indices(width: int) -> np.ndarray:
+    return np.arange(1 << width, dtype=np.int32)
+
+
+@functools.lru_cache(maxsize=64)
+def _signs(width: int, mask: int) -> np.ndarray:
+    return np.asarray(1 - 2 * (np.bitwise_count(_indices(width) & mask) & 1).astype(np.int8))

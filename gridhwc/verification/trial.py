@@ -1,0 +1,112 @@
+"""One run of the cluster simulator, on a superposition of basis inputs, and what it shows."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from gridhwc.simulation.program import Instruction
+from gridhwc.simulation.state import TOLERANCE, Leak, Reading, State
+from gridhwc.verification.report import Counterexample
+from gridhwc.verification.task import Task
+
+_CHUNK = 2000
+_REASONS = {
+    "inputs": "An input is not back in place",
+    "outputs": "The output is wrong",
+    "ancillas": "An ancilla is not back in |0>",
+    "borrowed": "A borrowed qubit is not restored",
+}
+
+
+class Fault(Exception):
+    """The claim is broken. `starts` are the basis states that show it."""
+
+    def __init__(self, counterexample: Counterexample, starts: np.ndarray) -> None:
+        super().__init__(counterexample, starts)
+        self.counterexample, self.starts = counterexample, starts
+
+
+def run_trial(
+    task: Task,
+    program: Sequence[Instruction],
+    starts: np.ndarray,
+    rng: np.random.Generator,
+    widest: int,
+    advance: Callable[[float], None] | None = None,
+) -> None:
+    """Raise a `Fault` unless the program keeps the claim on these basis states."""
+    state = State(starts, rng, widest)
+    try:
+        for begin in range(0, len(program), _CHUNK):
+            state.run(chunk := program[begin : begin + _CHUNK])
+            if advance is not None:
+                advance(len(chunk) / len(program))
+    except Leak as leak:
+        other = int(np.argmax(abs(leak.chances - leak.chances[0])))
+        raise fault(
+            task,
+            starts[:, [other, 0]],
+            reason="A measurement leaks the input",
+            expected=float(leak.chances[0]),
+            found=float(leak.chances[other]),
+            detail=f"the chance that {leak.what} reads 1 must be the same for both inputs",
+        ) from None
+    check_ends(task, state, starts)
+
+
+def check_ends(task: Task, state: State, starts: np.ndarray) -> None:
+    ends, signs = task.ends(starts)
+    cases = np.arange(starts.shape[1])
+    for name in ("outputs", "inputs", "ancillas", "borrowed"):
+        for wire in task.registers[name]:
+            reading = Reading(state, wire)
+            wrong = reading.chances[1 - ends[wire], cases]
+            if wrong.max() > TOLERANCE**2:
+                raise _wrong_value(task, state, starts, int(wrong.argmax()), name, wire)
+            reading.collapse(ends[wire])
+    # Once every branch is in the same basis state, their amplitudes can be compared.
+    for wire, bits in enumerate(ends):
+        state.flip(wire, bits ^ bits[0])
+    ratios = state.amplitudes / state.amplitudes[0]
+    errors = abs(np.angle(ratios * signs * signs[0]))
+    if errors.max() > TOLERANCE:
+        other = int(errors.argmax())
+        raise fault(
+            task,
+            starts[:, [other, 0]],
+            reason="A phase depends on the input",
+            expected=0.0 if signs[other] == signs[0] else np.pi,
+            found=float(np.angle(ratios[other])),
+            detail="the phase of the first input against the second, in radians",
+        )
+
+
+def _wrong_value(task: Task, state: State, starts: np.ndarray, case: int, name: str, wire: int) -> Fault:
+    state, start = state.copy(case), starts[:, [case]]
+    expected = task.ends(start)[0][:, 0]
+    found = expected.copy()
+    found[wire] ^= True
+    reading = Reading(state, wire)
+    chance = reading.chances[int(found[wire]), 0]
+    reading.collapse(found[[wire]])
+    values: list[Any] = [int(expected[wire]), int(found[wire])]
+    if name == "outputs":
+        outputs = task.registers[name]
+        found[wire + 1 : outputs.stop] = [state.measure(later, "") for later in range(wire + 1, outputs.stop)]
+        values = [int(spelled(bits[outputs]), 2) for bits in (expected, found)]
+    detail = f"{task.qubits[wire]} is wrong with probability {chance:.3g}"
+    return fault(task, start, reason=_REASONS[name], expected=values[0], found=values[1], detail=detail)
+
+
+def fault(task: Task, starts: np.ndarray, **findings: Any) -> Fault:
+    """A fault at the first of `starts`; a second one is what it is compared with."""
+    first = {name: spelled(starts[wires, 0]) for name, wires in task.registers.items()}
+    versus = spelled(starts[task.registers["inputs"], 1]) if starts.shape[1] > 1 else None
+    inputs = first.pop("inputs")
+    start = {name: bits for name, bits in first.items() if "1" in bits}
+    return Fault(Counterexample(input=inputs, start=start, versus=versus, **findings), starts)
+
+
+def spelled(bits: np.ndarray) -> str:
+    return "".join("01"[bit] for bit in bits.tolist())
