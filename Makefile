@@ -2,13 +2,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test test-long lint bench clean
 
 demo: .venv/.base
 	$(BIN)/python examples/demo.py build/demo.svg
 
 test: .venv/.dev
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+
+test-long: .venv/.dev
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m long --timeout 1800
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from gridhwc.layout import Corridor, Device, HamiltonianCycle, Layout, Patch, Tree, get_device
     from gridhwc.simulation import ClusterSimulator
     from gridhwc.verification import Counterexample, VerificationReport, verify
-    from gridhwc.weight import hamming_weight, weighted_sum
+    from gridhwc.weight import Estimate, estimate, frontier, hamming_weight, weighted_sum
 
 __version__ = "0.1.0"
 
@@ -21,6 +21,7 @@ __all__ = [
     "Corridor",
     "Counterexample",
     "Device",
+    "Estimate",
     "GridhwcError",
     "HamiltonianCycle",
     "Layout",
@@ -30,6 +31,8 @@ __all__ = [
     "ValidationReport",
     "VerificationReport",
     "Violation",
+    "estimate",
+    "frontier",
     "get_device",
     "hamming_weight",
     "load",
@@ -45,7 +48,7 @@ _HOMES = {
     "layout": ("Corridor", "Device", "HamiltonianCycle", "Layout", "Patch", "Tree", "get_device"),
     "simulation": ("ClusterSimulator",),
     "verification": ("Counterexample", "VerificationReport", "verify"),
-    "weight": ("hamming_weight", "weighted_sum"),
+    "weight": ("Estimate", "estimate", "frontier", "hamming_weight", "weighted_sum"),
 }
 
 if not TYPE_CHECKING:

@@ -15,6 +15,7 @@ from gridhwc.errors import GridhwcError, known_name, problem
 from gridhwc.formats import saved
 from gridhwc.formats.cirq_json import read_json, write_json
 from gridhwc.formats.files import PathLike, require_suffix
+from gridhwc.gadgets.reversible import toffoli_count
 from gridhwc.layout import Layout, Site
 from gridhwc.layout.sites import spell
 from gridhwc.native import GATE_SETS, lower, native_gate_sets, pack, pack_in_layers, pack_stages
@@ -33,6 +34,7 @@ class Resources:
     two_qubit_gate: str
     two_qubit_depth: int
     two_qubit_count: int
+    toffolis: int
     measurements: int
     feedforward_rounds: int
     duration: cirq.Duration | None
@@ -58,6 +60,7 @@ class Construction:
     method: str
     gate_set: str | None = None
     stages: tuple[Stage, ...] = ()
+    _toffolis: int = 0
 
     def __post_init__(self) -> None:
         if (len(self.claim.weights), self.claim.width) != (len(self.inputs), len(self.outputs)):
@@ -115,6 +118,7 @@ class Construction:
             two_qubit_gate=own.gate_set,
             two_qubit_depth=own._cost.depth,
             two_qubit_count=own._cost.gates,
+            toffolis=self._toffolis,
             measurements=counting.measurement_count(self._circuit.all_operations()),
             feedforward_rounds=counting.feedforward_rounds(self._circuit.all_operations()),
             duration=counting.duration(own._circuit, self.layout.device),
@@ -157,7 +161,7 @@ class Construction:
         """Write a .json file that `gridhwc.load` reads back, and `cirq.read_json` too."""
         require_suffix(path, ".json", "A construction")
         contents = saved.Contents(
-            self._circuit, self.layout, self.claim, self.method, self.gate_set, self.stages
+            self._circuit, self.layout, self.claim, self.method, self.gate_set, self.stages, self._toffolis
         )
         write_json(path, saved.to_document(contents))
 
@@ -190,7 +194,12 @@ def assemble(parts: Iterable[Part], layout: Layout, claim: Claim, method: str) -
     circuit, stages = pack_stages(parts)
     pairs: set[Any] = {op.qubits for op in circuit.all_operations() if len(op.qubits) == 2}
     return Construction(
-        circuit, dataclasses.replace(layout, couplers=tuple(pairs)), claim, method, stages=stages
+        circuit,
+        dataclasses.replace(layout, couplers=tuple(pairs)),
+        claim,
+        method,
+        stages=stages,
+        _toffolis=toffoli_count(circuit.all_operations()),
     )
 
 

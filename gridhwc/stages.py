@@ -57,9 +57,14 @@ def hadamard(sites: Iterable[Site]) -> Effect:
     return Effect("hadamard", (), tuple(sites))
 
 
+def reduced(half_turns: Fraction | float) -> float:
+    """The angle within one turn. A Fraction is rounded only after that."""
+    return float(half_turns - 2 * round(half_turns / 2))
+
+
 def phases(half_turns: Mapping[Site, Fraction | float], control: Site | None = None) -> Effect:
     """Each site turns its |1> by so many half turns, if the control is 1."""
-    angles = {angle: float(angle - 2 * round(angle / 2)) for angle in set(half_turns.values())}
+    angles = {angle: reduced(angle) for angle in set(half_turns.values())}
     sources = () if control is None else (control,)
     return Effect("phase", sources, tuple(half_turns), tuple(angles[angle] for angle in half_turns.values()))
 

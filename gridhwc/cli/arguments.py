@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import functools
+import inspect
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -25,6 +27,63 @@ Avoid = Annotated[
     list[str] | None,
     typer.Option(metavar="SITES", help='Dead qubits and couplers, such as "4,5 5,5:5,6". May be repeated.'),
 ]
+
+
+def sites_option(text: str) -> object:
+    return typer.Option(metavar="SITES", help=text)
+
+
+N = Annotated[str, typer.Argument(metavar="N", help="The number of inputs.", show_default=False)]
+Inputs = Annotated[list[str] | None, sites_option('The N sites that hold the data: "4,5 4,6".')]
+Compile = Annotated[bool, typer.Option("--compile", help="Compile to the device's own gates.")]
+GateSet = Annotated[str | None, typer.Option(metavar="NAME", help="Compile to cz, sqrt-iswap or syc.")]
+Output = Annotated[Path | None, typer.Option("--output", "-o", help="Save it as this .json file.")]
+
+# The keywords that every builder takes, each with its default.
+_BUILDER_OPTIONS: dict[str, tuple[object, object]] = {
+    "device": (Device, None),
+    "avoid": (Avoid, None),
+    "occupied": (Annotated[list[str] | None, sites_option("Sites that hold other data.")], None),
+    "outputs": (Annotated[list[str] | None, sites_option("Where the result goes, top bit first.")], None),
+    "method": (Annotated[str, typer.Option(metavar="NAME", help="The counting method.")], "auto"),
+    "dynamic": (
+        Annotated[bool, typer.Option("--dynamic", help="Allow measurement and feed-forward.")],
+        False,
+    ),
+    "block_size": (Annotated[int | None, typer.Option(help="The inputs in each block.")], None),
+    "max_ancillas": (Annotated[int | None, typer.Option(help="A cap on clean workspace.")], None),
+    "max_operations": (
+        Annotated[int | None, typer.Option(help="The size limit; five million by default.")],
+        None,
+    ),
+}
+
+
+def with_builder_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the builders' options in place of its `**options`, which gets their values."""
+
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        values["avoid"] = avoided(values["avoid"])
+        values.update({name: sites(values[name], f"--{name}") for name in ("occupied", "outputs")})
+        command(**values)
+
+    *own, _ = inspect.signature(command).parameters.values()
+    shared = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=kind, default=default)
+        for name, (kind, default) in _BUILDER_OPTIONS.items()
+    ]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *shared)}
+    run.__dict__["__signature__"] = inspect.Signature([*own, *shared])
+    return run
+
+
+def count_or_sites(n: str, inputs: list[str] | None) -> Any:
+    count, data = number(n), sites(inputs, "--inputs")
+    if data is not None and len(data) != count:
+        raise problem("--inputs must list N sites.", "Make the two agree.", N=n, sites=len(data))
+    return count if data is None else data
+
 
 _SITE = r"q?\(?(-?\d{1,18}),(-?\d{1,18})\)?"
 

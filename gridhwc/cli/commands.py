@@ -7,13 +7,13 @@ import sys
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Annotated, ParamSpec
+from typing import Annotated, Any, ParamSpec
 
 import typer
 
 import gridhwc
 from gridhwc.cli import arguments, tables
-from gridhwc.errors import GridhwcError, problem
+from gridhwc.errors import GridhwcError
 from gridhwc.formats.files import require_suffix, write_text
 
 Parameters = ParamSpec("Parameters")
@@ -45,50 +45,26 @@ def _reporting(command: Callable[Parameters, None]) -> Callable[Parameters, None
     return run
 
 
-def _sites_option(text: str) -> object:
-    return typer.Option(metavar="SITES", help=text)
-
-
 # Unknown options pass, so that a negative N gets the library's message and not "no such option".
-@app.command(context_settings={"ignore_unknown_options": True})
+_TAKES_N = {"ignore_unknown_options": True}
+
+
+@app.command(context_settings=_TAKES_N)
 @_reporting
+@arguments.with_builder_options
 def weight(
-    n: Annotated[str, typer.Argument(metavar="N", help="The number of inputs.", show_default=False)],
-    device: arguments.Device = None,
-    avoid: arguments.Avoid = None,
-    inputs: Annotated[list[str] | None, _sites_option('The N sites that hold the data: "4,5 4,6".')] = None,
-    occupied: Annotated[list[str] | None, _sites_option("Sites that hold other data.")] = None,
-    outputs: Annotated[list[str] | None, _sites_option("Where the result goes, top bit first.")] = None,
-    method: Annotated[str, typer.Option(metavar="NAME", help="The counting method.")] = "auto",
-    dynamic: Annotated[bool, typer.Option("--dynamic", help="Allow measurement and feed-forward.")] = False,
-    max_ancillas: Annotated[int | None, typer.Option(help="A cap on clean workspace.")] = None,
-    max_operations: Annotated[
-        int | None, typer.Option(help="The size limit; five million by default.")
-    ] = None,
-    compiled: Annotated[bool, typer.Option("--compile", help="Compile to the device's own gates.")] = False,
-    gate_set: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Compile to cz, sqrt-iswap or syc.")
-    ] = None,
-    output: Annotated[Path | None, typer.Option("--output", "-o", help="Save it as this .json file.")] = None,
+    n: arguments.N,
+    inputs: arguments.Inputs = None,
+    compiled: arguments.Compile = False,
+    gate_set: arguments.GateSet = None,
+    output: arguments.Output = None,
     as_json: arguments.Json = False,
+    **options: Any,
 ) -> None:
     """Build a counter of N inputs, and print its cost."""
     if output is not None:
         require_suffix(output, ".json", "A construction")
-    count, data = arguments.number(n), arguments.sites(inputs, "--inputs")
-    if data is not None and len(data) != count:
-        raise problem("--inputs must list N sites.", "Make the two agree.", N=n, sites=len(data))
-    counter = gridhwc.hamming_weight(
-        count if data is None else data,
-        device=device,
-        avoid=arguments.avoided(avoid),
-        occupied=arguments.sites(occupied, "--occupied") or (),
-        outputs=arguments.sites(outputs, "--outputs"),
-        method=method,
-        dynamic=dynamic,
-        max_ancillas=max_ancillas,
-        max_operations=max_operations,
-    )
+    counter = gridhwc.hamming_weight(arguments.count_or_sites(n, inputs), **options)
     if compiled or gate_set is not None:
         counter = counter.compile(gate_set)
     if output is not None:
@@ -97,6 +73,20 @@ def weight(
         tables.print_json(tables.construction_values(counter))
     else:
         tables.print_construction(counter)
+
+
+@app.command(context_settings=_TAKES_N)
+@_reporting
+@arguments.with_builder_options
+def estimate(n: arguments.N, as_json: arguments.Json = False, **options: Any) -> None:
+    """Print the depth-ancilla frontier for N inputs, or the cost of one --method."""
+    count = arguments.number(n)
+    whole = options["method"].strip().lower() == "auto"
+    found = gridhwc.frontier(count, **options) if whole else [gridhwc.estimate(count, **options)]
+    if as_json:
+        tables.print_json([each.to_dict() for each in found])
+    else:
+        tables.print_estimates(found)
 
 
 @app.command()
@@ -126,9 +116,9 @@ def validate(
 @_reporting
 def verify(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A saved construction, or a circuit.")],
-    inputs: Annotated[list[str] | None, _sites_option("A bare circuit's inputs.")] = None,
-    outputs: Annotated[list[str] | None, _sites_option("Its outputs, top bit first.")] = None,
-    borrowed: Annotated[list[str] | None, _sites_option("Its borrowed qubits.")] = None,
+    inputs: Annotated[list[str] | None, arguments.sites_option("A bare circuit's inputs.")] = None,
+    outputs: Annotated[list[str] | None, arguments.sites_option("Its outputs, top bit first.")] = None,
+    borrowed: Annotated[list[str] | None, arguments.sites_option("Its borrowed qubits.")] = None,
     weights: Annotated[str | None, typer.Option(metavar="LIST", help='Its weights: "3,1,4".')] = None,
     function: Annotated[
         str | None, typer.Option(metavar="NAME", help="Its function, if it is an oracle.")

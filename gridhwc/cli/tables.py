@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Table
 
 if TYPE_CHECKING:
-    from gridhwc import Construction, Device
+    from gridhwc import Construction, Device, Estimate
 
 
 def print_json(value: object) -> None:
@@ -48,11 +48,24 @@ def print_construction(construction: Construction) -> None:
     if cost.two_qubit_gate != "cz":
         rows += [(f"{cost.two_qubit_gate} depth", cost.two_qubit_depth)]
         rows += [(f"{cost.two_qubit_gate} count", cost.two_qubit_count)]
+    if cost.toffolis:
+        rows.append(("Toffolis", cost.toffolis))
     rows.append(("depth, all gates", cost.depth))
     if cost.duration is not None:
         rows.append(("duration", f"{cost.duration.total_nanos():,.0f} ns"))
     print(construction)
     print_table(rows)
+
+
+def print_estimates(estimates: Sequence[Estimate]) -> None:
+    rows = []
+    for each in estimates:
+        name = " ".join([each.method, *(f"--{key.replace('_', '-')} {v}" for key, v in each.options.items())])
+        costs = [f"{'' if each.exact else '<= '}{cost:,}" for cost in (each.cz_depth, each.cz_count)]
+        rows.append((name, each.ancillas, *costs, each.toffolis))
+    print_table(rows, header=("method", "ancillas", "CZ depth", "CZ count", "Toffolis"))
+    if bound := next((each.light_cone for each in estimates if each.light_cone), None):
+        print(f"Without measurement, no circuit has a two-qubit depth below {bound:,}.")
 
 
 def device_values(device: Device, gate_sets: list[str]) -> dict[str, Any]:

@@ -25,6 +25,7 @@ class Contents(NamedTuple):
     method: str
     gate_set: str | None
     stages: tuple[Stage, ...]
+    toffolis: int
 
 
 def is_document(value: object) -> bool:
@@ -50,6 +51,7 @@ def to_document(contents: Contents) -> dict[str, Any]:
             ],
             "couplers": [_points(pair) for pair in layout.couplers],
         },
+        "toffolis": contents.toffolis,
         "stages": [_stage_entry(stage) for stage in contents.stages],
         "circuit": contents.circuit.unfreeze(copy=False),
     }
@@ -106,6 +108,7 @@ def _contents(document: dict[str, Any]) -> Contents:
         _typed(document, "method", str),
         _typed(document, "gate_set", str | None),
         tuple(map(_stage, _typed(document, "stages", list))),
+        _typed(document, "toffolis", int),
     )
 
 

@@ -1,28 +1,12 @@
 """Fan-out onto sites that hold data."""
 
-from collections.abc import Iterable, Iterator
-from typing import TypeVar
+from collections.abc import Iterator
 
 import cirq
 
+from gridhwc.blueprints.trees import sweeps
 from gridhwc.errors import brief, problem
 from gridhwc.layout import Patch, Tree
-
-Node = TypeVar("Node")
-Pairs = list[tuple[Node, Node]]
-
-
-def sweeps(root: Node, edges: Iterable[tuple[Node, Node]]) -> tuple[Pairs[Node], Pairs[Node], Pairs[Node]]:
-    """The CNOTs of a dirty fan-out, as (control, target): inward, at the root, and outward.
-
-    The inward sweep leaves each site XORed with its parent's old value. The outward sweep XORs in
-    the parent's new value, and the two differ by exactly the root.
-    """
-    spokes: Pairs[Node] = []
-    outward: Pairs[Node] = []
-    for edge in edges:
-        (spokes if edge[0] == root else outward).append(edge)
-    return outward[::-1], spokes, outward
 
 
 def as_tree(region: Tree | Patch) -> Tree:

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 
 import cirq
@@ -11,6 +11,7 @@ from gridhwc.errors import problem
 from gridhwc.gadgets.fan_out import as_tree, dirty_fan_out
 from gridhwc.layout import Patch, Site, Tree
 from gridhwc.layout.sites import spell
+from gridhwc.stages import reduced
 
 
 def phase(site: Site, half_turns: Fraction | float) -> list[cirq.Operation]:
@@ -25,8 +26,26 @@ def phase_each(half_turns: Mapping[Site, Fraction | float]) -> list[cirq.Operati
 
 @functools.lru_cache(maxsize=4096)
 def _phase_gate(half_turns: Fraction | float) -> cirq.Gate | None:
-    reduced = half_turns - 2 * round(half_turns / 2)
-    return cirq.ZPowGate(exponent=float(reduced)) if reduced else None
+    return cirq.ZPowGate(exponent=turn) if (turn := reduced(half_turns)) else None
+
+
+def scaled(weights: Mapping[Site, float], unit: Fraction | float) -> dict[Site, Fraction | float]:
+    angles = {weight: weight * unit for weight in set(weights.values())}
+    return {site: angles[weight] for site, weight in weights.items()}
+
+
+def checked_weights(sites: Iterable[Site], weights: Mapping[Site, float] | None) -> dict[Site, float]:
+    """A caller's weights for a gadget's data sites, without the zeros. All are 1 by default."""
+    data = dict.fromkeys(sites, 1.0)
+    if weights is None:
+        return data
+    if strays := [site for site in weights if site not in data]:
+        raise problem(
+            "Only the sites other than the roots can have a weight.",
+            "Take these out of weights, or widen the region.",
+            sites=spell(strays),
+        )
+    return {site: weight for site, weight in weights.items() if weight}
 
 
 def phase_gadget(
@@ -38,15 +57,7 @@ def phase_gadget(
     through. Two dirty fan-outs: depth O(√S) on a squarish patch of S sites, and no ancillas.
     """
     tree = as_tree(region)
-    data = dict.fromkeys(tree.sites[1:], 1.0)
-    if weights is not None:
-        if strays := [site for site in weights if site not in data]:
-            raise problem(
-                "Only the sites other than the root can have a weight.",
-                "Take these out of weights, or widen the region.",
-                sites=spell(strays),
-            )
-        data = {site: weight for site, weight in weights.items() if weight}
+    data = checked_weights(tree.sites[1:], weights)
     tree, half = tree.pruned(data), angle / math.pi / 2
     # 2xy = x + y − (x ⊕ y). Without the terms for x and y alone, a phase would depend on the weight.
     operations = [op for site, weight in data.items() for op in phase(site, half * weight)]

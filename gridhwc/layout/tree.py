@@ -4,41 +4,13 @@ from __future__ import annotations
 
 import dataclasses
 from collections import deque
-from collections.abc import Hashable, Iterable, Mapping
-from typing import TypeVar
+from collections.abc import Iterable, Mapping
 
+from gridhwc.blueprints.trees import broadcast_edges
 from gridhwc.errors import problem
 from gridhwc.layout.catalog import DeviceLike, get_device
 from gridhwc.layout.device import Device
 from gridhwc.layout.sites import Site, checked_sites, spell
-
-Node = TypeVar("Node", bound=Hashable)
-
-
-def broadcast_edges(root: Node, parents: Mapping[Node, Node]) -> list[tuple[Node, Node, int]]:
-    """(parent, child, layer) for each node that the root reaches, parents before their children.
-
-    A node talks to one neighbour in a layer, and serves the child with the slowest subtree first.
-    Layers count from the top of each arm, since the root's arms run independently of one another.
-    """
-    children: dict[Node, list[Node]] = {}
-    for child, parent in parents.items():
-        children.setdefault(parent, []).append(child)
-    order = [root]
-    for node in order:
-        order.extend(children.get(node, ()))
-    needs = dict.fromkeys(order, 0)
-    for node in reversed(order):
-        if served := children.get(node):
-            served.sort(key=needs.__getitem__, reverse=True)
-            needs[node] = max([turn + needs[child] for turn, child in enumerate(served, 1)])
-    arrival = {root: 0}
-    edges = []
-    for node in order:
-        for layer, child in enumerate(children.get(node, ()), arrival[node] + 1):
-            arrival[child] = 0 if node == root else layer
-            edges.append((node, child, arrival[child]))
-    return edges
 
 
 @dataclasses.dataclass(frozen=True, init=False, repr=False)

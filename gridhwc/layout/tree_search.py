@@ -8,7 +8,7 @@ import math
 import random
 from collections.abc import Callable, Sequence
 
-from gridhwc.layout.tree import broadcast_edges
+from gridhwc.blueprints.trees import broadcast_edges
 
 Edges = list[tuple[int, int, int]]
 

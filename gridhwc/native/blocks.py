@@ -58,6 +58,30 @@ def is_unitary(gate: cirq.Gate) -> bool:
     return cirq.has_unitary(gate)
 
 
+def without_mirrors(operations: Iterable[cirq.Operation]) -> list[cirq.Operation]:
+    """The operations, less those that the next one on their qubits undoes, however deep the mirror runs."""
+    kept: list[cirq.Operation | None] = []
+    stacks: dict[cirq.Qid, list[int]] = {}
+    for op in operations:
+        mine = [stacks.setdefault(qubit, []) for qubit in op.qubits]
+        if mine and mine[0] and (last := kept[index := mine[0][-1]]) and last.qubits == op.qubits:
+            on_top = all(stack[-1] == index for stack in mine)
+            if on_top and op.gate is not None and last.gate is not None and _undoes(op.gate, last.gate):
+                kept[index] = None
+                for stack in mine:
+                    stack.pop()
+                continue
+        for stack in mine:
+            stack.append(len(kept))
+        kept.append(op)
+    return [op for op in kept if op is not None]
+
+
+@functools.lru_cache(maxsize=4096)
+def _undoes(later: cirq.Gate, earlier: cirq.Gate) -> bool:
+    return is_unitary(earlier) and later == cirq.inverse(earlier, None)
+
+
 def pair_matrix(steps: Iterable[Step]) -> np.ndarray:
     """The 4 × 4 unitary of a block on a pair."""
     total = np.eye(4, dtype=complex)

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import cirq
 import numpy as np
 
-from gridhwc.native.blocks import Block, Step, blocks, pair_matrix
+from gridhwc.native.blocks import Block, Step, blocks, pair_matrix, without_mirrors
 from gridhwc.native.gate_sets import GATE_SETS, NOISE, PAIR, A, B
 from gridhwc.native.one_qubit import IDENTITY, Matrix, as_gate, from_array, matrix_of, product
 
@@ -34,7 +34,7 @@ def lower(operations: Iterable[cirq.Operation], gate_set: str) -> list[cirq.Oper
             if (gate := as_gate(pending.pop(qubit, IDENTITY))) is not None:
                 lowered.append(gate.on(qubit))
 
-    for item in blocks(operations):
+    for item in blocks(without_mirrors(operations)):
         if not isinstance(item, Block):
             flush(item.qubits)
             lowered.append(item)

@@ -23,6 +23,7 @@ from gridhwc.simulation.program import Instruction
 TOLERANCE = 1e-8
 
 _POWERS_OF_I = (1, 1j, -1, -1j)
+_NO_PARITY: tuple[int, np.ndarray] = (0, np.zeros(1, dtype=bool))
 
 
 class Leak(Exception):
@@ -48,6 +49,7 @@ class State:
         self._widest = widest
         self._clusters: dict[int, Cluster] = {}
         self._clustered = 0
+        self._long = _NO_PARITY
         self._wanted, self._found = self.frame.spare[1:]
 
     def copy(self, branch: int | None = None) -> State:
@@ -55,6 +57,7 @@ class State:
         twin = copy.deepcopy(self, {id(self.rng): self.rng, id(self.frame.rows): list(self.frame.rows)})
         if branch is not None:
             twin.bits, twin.amplitudes = twin.bits[:, [branch]], twin.amplitudes[[branch]]
+            twin._long = _NO_PARITY
             for cluster in set(twin._clusters.values()):
                 cluster.vectors, cluster.searched = cluster.vectors[[branch]], False
         return twin
@@ -183,7 +186,7 @@ class State:
             self._hadamard(cluster, qubit)
         halves = cluster.halves(qubit)
         norms = np.linalg.norm(halves, axis=2)
-        self.bits[qubit] = norms[:, 1] > norms[:, 0]
+        self.bits[qubit], self._long = norms[:, 1] > norms[:, 0], _NO_PARITY
         cluster.vectors = halves[np.arange(len(halves)), norms.argmax(axis=1)] / norms.max(axis=1)[:, None]
         cluster.qubits = [other for other in cluster.qubits if other != qubit]
         cluster.searched = False
@@ -211,10 +214,16 @@ class State:
         for cluster in self._touched(pauli):
             cluster.vectors = np.where(where[:, None], cluster.image(pauli.x, pauli.z), cluster.vectors)
         self.bits[ones(pauli.x & ~self._clustered)] ^= where
+        self._long = _NO_PARITY
 
     def _values(self, pauli: Pauli) -> np.ndarray:
         """For each branch, the factor that the Pauli's power and its Zs on definite bits come to."""
-        odd = np.bitwise_xor.reduce(self.bits[ones(pauli.z & ~self._clustered)], axis=0)
+        mask = pauli.z & ~self._clustered
+        # Long products come in runs that differ in few places, so the last one is worth keeping.
+        known, odd = self._long if (mask ^ self._long[0]).bit_count() < mask.bit_count() else _NO_PARITY
+        odd = odd ^ np.bitwise_xor.reduce(self.bits[ones(mask ^ known)], axis=0)
+        if mask.bit_count() > 16:
+            self._long = mask, odd
         unit = _POWERS_OF_I[pauli.power]
         return np.where(odd, -unit, unit)
 

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
-from gridhwc.errors import brief, known_name, listed, problem, unknown_name, whole_number
-from gridhwc.weight.size_limit import MAX_OPERATIONS, least_fourier_operations, require_size
+from gridhwc.blueprints.choosing import candidates, checked_job
+from gridhwc.errors import listed, problem, unknown_name, whole_number
 
 if TYPE_CHECKING:
     from gridhwc.construction import Construction
     from gridhwc.layout import Avoid, DeviceLike, Site
-
-METHODS = ("auto", "fourier")
 
 
 class Options(TypedDict, total=False):
@@ -27,6 +26,7 @@ class Options(TypedDict, total=False):
     method: str
     max_ancillas: int | None
     max_operations: int | None
+    block_size: int | None
 
 
 def hamming_weight(inputs: int | Iterable[Site], **options: Unpack[Options]) -> Construction:
@@ -40,8 +40,10 @@ def hamming_weight(inputs: int | Iterable[Site], **options: Unpack[Options]) -> 
         occupied: Qubits that hold other data. They may be borrowed, but get no other role.
         outputs: Where the result must go, most significant bit first. By default the builder chooses.
         dynamic: Whether the builder may choose a method that measures.
-        method: "auto", or "fourier": phase encoding over one tree, with no ancillas.
-        max_ancillas: A cap on clean workspace.
+        method: "auto" for the least two-qubit depth that fits, or "fourier", "tour", "carry-save" or
+            "blocked".
+        block_size: For "blocked": the inputs in each block, from 2 to n.
+        max_ancillas: A cap on clean workspace. With given inputs, "auto" takes none unless you raise it.
         max_operations: A larger circuit is refused. Five million by default.
 
     >>> counter = hamming_weight(15, device="sycamore")
@@ -79,20 +81,30 @@ def _build(
     tally: Mapping[int, int], weights: Sequence[int] | None, inputs: Iterable[Site] | None, options: Options
 ) -> Construction:
     """`tally` counts the inputs of each weight. All-ones `weights` are None, since n may be enormous."""
-    for name in options:
-        if name not in Options.__annotations__:
-            raise unknown_name(name, "option", list(Options.__annotations__))
-    known_name(options.get("method", "auto"), "method", METHODS)
-    if options.get("dynamic", False) not in (True, False):
-        raise problem("dynamic must be True or False.", "Pass one of them.", given=brief(options["dynamic"]))
-    if options.get("max_ancillas") is not None:
-        whole_number(options["max_ancillas"], "max_ancillas", 0)
-    limit = options.get("max_operations")
-    limit = MAX_OPERATIONS if limit is None else whole_number(limit, "max_operations", 1)
+    require_known(options, Options.__annotations__)
+    job = checked_job(tuple(sorted(tally.items())), options, in_place=inputs is not None)
     # On a chip, "does not fit" is the more useful refusal, and that needs the chip.
-    if options.get("device") in (None, "grid", "all-to-all"):
-        require_size(least_fourier_operations(tally), limit)
+    if (all_to_all := unbounded(options.get("device"))) is not None:
+        candidates(dataclasses.replace(job, all_to_all=all_to_all))
 
-    from gridhwc.weight import fourier, request
+    from gridhwc.weight import chooser
+    from gridhwc.weight.request import checked_request
 
-    return fourier.build(request.checked_request(tally, weights, inputs, options, limit))
+    request = checked_request(job, weights, inputs, options)
+    job = dataclasses.replace(job, all_to_all=request.device.all_to_all)
+    return chooser.best(request, job, candidates(job))
+
+
+def require_known(options: Iterable[str], known: Collection[str]) -> None:
+    for name in options:
+        if name not in known:
+            raise unknown_name(name, "option", list(known))
+
+
+def unbounded(device: object) -> bool | None:
+    """Whether a device that is plainly no chip is all-to-all, and None for any other."""
+    return (
+        {None: False, "grid": False, "all-to-all": True}.get(device)
+        if isinstance(device, str | None)
+        else None
+    )

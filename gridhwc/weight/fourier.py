@@ -8,38 +8,31 @@ takes the place of an inverse Fourier transform. `docs/fourier.md` has the whole
 """
 
 import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from fractions import Fraction
 
 import cirq
 
-from gridhwc.claim import Claim
-from gridhwc.construction import Construction, assemble
-from gridhwc.gadgets.phase import phase_each
+from gridhwc.blueprints.choosing import Candidate
+from gridhwc.blueprints.fourier import cnot_schedule
+from gridhwc.gadgets.phase import phase_each, scaled
+from gridhwc.gadgets.reversible import shift
 from gridhwc.layout import Layout, Patch, Site
 from gridhwc.layout.moving import moved
 from gridhwc.layout.sites import position
 from gridhwc.stages import Part, hadamard, move, phases, xor
-from gridhwc.weight.fourier_plan import Plan, best_plan, cnot_schedule
+from gridhwc.weight.draft import Draft
+from gridhwc.weight.fourier_plan import Plan, best_plan
 from gridhwc.weight.request import Request
-from gridhwc.weight.siting import any_inputs
-from gridhwc.weight.size_limit import require_size
-
-NAME = "fourier"
 
 
-def build(request: Request) -> Construction:
-    claim, device = Claim(request.weights), request.device
-    if request.width == 0:
-        return assemble([], Layout(device, any_inputs(request), ()), claim, NAME)
-    plan = best_plan(request)
-    parts = list(_parts(plan))
-    require_size(sum(len(part.operations) for part in parts), request.max_operations)
+def build(request: Request, candidate: Candidate) -> Draft:
+    plan, device = best_plan(request), request.device
     inputs = plan.siting.inputs
     used = {*plan.tree.sites, *(site for swap in plan.arrival for site in swap)}
     borrowed = tuple(sorted(used.difference(inputs, plan.outputs), key=position))
     patch = Patch(used, device, root=plan.tree.root, name="counter")
-    return assemble(parts, Layout(device, inputs, plan.outputs, (), borrowed, (patch,)), claim, NAME)
+    return Draft(list(_parts(plan)), Layout(device, inputs, plan.outputs, (), borrowed, (patch,)))
 
 
 def _parts(plan: Plan) -> Iterator[Part]:
@@ -50,10 +43,9 @@ def _parts(plan: Plan) -> Iterator[Part]:
         """The phase that a unit of weight needs for x alone, over the rounds from this one on."""
         return Fraction(1, 2**first_round) - Fraction(1, 2**width)
 
-    # A swap with |0> needs only two CNOTs.
-    arrival = [cnot(*pair) for empty, full in plan.arrival for pair in ((full, empty), (empty, full))]
+    arrival = [op for swap in plan.arrival for op in shift(*swap)]
     yield Part("bring the outputs in", arrival, [move(plan.arrival)])
-    angles = _scaled(plan.weights, share(0))
+    angles = scaled(plan.weights, share(0))
     yield Part(
         "prepare", [*cirq.H.on_each(plan.bits), *phase_each(angles)], [hadamard(plan.bits), phases(angles)]
     )
@@ -78,7 +70,7 @@ def _parts(plan: Plan) -> Iterator[Part]:
             finished.append(partner)
         if frame < width:
             weights = plan.weights | {site: -(2**bit) for bit, site in enumerate(finished)}
-            angles = _scaled(weights | {root: -sum(weights.values())}, -Fraction(1, 2 ** (frame + 1)))
+            angles = scaled(weights | {root: -sum(weights.values())}, -Fraction(1, 2 ** (frame + 1)))
             yield Part(f"encode bit {frame}", [*operations, *phase_each(angles)], [*effects, phases(angles)])
 
     # Left until now, these do not come between the gates that merge into one CZ at each handover.
@@ -90,8 +82,3 @@ def _parts(plan: Plan) -> Iterator[Part]:
     )
     swaps = [*plan.departure, *reversed(plan.arrival)]
     yield Part("take the outputs home", [cirq.SWAP(*swap) for swap in swaps], [move(swaps)])
-
-
-def _scaled(weights: Mapping[Site, int], unit: Fraction) -> dict[Site, Fraction]:
-    angles = {weight: weight * unit for weight in set(weights.values())}
-    return {site: angles[weight] for site, weight in weights.items()}

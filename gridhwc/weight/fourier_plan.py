@@ -1,34 +1,20 @@
-"""The geometry and the CNOT schedule of the Fourier counter, and the search for a shallow one."""
+"""The geometry of the Fourier counter, and the search for a shallow tree."""
 
-import dataclasses
 import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Generic, NamedTuple
+from typing import NamedTuple
 
-from gridhwc.gadgets.fan_out import Node, Pairs, sweeps
+from gridhwc.blueprints.fourier import LARGEST_SEARCHED, Change, arm_counts, cnot_schedule, depth_of
+from gridhwc.blueprints.trees import Pairs
 from gridhwc.layout import Device, Patch, Site, Tree
 from gridhwc.layout.moving import Swap, arrange, gather, moved, path_to
 from gridhwc.layout.tree_search import Edges, anneal, lateness
 from gridhwc.weight.request import Request
 from gridhwc.weight.siting import Siting, sitings
 
-# Steps of search for each site, and the size above which the pinwheel is kept as it is.
+# Steps of search for each site.
 _SHAPING_STEPS = 20
 _TUNING_STEPS = 8
-_LARGEST_SEARCHED = 160
-
-
-@dataclasses.dataclass(frozen=True)
-class Change(Generic[Node]):
-    """One change of frame: a fan-out from the root, which a fresh output may take over.
-
-    The fresh output comes along `hops` to `partner`, a neighbour of the root, where the bit that the
-    root has finished is left. `unused` are the outputs that stay in |+>.
-    """
-
-    hops: Pairs[Node]
-    partner: Node | None
-    unused: frozenset[Node]
 
 
 class Plan(NamedTuple):
@@ -43,29 +29,6 @@ class Plan(NamedTuple):
     weights: dict[Site, int]
     changes: list[Change[Site]]
     tree: Tree
-
-
-def cnot_schedule(
-    root: Node, edges: Sequence[tuple[Node, Node]], changes: Iterable[Change[Node]]
-) -> Iterator[Pairs[Node]]:
-    """For each change of frame, its CNOTs up to the point where the finished bit is turned into a value."""
-    whole = sweeps(root, edges)
-    for change in changes:
-        inward, spokes, outward = whole
-        if change.unused:
-            # A fan-out leaves |+> alone, so it can skip a branch that holds nothing else.
-            skipped = set(change.unused)
-            for parent, child in reversed(edges):
-                if child not in skipped:
-                    skipped.discard(parent)
-            if skipped:
-                inward, spokes, outward = (
-                    [edge for edge in sweep if edge[1] not in skipped] for sweep in whole
-                )
-        hops = [pair for hop in change.hops for pair in (hop, hop[::-1])]
-        handover = [] if change.partner is None else [(change.partner, root)]
-        # The inward sweep only reads the partner, so the handover need not wait for it.
-        yield hops + handover + inward + spokes + outward + handover
 
 
 def best_plan(request: Request) -> Plan:
@@ -109,11 +72,7 @@ def _doubling_trees(plan: Plan) -> Iterator[Tree]:
     """On all-to-all: the root needs one layer for each arm, and an arm two for each doubling."""
     tree, width = plan.tree, len(plan.bits)
     order = list(dict.fromkeys([*plan.bits, *plan.weights, *tree.sites]))
-    choices = list(range(1, min(len(tree.edges), 3 * width + 4) + 1))
-    if len(order) > _LARGEST_SEARCHED:
-        full = {-(-len(tree.edges) // (1 << doublings)) for doublings in range(len(order).bit_length())}
-        choices = sorted(full.intersection(choices))[-3:]
-    for arms in choices:
+    for arms in arm_counts(len(tree.edges), width):
         yield Tree.doubling(tree.root, order, tree.device, arms).pruned([*plan.weights, *plan.bits])
 
 
@@ -123,7 +82,7 @@ def _searched(plan: Plan) -> tuple[float, Plan]:
     number = {site: index for index, site in enumerate(sites)}
     score = _DepthScore(plan, number)
     tree = plan.tree
-    if not device.all_to_all and len(sites) <= _LARGEST_SEARCHED:
+    if not device.all_to_all and len(sites) <= LARGEST_SEARCHED:
         patch = Patch(sites, device, root=root)
         neighbours = [[number[other] for other in patch.neighbours(site)] for site in sites]
         first = {number[child]: number[parent] for parent, child in tree.edges}
@@ -159,12 +118,7 @@ class _DepthScore:
         ]
 
     def depth(self, edges: Pairs[int]) -> int:
-        reached = [0] * self._size
-        for pairs in (self._before, *cnot_schedule(0, edges, self._changes), self._after):
-            for a, b in pairs:
-                x, y = reached[a], reached[b]
-                reached[a] = reached[b] = (x if x > y else y) + 1
-        return max(reached)
+        return depth_of((self._before, *cnot_schedule(0, edges, self._changes), self._after), self._size)
 
     def __call__(self, edges: Edges) -> float:
         return self.depth([(parent, child) for parent, child, _ in edges]) + lateness(edges)

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
+from gridhwc.blueprints.methods import Job
+from gridhwc.blueprints.size_limit import least_fourier_operations, require_size
 from gridhwc.errors import GridhwcError, brief, plural, problem
 from gridhwc.layout import Device, Site, get_device
 from gridhwc.layout.catalog import CHIP_NAMES
 from gridhwc.layout.sites import checked_sites, distance, position, spell
-from gridhwc.weight.size_limit import least_fourier_operations, require_size
 
 if TYPE_CHECKING:
     from gridhwc.weight.builders import Options
@@ -26,12 +27,18 @@ class Request:
     inputs: tuple[Site, ...] | None
     outputs: tuple[Site, ...] | None
     occupied: frozenset[Site]
-    max_operations: int
 
     @property
     def width(self) -> int:
         """The number of outputs."""
         return sum(self.weights).bit_length()
+
+    @property
+    def plain(self) -> bool:
+        """Whether it is a Hamming weight with nothing in its way, as the blueprints assume."""
+        device = self.device
+        hindered = device.sites or device.dead_sites or device.dead_couplers or self.taken
+        return not hindered and set(self.weights) == {1}
 
     @property
     def taken(self) -> frozenset[Site]:
@@ -40,15 +47,13 @@ class Request:
 
 
 def checked_request(
-    tally: Mapping[int, int],
+    job: Job,
     weights: Sequence[int] | None,
     inputs: Iterable[Site] | None,
     options: Options,
-    max_operations: int,
 ) -> Request:
-    """`tally` counts the inputs of each weight, and all-ones `weights` are None."""
-    count = sum(tally.values())
-    width = sum(weight * number for weight, number in tally.items()).bit_length()
+    """All-ones `weights` are None, since their number may be enormous."""
+    count, width, max_operations = job.n, job.width, job.max_operations
     device = get_device(options.get("device"), options.get("avoid", ()))
     occupied = options.get("occupied")
     held = frozenset(checked_sites(() if occupied is None else occupied, "occupied", ordered=False))
@@ -65,10 +70,11 @@ def checked_request(
     if sources is None and device.sites is not None:
         _require_room(device, held, targets or (), count, width, weights)
     counted = list(itertools.compress(sources or (), weights or itertools.repeat(1)))
-    if not device.all_to_all:
+    require_size(count - dict(job.tally).get(0, 0), max_operations)
+    if job.pinned and not device.all_to_all:
         require_size(2 * _span([*counted, *(targets or ())]) - 1, max_operations)
-    require_size(least_fourier_operations(tally, 0 if device.all_to_all else _span(counted)), max_operations)
-    return Request(tuple(weights or [1] * count), device, sources, targets, held, max_operations)
+        require_size(least_fourier_operations(dict(job.tally), _span(counted)), max_operations)
+    return Request(tuple(weights or [1] * count), device, sources, targets, held)
 
 
 def _register(

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from gridhwc.blueprints.outline import diamond_radius
 from gridhwc.errors import plural, problem
 from gridhwc.layout import Device, Patch, Site
 from gridhwc.layout.joining import joined, lattice
@@ -36,11 +37,11 @@ def any_inputs(request: Request) -> tuple[Site, ...]:
     if request.inputs is not None:
         return request.inputs
     device, taken = request.device, request.taken
-    sites = _square(len(request.weights)) if device.sites is None else sorted(device.sites, key=position)
+    sites = square(len(request.weights)) if device.sites is None else sorted(device.sites, key=position)
     return tuple(itertools.islice((s for s in sites if s in device and s not in taken), len(request.weights)))
 
 
-def _square(size: int) -> Iterator[Site]:
+def square(size: int) -> Iterator[Site]:
     """Rows of the width that makes `size` sites a square, without end."""
     side = math.isqrt(size - 1) + 1
     return (Site(*divmod(index, side)) for index in itertools.count())
@@ -49,7 +50,7 @@ def _square(size: int) -> Iterator[Site]:
 def _on_all_to_all(request: Request) -> Siting:
     device, count = request.device, len(request.weights)
     unfit = request.taken.union(*device.dead_couplers)
-    spare = (site for site in _square(count + request.width) if site in device and site not in unfit)
+    spare = (site for site in square(count + request.width) if site in device and site not in unfit)
     inputs = request.inputs or tuple(itertools.islice(spare, count))
     homes = request.outputs or tuple(itertools.islice(spare, request.width))
     patch = joined([*itertools.compress(inputs, request.weights), *homes], device)
@@ -82,7 +83,7 @@ def _balls(request: Request, wanted: int) -> list[tuple[Site, list[Site]]]:
         roots = by_centrality(device.sites)
     else:
         # The diamond's radius, so that no coordinate is negative.
-        radius = next(r for r in itertools.count() if 2 * r * (r + 1) + 1 >= wanted)
+        radius = diamond_radius(wanted)
         roots = lattice(Site(radius, radius))
         ranked = ranked if taken or device.dead_sites or device.dead_couplers else 1
     if not request.outputs:

@@ -109,3 +109,10 @@ def test_verify_a_saved_construction_and_a_bare_circuit():
     assert "A proof" in run('verify and.json --inputs "0 1" --outputs 2 --function and').stdout
     assert "Failed" in run('verify and.json --inputs "0 1" --outputs 2 --function 0,1,1', 1).stdout
     assert "needs its registers" in run("verify and.json", 2).stderr
+
+
+def test_estimate_lists_the_frontier_or_one_method():
+    assert "depth below 707" in run("estimate 1000000").stdout
+    (printed,) = json.loads(run("estimate 5000 --method blocked --block-size 500 --json").stdout)
+    assert printed == gridhwc.estimate(5000, method="blocked", block_size=500).to_dict()
+    assert "from 2 to 9" in run("weight 9 --method blocked --block-size 1", 2).stderr

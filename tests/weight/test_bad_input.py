@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gridhwc import GridhwcError, hamming_weight, weighted_sum
-from gridhwc.weight.size_limit import least_fourier_operations
+from gridhwc.blueprints.size_limit import least_fourier_operations
 
 Q = cirq.GridQubit
 LINE = nx.path_graph(Q.rect(1, 9))
@@ -64,7 +64,7 @@ def test_numpy_values_and_generators_are_welcome():
         (lambda: weighted_sum([100] * 20, device="rainbow"), "fits is 12, taking the weights in order"),
         (lambda: hamming_weight(10**12), "max_operations"),
         (lambda: hamming_weight([Q(0, 0), Q(10**7, 10**7)]), "max_operations"),
-        (lambda: weighted_sum([2**3000]), "max_operations"),
+        (lambda: weighted_sum([2**3000], method="fourier"), "max_operations"),
     ],
 )
 def test_names_the_cause(call, message):
@@ -93,7 +93,7 @@ def test_the_size_limit_is_exact():
 
 @given(st.lists(st.integers(0, 2**14), min_size=1, max_size=12), st.sampled_from([None, "all-to-all"]))
 def test_the_early_size_check_refuses_nothing_that_fits(weights, device):
-    size = len(list(weighted_sum(weights, device=device).circuit.all_operations()))
+    size = len(list(weighted_sum(weights, device=device, method="fourier").circuit.all_operations()))
     assert least_fourier_operations(Counter(weights)) <= size
 
 

@@ -1,10 +1,14 @@
-"""The limit on what is built. Plain arithmetic, so that a refusal does not wait for Cirq's import."""
+"""The limit on what is built."""
 
 from collections.abc import Mapping
 
-from gridhwc.errors import brief, problem
+from gridhwc.errors import GridhwcError, brief, problem
 
 MAX_OPERATIONS = 5_000_000
+
+
+class TooLarge(GridhwcError):
+    """The circuit is past max_operations, though another method's may not be."""
 
 
 def least_fourier_operations(tally: Mapping[int, int], span: int = 0) -> int:
@@ -25,11 +29,12 @@ def least_fourier_operations(tally: Mapping[int, int], span: int = 0) -> int:
     return cnots + rounds + inputs + finished
 
 
-def require_size(operations: int, limit: int) -> None:
-    if operations > limit:
-        raise problem(
+def require_size(operations: int, limit: int | None) -> None:
+    if limit is not None and operations > limit:
+        error = problem(
             "The circuit would be larger than max_operations allows.",
             "Ask for a smaller one, or raise max_operations: a million operations take up to 0.7 GB.",
             operations=f"at least {operations:,}" if operations < 10**18 else f"at least {brief(operations)}",
             max_operations=f"{limit:,}",
         )
+        raise TooLarge(*error.args)

@@ -1,0 +1,108 @@
+"""From a caller's plain options to the methods and settings that could serve them."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from gridhwc.blueprints.methods import METHODS, Choice, Job
+from gridhwc.blueprints.outline import Outline, Tally, all_ones, counted, size_of
+from gridhwc.blueprints.size_limit import MAX_OPERATIONS, require_size
+from gridhwc.errors import brief, known_name, plural, problem, whole_number
+
+_SETTINGS = ("block_size",)
+
+
+class Candidate(NamedTuple):
+    choice: Choice
+    outline: Outline
+
+
+def checked_job(tally: Tally, options: Mapping[str, Any], in_place: bool = False) -> Job:
+    """The job, as far as it can be known without the device. It is then on a grid."""
+    method = known_name(options.get("method", "auto"), "method", ["auto", *METHODS])
+    if options.get("dynamic", False) not in (True, False):
+        raise problem("dynamic must be True or False.", "Pass one of them.", given=brief(options["dynamic"]))
+    for name in _SETTINGS:
+        if options.get(name) is not None and (method == "auto" or name not in METHODS[method].options):
+            takers = [other for other, entry in METHODS.items() if name in entry.options]
+            raise problem(
+                f'The method "{method}" takes no {name}.', f"Leave it out, or use {either(takers)}."
+            )
+
+    def number(name: str, least: int, default: int | None = None) -> int | None:
+        return default if options.get(name) is None else whole_number(options[name], name, least)
+
+    return Job(
+        tally,
+        method=method,
+        dynamic=bool(options.get("dynamic")),
+        pinned=in_place or options.get("outputs") is not None,
+        block_size=_block_size(options.get("block_size"), size_of(tally)),
+        max_ancillas=number("max_ancillas", 0, 0 if in_place and method == "auto" else None),
+        max_operations=number("max_operations", 1, MAX_OPERATIONS),
+    )
+
+
+def _block_size(given: Any, n: int) -> int | None:
+    if given is None:
+        return None
+    if isinstance(given, bool) or not hasattr(given, "__index__") or not 2 <= given <= n:
+        way_out = (
+            f"Pass one from 2 to {brief(n)}, or leave it out." if n > 1 else "With one input, leave it out."
+        )
+        raise problem(
+            "block_size must be a whole number from 2 to the number of inputs.", way_out, given=brief(given)
+        )
+    return int(given)
+
+
+def candidates(job: Job) -> list[Candidate]:
+    """The settings within the job's limits: a named method's default first, then by rising depth."""
+    require_size(size_of(counted(job.tally)), job.max_operations)
+    suited = [name for name in METHODS if not _objection(job, name)]
+    if job.method != "auto" and job.method not in suited:
+        raise problem(f'The method "{job.method}" {_objection(job, job.method)}.', f"Use {either(suited)}.")
+    found = [
+        Candidate(choice, METHODS[name].outline(job, choice) if job.width else Outline(0, 0, 0, 0))
+        for name in (suited if job.method == "auto" else [job.method])
+        for choice in _choices(job, name)
+    ]
+    start = 0 if job.method == "auto" else 1
+    found[start:] = sorted(found[start:], key=lambda each: (each.outline.cz_depth, each.outline.ancillas))
+    cap, limit = job.max_ancillas, job.max_operations
+    lean = [each for each in found if cap is None or each.outline.ancillas <= cap]
+    if not lean:
+        least = min(found, key=lambda each: each.outline.ancillas)
+        raise problem(
+            f'The method "{job.method}" needs more ancillas than max_ancillas allows.',
+            f'Raise it to {least.outline.ancillas} or more, or use method="fourier", which needs none.',
+            needed=plural(least.outline.ancillas, "ancilla") + least.choice.settings(", with "),
+            max_ancillas=cap,
+        )
+    require_size(min(each.outline.operations for each in lean), limit)
+    return [each for each in lean if limit is None or each.outline.operations <= limit]
+
+
+def least_depth(option: Candidate) -> float:
+    """An outline's depth is at most 15% high, and some layers more for a small circuit."""
+    depth = option.outline.cz_depth
+    return depth if option.outline.exact else max(depth / 1.15 - 16, 0.5)
+
+
+def _choices(job: Job, name: str) -> list[Choice]:
+    listing = METHODS[name].choices
+    return [Choice(name, job.block_size)] if listing is None or job.block_size else listing(job)
+
+
+def _objection(job: Job, name: str) -> str:
+    method = METHODS[name]
+    if job.all_to_all and not method.all_to_all:
+        return "is for grids only"
+    if job.pinned and method.fixed_layout and not job.all_to_all:
+        return "has a fixed layout, so it chooses its own inputs and outputs"
+    if not method.weighted and not all_ones(job.tally):
+        return "counts ones, and takes no other weights"
+    return ""
+
+
+def either(methods: list[str]) -> str:
+    return " or ".join(f'method="{name}"' for name in methods)

@@ -1,0 +1,48 @@
+"""Controls that travel round a ring of data by swaps.
+
+Positions count on past the ring's length, so that a whole lap is not mistaken for standing still.
+Controls never pass one another, and nor do data. So once every control is back where it began, with no
+net laps, all the data are back too.
+"""
+
+from collections.abc import Iterator, Sequence
+
+# Which control moves, from where, and to where.
+Step = tuple[int, int, int]
+
+
+def slide(starts: Sequence[int], goals: Sequence[int], length: int) -> Iterator[Step]:
+    """Each control goes straight to its goal, and waits while another is in its way."""
+    now = list(starts)
+    held = {position % length for position in now}
+    while moving := [control for control, goal in enumerate(goals) if now[control] != goal]:
+        for control in moving:
+            here = now[control]
+            there = here + (1 if goals[control] > here else -1)
+            if there % length not in held:
+                held.remove(here % length)
+                held.add(there % length)
+                now[control] = there
+                yield control, here, there
+
+
+def stations(stops: Sequence[int], length: int) -> list[list[int]]:
+    """Where the controls stand at each visit, and finally where each has passed all the data once."""
+    count = len(stops)
+    ahead = [*stops, *(stop + length for stop in stops)]
+    visits = [ahead[visit : visit + count] for visit in range(count)]
+    return [
+        *visits,
+        [max(last, first + length - count) for first, last in zip(stops, visits[-1], strict=True)],
+    ]
+
+
+def spaced(count: int, length: int, first: int) -> list[int]:
+    """Stops as evenly spaced as they can be."""
+    return sorted((first + index * length // count) % length for index in range(count))
+
+
+def homes(stops: Sequence[int], length: int) -> list[int]:
+    """The ring's first sites, a lap ahead. Setting out backwards from there shortens the way home."""
+    lap = length if stops[-1] >= len(stops) else 0
+    return [lap + index for index in range(len(stops))]

@@ -1,0 +1,46 @@
+"""The timing of a fan-out along a tree, on any kind of node."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import TypeVar
+
+Node = TypeVar("Node", bound=Hashable)
+Pairs = list[tuple[Node, Node]]
+
+
+def broadcast_edges(root: Node, parents: Mapping[Node, Node]) -> list[tuple[Node, Node, int]]:
+    """(parent, child, layer) for each node that the root reaches, parents before their children.
+
+    A node talks to one neighbour in a layer, and serves the child with the slowest subtree first.
+    Layers count from the top of each arm, since the root's arms run independently of one another.
+    """
+    children: dict[Node, list[Node]] = {}
+    for child, parent in parents.items():
+        children.setdefault(parent, []).append(child)
+    order = [root]
+    for node in order:
+        order.extend(children.get(node, ()))
+    needs = dict.fromkeys(order, 0)
+    for node in reversed(order):
+        if served := children.get(node):
+            served.sort(key=needs.__getitem__, reverse=True)
+            needs[node] = max([turn + needs[child] for turn, child in enumerate(served, 1)])
+    arrival = {root: 0}
+    edges = []
+    for node in order:
+        for layer, child in enumerate(children.get(node, ()), arrival[node] + 1):
+            arrival[child] = 0 if node == root else layer
+            edges.append((node, child, arrival[child]))
+    return edges
+
+
+def sweeps(root: Node, edges: Iterable[tuple[Node, Node]]) -> tuple[Pairs[Node], Pairs[Node], Pairs[Node]]:
+    """The CNOTs of a dirty fan-out, as (control, target): inward, at the root, and outward.
+
+    The inward sweep leaves each site XORed with its parent's old value. The outward sweep XORs in
+    the parent's new value, and the two differ by exactly the root.
+    """
+    spokes: Pairs[Node] = []
+    outward: Pairs[Node] = []
+    for edge in edges:
+        (spokes if edge[0] == root else outward).append(edge)
+    return outward[::-1], spokes, outward

@@ -1,0 +1,49 @@
+"""Putting a fixed shape on a device, by turning, mirroring and shifting it."""
+
+import functools
+import itertools
+from collections.abc import Callable, Collection
+from typing import TypeAlias
+
+from gridhwc.blueprints.outline import Point
+from gridhwc.layout.device import Device
+from gridhwc.layout.layout import Layout
+from gridhwc.layout.sites import Site, by_centrality, position
+
+# The site for each point of a shape. A shape's own rows and columns are never negative.
+At: TypeAlias = Callable[[Point], Site]
+
+
+def clear_of(device: Device, taken: Collection[Site]) -> At:
+    """On an unbounded device: to the right of everything that is dead or taken."""
+    obstacles = [*taken, *device.dead_sites, *(site for pair in device.dead_couplers for site in pair)]
+    left = max([0, *(site.col + 1 for site in obstacles)])
+    return functools.cache(lambda point: Site(point[0], point[1] + left))
+
+
+def fitted(shape: Layout, chip: Device, taken: Collection[Site]) -> At | None:
+    """The most central place where all of the shape's sites and used couplers work, if there is one."""
+    assert chip.sites is not None
+    free = [site for site in by_centrality(chip.sites) if site in chip and site not in taken]
+    room, points = set(map(position, free)), [position(site) for site in by_centrality(shape.sites)]
+    for anchor, transposed, down, right in itertools.product(free, (False, True), (1, -1), (1, -1)):
+        place = functools.partial(_moved, points[0], position(anchor), transposed, down, right)
+        if all(place(point) in room for point in reversed(points)):
+            sites = {point: Site(*place(point)) for point in points}
+            if all(chip.coupled(sites[position(a)], sites[position(b)]) for a, b in _needed(shape)):
+                return sites.__getitem__
+    return None
+
+
+def _needed(shape: Layout) -> list[tuple[Site, Site]]:
+    paths = [
+        *(corridor.sites for corridor in shape.corridors),
+        *((*c.sites, c.sites[0]) for c in shape.cycles),
+    ]
+    return [*shape.couplers, *(pair for path in paths for pair in itertools.pairwise(path))]
+
+
+def _moved(origin: Point, anchor: Point, transposed: bool, down: int, right: int, point: Point) -> Point:
+    row, col = point[0] - origin[0], point[1] - origin[1]
+    row, col = (col, row) if transposed else (row, col)
+    return anchor[0] + down * row, anchor[1] + right * col

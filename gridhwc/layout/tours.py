@@ -1,0 +1,98 @@
+"""Finding a tour: a ring of sites, and a patch about each of its stops."""
+
+import functools
+import itertools
+from collections import deque
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+
+from gridhwc.blueprints import ring
+from gridhwc.blueprints.outline import Point
+from gridhwc.blueprints.strip import Strip, strip_for
+from gridhwc.errors import plural, problem, whole_number
+from gridhwc.layout.catalog import DeviceLike, get_device
+from gridhwc.layout.corridor import HamiltonianCycle
+from gridhwc.layout.device import Device
+from gridhwc.layout.fitting import At, clear_of
+from gridhwc.layout.patch import Patch
+from gridhwc.layout.sites import Site, around, by_centrality
+
+_RINGS_COMPARED = 12
+
+
+def plan_tour(data: int, controls: int, device: DeviceLike = None) -> HamiltonianCycle:
+    """A cycle with one patch for each of two or more controls, and `data` other sites in all.
+
+    Controls need a site between them, so there are never fewer other sites than controls.
+    """
+    size = max(whole_number(data, "data", 1), count := whole_number(controls, "controls", 2)) + count
+    chip = get_device(device)
+    if (cycle := find_tour(size, count, chip, frozenset())) is None:
+        raise problem(
+            f"No tour of {plural(count, 'control')} and {data:,} data fits on {chip.name}.",
+            "Ask for fewer of either, or leave out device.",
+        )
+    return cycle
+
+
+def find_tour(size: int, controls: int, device: Device, taken: frozenset[Site]) -> HamiltonianCycle | None:
+    if device.sites is None:
+        return tour_on(strip_for(size - controls, controls), clear_of(device, taken), device)
+    free = dict.fromkeys(site for site in by_centrality(device.sites) if site in device and site not in taken)
+    neighbours = functools.cache(lambda site: device.neighbours(site, free))
+    grown = (
+        (loop, _grown(loop, ring.spaced(controls, len(loop), first), size, neighbours))
+        for loop in _rectangles(
+            free, 2 * controls, min(size, len(free)) if size <= len(free) else 0, neighbours
+        )
+        for first in (0, 1)
+    )
+    whole = (each for each in grown if len(each[0]) + sum(map(len, each[1])) - controls == size)
+    found = min(
+        itertools.islice(whole, _RINGS_COMPARED), key=lambda each: max(map(len, each[1])), default=None
+    )
+    return None if found is None else _cycle(*found, device)
+
+
+def tour_on(strip: Strip, at: At, device: Device, name: str = "patch") -> HamiltonianCycle:
+    loop, sites = [at(point) for point in strip.ring()], {at(point) for point in strip.points()}
+    patches = _grown(loop, strip.stops(), strip.size, lambda site: [s for s in around(site) if s in sites])
+    return _cycle(loop, patches, device, name)
+
+
+def _cycle(
+    loop: Sequence[Site], patches: Iterable[list[Site]], device: Device, name: str = "patch"
+) -> HamiltonianCycle:
+    made = [
+        Patch(sites, device, root=sites[0], name=f"{name} {index}") for index, sites in enumerate(patches)
+    ]
+    return HamiltonianCycle(loop, made, device)
+
+
+def _grown(
+    loop: Sequence[Site], stops: Sequence[int], size: int, neighbours: Callable[[Site], Iterable[Site]]
+) -> list[list[Site]]:
+    """Each stop's sites, root first. Every site goes to the nearest root, until there are `size` in all."""
+    patches = [[loop[stop]] for stop in stops]
+    seen, queue = set(loop), deque((patch[0], patch) for patch in patches)
+    while queue:
+        site, patch = queue.popleft()
+        for other in neighbours(site):
+            if other not in seen and len(seen) < size:
+                seen.add(other)
+                patch.append(other)
+                queue.append((other, patch))
+    return patches
+
+
+def _rectangles(
+    free: Collection[Site], shortest: int, longest: int, neighbours: Callable[[Site], Collection[Site]]
+) -> Iterator[list[Site]]:
+    """The working rectangular rings, the short and the central ones first."""
+    for half in range(shortest // 2, min(longest // 2, shortest // 2 + 3) + 1):
+        for middle, rows in itertools.product(free, range(1, half)):
+            top, left, cols = middle.row - rows // 2, middle.col - (half - rows) // 2, half - rows
+            edge: list[Point] = [(0, col) for col in range(cols)] + [(row, cols) for row in range(rows)]
+            edge += [(rows - row, cols - col) for row, col in edge]
+            loop = [Site(top + row, left + col) for row, col in edge]
+            if all(a in free and b in neighbours(a) for a, b in itertools.pairwise([*loop, loop[0]])):
+                yield loop

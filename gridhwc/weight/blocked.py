@@ -1,0 +1,140 @@
+"""The method `blocked`: count each block without ancillas, and add the blocks' weights."""
+
+import functools
+import itertools
+from collections.abc import Sequence
+
+import cirq
+
+from gridhwc.blueprints.blocks import Stack
+from gridhwc.blueprints.choosing import Candidate
+from gridhwc.blueprints.logic import SWAP
+from gridhwc.blueprints.outline import split
+from gridhwc.claim import Claim
+from gridhwc.gadgets.reversible import logic_part
+from gridhwc.layout import Corridor, Device, Layout, Patch, Site
+from gridhwc.layout.device import ALL_TO_ALL
+from gridhwc.layout.fitting import At
+from gridhwc.layout.moving import Swap, moved
+from gridhwc.layout.tours import tour_on
+from gridhwc.stages import Effect, Part, compute
+from gridhwc.weight import fourier, tour
+from gridhwc.weight.carry_save import Columns, copy_out, summing
+from gridhwc.weight.draft import Draft, around, freely, rigidly
+from gridhwc.weight.request import Request
+
+_COUNTING = "count each block"
+
+
+def build(request: Request, candidate: Candidate) -> Draft:
+    n, size = len(request.weights), candidate.choice.block_size
+    assert size is not None
+    if not request.device.all_to_all:
+        return rigidly(functools.partial(_stacked, Stack(n, size)), request)
+
+    @functools.cache
+    def model(count: int) -> Draft:
+        plain = Request((1,) * count, ALL_TO_ALL, None, None, frozenset())
+        return fourier.build(plain, candidate)
+
+    inputs, outputs, spare = freely(request, candidate.outline.ancillas)
+    ancillas = tuple(itertools.islice(spare, candidate.outline.ancillas))
+    fresh = iter(ancillas)
+    bits: Columns = [{0: []} for _ in outputs]
+    operations: list[cirq.Operation] = []
+    effects: list[Effect] = []
+    patches: list[Patch] = []
+    for start, stop in itertools.pairwise([0, *range(split(n, size)[0], n + 1, size)]):
+        parts, shape = model(stop - start)
+        local = list(itertools.islice(fresh, len(shape.outputs)))
+        sites: dict[cirq.Qid, Site] = dict(zip(shape.sites, [*inputs[start:stop], *local], strict=True))
+        operations += [
+            op.with_qubits(*map(sites.__getitem__, op.qubits)) for part in parts for op in part.operations
+        ]
+        effects.append(_counted(inputs[start:stop], local))
+        patches.append(Patch(sites.values(), request.device, root=local[0], name=f"block {len(patches)}"))
+        for column, site in zip(bits, reversed(local), strict=False):
+            column[0].append(site)
+    parts = summing(Part(_COUNTING, operations, effects), bits, outputs, fresh)
+    return Draft(parts, Layout(request.device, inputs, outputs, ancillas, (), tuple(patches)))
+
+
+def _counted(inputs: Sequence[Site], outputs: Sequence[Site]) -> Effect:
+    return compute(_plain(len(inputs)), inputs, outputs)
+
+
+@functools.lru_cache(maxsize=4)
+def _plain(n: int) -> Claim:
+    return Claim((1,) * n)
+
+
+def _stacked(stack: Stack, at: At, device: Device) -> Draft:
+    def shifted(rows: int) -> At:
+        return lambda point: at((point[0] + rows - stack.top(0), point[1]))
+
+    grid = shifted(0)
+    inputs: list[Site] = []
+    registers: list[Site] = []
+    operations: list[cirq.Operation] = []
+    effects, patches, cycles = [], [], []
+    for block in range(stack.blocks):
+        here, name = shifted(stack.top(block)), f"block {block}"
+        data: tuple[Site, ...]
+        bits: tuple[Site, ...]
+        if stack.inputs(block) == 1:
+            data, bits = (here((0, 1)),), (here((0, 0)),)
+            operations.append(cirq.CNOT(*data, *bits))
+        else:
+            cycles.append(cycle := tour_on(stack.strip(block), here, device, f"{name}, patch"))
+            data = tour.data_sites(cycle)
+            parts, bits = tour.counting(cycle, dict.fromkeys(data, 1))
+            operations += [op for part in parts for op in part.operations]
+        effects.append(_counted(data, bits[::-1]))
+        patches.append(Patch([*data, *bits], device, root=bits[0], name=name))
+        inputs += data
+        registers += bits
+
+    # The nearest block goes first, and farthest into the array.
+    swaps: list[Swap] = []
+    for block in [*reversed(range(stack.above)), *range(stack.above, stack.blocks)]:
+        start, goal = stack.top(block) + stack.strip(block).ring_row, 2 * block
+        rows = range(start, goal + 1) if start < goal else range(start, goal - 1, -1)
+        for col in range(stack.inputs(block).bit_length()):
+            swaps += itertools.pairwise(grid((row, col)) for row in rows)
+
+    last, width = 2 * stack.blocks - 1, stack.n.bit_length()
+    array = [grid((row, col)) for row in range(last + 1) for col in range(stack.row_width(row))]
+    written = [grid((last, bit)) for bit in reversed(range(width))]
+    # The way back shifts the corridors, and the sum with them.
+    outputs = tuple(moved(written, swaps[::-1]))
+    parts = [
+        Part(_COUNTING, operations, effects),
+        logic_part("gather the weights", [(SWAP, *swap) for swap in swaps]),
+        logic_part(
+            "add the weights", (gate for k in range(1, stack.blocks) for gate in stack.addition(k)), grid
+        ),
+    ]
+    layout = Layout(
+        device,
+        tuple(inputs),
+        outputs,
+        tuple(site for site in [*registers, *array] if site not in outputs),
+        patches=(*patches, Patch(array, device, name="adders")),
+        corridors=tuple(_corridors(swaps, device)),
+        cycles=tuple(cycles),
+    )
+    return Draft(
+        around(parts, copy_out({bit: grid((last - 1, bit)) for bit in range(width)}, written)), layout
+    )
+
+
+def _corridors(swaps: Sequence[Swap], device: Device) -> list[Corridor]:
+    """The longest paths along which the swaps run."""
+    onward = dict(swaps)
+    found = []
+    for start in sorted(onward.keys() - onward.values()):
+        path = [start]
+        while path[-1] in onward:
+            path.append(onward[path[-1]])
+        found.append(Corridor(path, device))
+    return found

@@ -1,0 +1,115 @@
+"""Building the best of the candidates that fit the device."""
+
+import contextlib
+import dataclasses
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from gridhwc.blueprints.choosing import Candidate, candidates, least_depth
+from gridhwc.blueprints.methods import Job
+from gridhwc.blueprints.size_limit import TooLarge, require_size
+from gridhwc.claim import Claim
+from gridhwc.construction import Construction, assemble
+from gridhwc.errors import GridhwcError, plural, problem
+from gridhwc.layout import Layout
+from gridhwc.native import native_gate_sets
+from gridhwc.weight import blocked, carry_save, fourier, tour
+from gridhwc.weight.draft import Draft, NoRoom
+from gridhwc.weight.request import Request
+from gridhwc.weight.siting import any_inputs
+
+_BUILDERS: dict[str, Callable[[Request, Candidate], Draft]] = {
+    "fourier": fourier.build,
+    "tour": tour.build,
+    "carry-save": carry_save.build,
+    "blocked": blocked.build,
+}
+
+
+def best(request: Request, job: Job, options: Sequence[Candidate]) -> Construction:
+    """For a named method, the first setting that fits. For "auto", the shallowest.
+
+    A candidate is built only if its outline leaves it a chance against the best so far.
+    """
+    winner, depth, refusal = None, 0, None
+    if job.method == "auto":
+        options = sorted(options, key=lambda option: _least_depth(request, option))
+    for index, option in enumerate(options):
+        if winner is not None and _least_depth(request, option) > depth:
+            break
+        try:
+            built = build(request, option, job.max_operations)
+        except (NoRoom, TooLarge) as error:
+            refusal = refusal if isinstance(error, NoRoom) else error
+            continue
+        rivals = [_least_depth(request, rival) for rival in options[index + 1 :]]
+        sure = _least_depth(request, option) > 0 and min(rivals, default=0) > option.outline.cz_depth
+        if winner is None and (job.method != "auto" or not rivals or (sure and request.device.sites is None)):
+            return built
+        if winner is None or (_depth(built), len(built.ancillas)) < (depth, len(winner.ancillas)):
+            winner, depth = built, _depth(built)
+    if winner is None:
+        raise refusal or no_room(request, job, options[0])
+    return winner
+
+
+def build(request: Request, option: Candidate, max_operations: int | None = None) -> Construction:
+    parts, layout = draft(request, option)
+    require_size(sum(len(part.operations) for part in parts), max_operations)
+    return assemble(parts, layout, Claim(request.weights), option.choice.method)
+
+
+def draft(request: Request, option: Candidate) -> Draft:
+    if request.width == 0:
+        return Draft([], Layout(request.device, any_inputs(request), ()))
+    sites = request.device.sites
+    if (
+        sites is not None
+        and option.outline.ancillas
+        and len(request.weights) + request.width + option.outline.ancillas > len(sites)
+    ):
+        raise NoRoom
+    return _BUILDERS[option.choice.method](request, option)
+
+
+def _depth(built: Construction) -> int:
+    """In CZs or, on a chip that has none, in its own gates."""
+    native = native_gate_sets(built.layout.device)
+    return built.compile("cz" if "cz" in native or not native else None)._cost.depth
+
+
+def _least_depth(request: Request, option: Candidate) -> float:
+    """Where `fourier` adapts to its surroundings, its outline says nothing."""
+    return 0 if option.choice.method == "fourier" and not request.plain else least_depth(option)
+
+
+def no_room(request: Request, job: Job, first: Candidate) -> GridhwcError:
+    device, n = request.device, len(request.weights)
+    if device.sites is None:
+        return problem(
+            f'The method "{job.method}" needs a pair of qubits that is avoided.',
+            'Use method="fourier", which goes round such pairs.',
+        )
+    largest = next(
+        (count for count in range(min(n - 1, len(device.sites)), 0, -1) if _fits(request, job, count)), 0
+    )
+    limit = f"The largest count that it fits is {largest}." if largest else "Not even one input fits."
+    roomy = n + request.width <= len(device.sites)
+    return problem(
+        f'{plural(n, "input")} do not fit on {device.name} with the method "{job.method}".',
+        f"{limit} For {n}, " + ('use method="fourier", or ' if roomy else "") + "leave out device.",
+        needed=f"{n + request.width + first.outline.ancillas:,} qubits, in the method's own shape",
+        available=sum(site in device and site not in request.occupied for site in device.sites),
+    )
+
+
+def _fits(request: Request, job: Job, count: int) -> bool:
+    smaller = dataclasses.replace(request, weights=request.weights[:count])
+    tally = tuple(sorted(Counter(smaller.weights).items()))
+    if job.block_size is not None and job.block_size > count:
+        return False
+    for option in candidates(dataclasses.replace(job, tally=tally, max_ancillas=None)):
+        with contextlib.suppress(NoRoom):
+            draft(smaller, option)
+            return True
+    return False

@@ -1,0 +1,58 @@
+"""What a method hands back, and the two ways in which a method with its own layout finds sites."""
+
+import dataclasses
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from gridhwc.errors import GridhwcError
+from gridhwc.layout import Device, Layout, Site
+from gridhwc.layout.device import OPEN_GRID
+from gridhwc.layout.fitting import At, clear_of, fitted
+from gridhwc.stages import Part, undone
+from gridhwc.weight.request import Request
+from gridhwc.weight.siting import square
+
+
+class Draft(NamedTuple):
+    """The stages, not yet packed, and a layout that does not yet know its couplers."""
+
+    parts: Sequence[Part]
+    layout: Layout
+
+
+class NoRoom(Exception):
+    """The method's layout does not fit on the device."""
+
+
+def around(parts: Sequence[Part], *middle: Part) -> list[Part]:
+    """Compute, use, uncompute."""
+    return [*parts, *middle, *undone(parts)]
+
+
+def rigidly(draw: Callable[[At, Device], Draft], request: Request) -> Draft:
+    """A layout of fixed shape, wherever it fits. `draw` writes it with the given sites for its points."""
+    device = request.device
+    if device.sites is None:
+        return draw(clear_of(device, request.taken), device)
+    parts, shape = draw(clear_of(OPEN_GRID, ()), OPEN_GRID)
+    pairs = {op.qubits for part in parts for op in part.operations if len(op.qubits) == 2}
+    at = fitted(dataclasses.replace(shape, couplers=tuple(pairs)), device, request.taken)  # type: ignore[arg-type]
+    if at is None:
+        raise NoRoom
+    try:
+        return draw(at, device)
+    except GridhwcError:  # A dead coupler that no gate needs can still cut a patch.
+        raise NoRoom from None
+
+
+def freely(request: Request, ancillas: int) -> tuple[tuple[Site, ...], tuple[Site, ...], Iterator[Site]]:
+    """On all-to-all: the inputs, the outputs, and a supply of further sites."""
+    device, given = request.device, {*(request.inputs or ()), *(request.outputs or ())}
+    if any(given.issuperset(pair) for pair in device.dead_couplers):
+        raise NoRoom
+    unfit = request.taken.union(*device.dead_couplers)
+    size = len(request.weights) + request.width + ancillas
+    spare = (site for site in square(size) if site in device and site not in unfit)
+    inputs = request.inputs or tuple(itertools.islice(spare, len(request.weights)))
+    return inputs, request.outputs or tuple(itertools.islice(spare, request.width)), spare
