@@ -1,6 +1,8 @@
 # Any Python from 3.11 on: make test PYTHON=python3.12
 PYTHON ?= python3
 BIN := .venv/bin
+# Any of them alone: make bench BENCH=scaling
+BENCH ?= against_peers agreement scaling verification
 
 .PHONY: demo test test-long lint bench clean
 
@@ -20,7 +22,7 @@ lint: .venv/.dev
 	$(BIN)/lint-imports
 
 bench: .venv/.bench
-	$(BIN)/python -m benchmarks.against_peers
+	for name in $(BENCH); do $(BIN)/python -m benchmarks.$$name || exit; done
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "gridhwc needs Python 3.11 or later. Try: make PYTHON=python3.11")'

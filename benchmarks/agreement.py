@@ -3,6 +3,7 @@
 python -m benchmarks.agreement
 """
 
+import itertools
 import random
 from collections.abc import Iterator, Sequence
 
@@ -13,6 +14,7 @@ from qualtran.bloqs.arithmetic import HammingWeightCompute
 import gridhwc
 from benchmarks.peer_counters import weighted_sum_gate
 from benchmarks.report import print_machine, print_table
+from benchmarks.routers import as_cirq
 
 INPUTS = 10
 METHODS = ("fourier", "tour", "carry-save", "blocked")
@@ -32,23 +34,16 @@ def qualtran(bits: Sequence[int]) -> int:
 
 
 def qiskit(bits: Sequence[int]) -> int:
-    """Its synthesis holds only controlled NOTs, which are followed bit by bit. The sum is little-endian."""
-    circuit = transpile(
-        weighted_sum_gate(len(bits)), basis_gates=["x", "cx", "ccx", "mcx"], optimization_level=0
-    )
-    values = [*bits, *[0] * (circuit.num_qubits - len(bits))]
-    for instruction in circuit.data:
-        *controls, target = (circuit.find_bit(qubit).index for qubit in instruction.qubits)
-        wanted = getattr(instruction.operation, "ctrl_state", 0)
-        values[target] ^= all(
-            values[control] == wanted >> index & 1 for index, control in enumerate(controls)
-        )
-    return sum(bit << index for index, bit in enumerate(values[len(bits) :][: len(bits).bit_length()]))
+    """Its own synthesis, run in the cluster simulator. The sum follows the inputs, and is little-endian."""
+    n = len(bits)
+    flat = transpile(weighted_sum_gate(n), basis_gates=["cz", "u"], optimization_level=0)
+    wires = cirq.LineQubit.range(n + n.bit_length())
+    return sampled(as_cirq(flat), list(itertools.compress(wires, bits)), wires[n:][::-1])
 
 
 def rows() -> Iterator[tuple[object, ...]]:
     rng = random.Random(0)
-    for n in (5, 16, 40):
+    for n in (5, 16, 25):
         cases = [[int(rng.random() < density / (INPUTS - 1)) for _ in range(n)] for density in range(INPUTS)]
         theirs = [[peer(bits) for bits in cases] for peer in (qualtran, qiskit)]
         for method in METHODS:

@@ -43,7 +43,7 @@ def _parts(plan: Plan) -> Iterator[Part]:
         """The phase that a unit of weight needs for x alone, over the rounds from this one on."""
         return Fraction(1, 2**first_round) - Fraction(1, 2**width)
 
-    arrival = [op for swap in plan.arrival for op in shift(*swap)]
+    arrival = [op for output, other in plan.arrival for op in shift(other, output)]
     yield Part("bring the outputs in", arrival, [move(plan.arrival)])
     angles = scaled(plan.weights, share(0))
     yield Part(

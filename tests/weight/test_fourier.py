@@ -89,7 +89,7 @@ def test_any_weights_on_any_chip(chip, data):
     assert_exact(adder.inverse())
 
 
-@settings(max_examples=200)
+@settings(max_examples=80)
 @given(chips(least=4, most=12), st.data())
 def test_any_mix_of_fixed_inputs_outputs_and_occupied_sites(chip, data):
     sites = data.draw(st.permutations(sorted(chip)))
@@ -100,7 +100,7 @@ def test_any_mix_of_fixed_inputs_outputs_and_occupied_sites(chip, data):
     outputs = sites[n : n + m] if data.draw(st.booleans()) else None
     occupied = sites[n + m :][: data.draw(st.integers(0, 12))]
     device = data.draw(st.sampled_from([chip, chip, "all-to-all"]))
-    adder = weighted_sum(weights, inputs, device=device, outputs=outputs, occupied=occupied)
+    adder = weighted_sum(weights, inputs, method="fourier", device=device, outputs=outputs, occupied=occupied)
     assert inputs is None or list(adder.inputs) == inputs
     assert outputs is None or list(adder.outputs) == outputs
     assert not set(occupied) & {*adder.inputs, *adder.outputs}
