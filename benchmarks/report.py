@@ -1,9 +1,12 @@
 """What every benchmark shares: a clock, and Markdown tables that the docs can take as they are."""
 
+import multiprocessing
 import os
 import platform
+import resource
 import time
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from importlib.metadata import version
 from typing import TypeVar
 
@@ -13,6 +16,16 @@ Result = TypeVar("Result")
 def timed(work: Callable[..., Result], *args: object, **options: object) -> tuple[Result, float]:
     start = time.perf_counter()
     return work(*args, **options), time.perf_counter() - start
+
+
+def in_fresh_process(work: Callable[..., Result], *args: object) -> tuple[Result, int]:
+    """The result, and the peak memory of the whole process in MB."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+        return fresh.submit(work, *args).result(), fresh.submit(_peak).result()
+
+
+def _peak() -> int:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
 
 
 def print_machine(*packages: str) -> None:

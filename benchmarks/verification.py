@@ -3,33 +3,29 @@
 python -m benchmarks.verification
 """
 
-import multiprocessing
 import random
-import resource
 from collections import Counter
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 
 import gridhwc
-from benchmarks.report import print_machine, print_table, timed
+from benchmarks.report import in_fresh_process, print_machine, print_table, timed
 from tests.claims import distance_from_claim
 from tests.mutants import KINDS, mutant, without_smallest_rotation
 
 
-def measure(device: str, n: int) -> tuple[int, float, float]:
-    """Gates × qubits, seconds, and the peak memory of the whole process in MB."""
+def measure(device: str, n: int) -> tuple[int, float]:
+    """Gates × qubits, and seconds."""
     counter = gridhwc.hamming_weight(n, device=device, method="fourier")
     report, seconds = timed(gridhwc.verify, counter)
     assert report.ok
     size = sum(map(len, counter.circuit)) * len(counter.layout.sites)
-    return size, seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return size, seconds
 
 
 def scaling() -> Iterator[tuple[object, ...]]:
     for device, n in (("willow", 98), ("grid", 1023), ("grid", 10230)):
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-            size, seconds, memory = fresh.submit(measure, device, n).result()
-        yield device, n, size, seconds, round(memory)
+        (size, seconds), memory = in_fresh_process(measure, device, n)
+        yield device, n, size, seconds, memory
 
 
 def faults(n: int, count: int) -> Iterator[tuple[object, ...]]:

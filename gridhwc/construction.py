@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,14 +13,15 @@ import cirq
 from gridhwc.checks import counting
 from gridhwc.claim import Claim
 from gridhwc.errors import GridhwcError, known_name, problem
+from gridhwc.feedforward import checked_prefix, measures, rekeyed
 from gridhwc.formats import saved
 from gridhwc.formats.cirq_json import read_json, write_json
 from gridhwc.formats.files import PathLike, require_suffix
 from gridhwc.gadgets.reversible import toffoli_count
 from gridhwc.layout import Layout, Site
 from gridhwc.layout.sites import spell
-from gridhwc.native import GATE_SETS, lower, native_gate_sets, pack, pack_in_layers, pack_stages
-from gridhwc.stages import Part, Stage, backwards, parts_of, undone
+from gridhwc.native import GATE_SETS, lower, native_gate_sets, pack, pack_stages
+from gridhwc.stages import Part, Stage, parts_of, undone
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -51,7 +53,7 @@ class Construction:
     """What `hamming_weight`, `weighted_sum` and `load` return. It never changes.
 
     `gate_set` names the gate set that it was compiled to, and is None before compiling. `stages` are
-    its named steps. Compiling merges gates across them, so a compiled construction has none.
+    its named steps. Compiling merges gates across them, and loses them, unless the circuit measures.
     """
 
     _circuit: cirq.FrozenCircuit
@@ -107,7 +109,7 @@ class Construction:
     def resources(self) -> Resources:
         """The cost. Once compiled, the `two_qubit_*` figures are those of the circuit as it stands."""
         own = self if self.gate_set else self._shortest(native_gate_sets(self.layout.device) or ["cz"])
-        cz = self.compile("cz")._cost
+        cz = self._lowered("cz")._cost
         assert own.gate_set is not None
         return Resources(
             qubits=len(self.layout.sites),
@@ -125,37 +127,42 @@ class Construction:
         )
 
     def inverse(self) -> Construction:
-        """The construction that takes |x>|result> back to |x>|0>, in the same gate set."""
-        stages: tuple[Stage, ...] = ()
-        if self.stages:
-            circuit, stages = pack_stages(undone(parts_of(self._circuit, self.stages)))
-        else:
-            backward = backwards(list(self._circuit.all_operations()))
-            circuit = pack_in_layers(lower(backward, self.gate_set)) if self.gate_set else pack(backward)
-        return dataclasses.replace(self, _circuit=circuit, claim=self.claim.inverted(), stages=stages)
+        """The construction that takes |x>|result> back to |x>|0>, in the same gate set. Where it measures,
+        its keys are this one's with "inverse_" in front."""
+        backward = self._repacked(undone(self._parts(), "inverse"), self.gate_set)
+        return dataclasses.replace(backward, claim=self.claim.inverted())
+
+    def with_key_prefix(self, prefix: str) -> Construction:
+        """The same with `prefix` and "_" before each measurement key, to use it twice in one circuit."""
+        lead = checked_prefix(prefix)
+        moments = (cirq.Moment.from_ops(*rekeyed(moment.operations, lead)) for moment in self._circuit)
+        return dataclasses.replace(self, _circuit=cirq.FrozenCircuit.from_moments(*moments))
 
     def compile(self, gate_set: str | None = None) -> Construction:
         """The same claim in "cz", "sqrt-iswap" or "syc" gates and `cirq.PhasedXZGate`s.
 
         By default, in whichever of the device's own gates gives the shortest circuit. No rotation is
-        dropped, and the circuit has as many two-qubit moments as its two-qubit depth.
+        dropped, and the circuit has as many two-qubit moments as its two-qubit depth. It warns where the
+        circuit needs feed-forward, and the device's specification has none.
         """
-        if gate_set is None:
-            device = self.layout.device
-            if not (native := native_gate_sets(device)):
-                raise problem(
-                    f"gridhwc cannot compile to the gates of {device.name}.",
-                    "Pass .circuit to cirq.optimize_for_target_gateset with the device's own target.",
-                    needed="cirq.PhasedXZGate, and one of CZ, SQRT_ISWAP and SYC",
-                )
-            return self if self.gate_set in native else self._shortest(native)
-        name = known_name(gate_set, "gate set", GATE_SETS)
-        if name == self.gate_set:
-            return self
-        if name not in self._compiled:
-            circuit = pack_in_layers(lower(self._circuit.all_operations(), name))
-            self._compiled[name] = dataclasses.replace(self, _circuit=circuit, gate_set=name, stages=())
-        return self._compiled[name]
+        device = self.layout.device
+        if gate_set is not None:
+            compiled = self._lowered(known_name(gate_set, "gate set", GATE_SETS))
+        elif native := native_gate_sets(device):
+            compiled = self if self.gate_set in native else self._shortest(native)
+        else:
+            raise problem(
+                f"gridhwc cannot compile to the gates of {device.name}.",
+                "Pass .circuit to cirq.optimize_for_target_gateset with the device's own target.",
+                needed="cirq.PhasedXZGate, and one of CZ, SQRT_ISWAP and SYC",
+            )
+        if device.gateset is not None and self._measures:
+            warnings.warn(
+                f"Cirq's specification of {device.name} has no feed-forward, so the device will refuse this "
+                "circuit's conditioned gates. validate(..., native=True) lists them.",
+                stacklevel=2,
+            )
+        return compiled
 
     def save(self, path: PathLike) -> None:
         """Write a .json file that `gridhwc.load` reads back, and `cirq.read_json` too."""
@@ -173,8 +180,32 @@ class Construction:
     def _cost(self) -> counting.TwoQubitCost:
         return counting.two_qubit_cost(self._circuit.all_operations())
 
+    @functools.cached_property
+    def _measures(self) -> bool:
+        return measures(self._circuit.all_operations())
+
+    def _parts(self) -> list[Part]:
+        if self.stages:
+            return parts_of(self._circuit, self.stages)
+        return [Part("", list(self._circuit.all_operations()), ())]
+
+    def _lowered(self, gate_set: str) -> Construction:
+        if gate_set == self.gate_set:
+            return self
+        if gate_set not in self._compiled:
+            # Measured stages are kept, since they are undone and verified one by one.
+            source = self if self._measures else dataclasses.replace(self, stages=())
+            self._compiled[gate_set] = source._repacked(source._parts(), gate_set)
+        return self._compiled[gate_set]
+
+    def _repacked(self, parts: Iterable[Part], gate_set: str | None) -> Construction:
+        if gate_set is not None:
+            parts = (part._replace(operations=lower(part.operations, gate_set)) for part in parts)
+        circuit, stages = pack_stages(parts, layered=gate_set is not None)
+        return dataclasses.replace(self, _circuit=circuit, gate_set=gate_set, stages=self.stages and stages)
+
     def _shortest(self, gate_sets: list[str]) -> Construction:
-        options = [self.compile(name) for name in gate_sets]
+        options = [self._lowered(name) for name in gate_sets]
         return options[0] if len(options) == 1 else min(options, key=lambda option: option._cost)
 
     def _repr_svg_(self) -> str:

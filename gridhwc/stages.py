@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ import cirq
 
 from gridhwc.claim import Claim
 from gridhwc.errors import brief, problem
+from gridhwc.feedforward import keys_read, measures, rekeyed
 from gridhwc.layout import Site
 from gridhwc.layout.moving import Swap, moved
 
@@ -94,12 +95,33 @@ def backwards(operations: Sequence[cirq.Operation]) -> list[cirq.Operation]:
     return [invert(op.gate).on(*op.qubits) for op in reversed(operations)]
 
 
-def undone(parts: Sequence[Part]) -> list[Part]:
-    """The stages that take these back."""
+def _conjugated(operations: Sequence[cirq.Operation]) -> Iterator[cirq.Operation]:
+    """The complex conjugate. That undoes a measured stage, whose claim is always a symmetric matrix."""
+    for op in operations:
+        gate = op.gate
+        if gate is None or isinstance(gate, cirq.MeasurementGate | cirq.ResetChannel):
+            yield op
+        else:
+            yield _conjugate(gate).on(*op.qubits)
+
+
+@functools.lru_cache(maxsize=4096)
+def _conjugate(gate: cirq.Gate) -> cirq.Gate:
+    if isinstance(gate, cirq.PhasedXZGate):
+        x, z, axis = -gate.x_exponent, -gate.z_exponent, -gate.axis_phase_exponent
+        return cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=axis)
+    # The other gates of a measured stage are symmetric too.
+    return gate if gate in (cirq.H, cirq.CNOT) else cirq.inverse(gate)
+
+
+def undone(parts: Sequence[Part], key_prefix: str = "undo") -> list[Part]:
+    """The stages that take these back, with measurement keys of their own."""
     return [
         Part(
             part.name.removeprefix("undo: ") if part.name.startswith("undo: ") else f"undo: {part.name}",
-            backwards(part.operations),
+            list(rekeyed(_conjugated(part.operations), key_prefix))
+            if measures(part.operations)
+            else backwards(part.operations),
             [effect.inverted() for effect in reversed(part.effects)],
         )
         for part in reversed(parts)
@@ -157,6 +179,8 @@ def parts_of(circuit: cirq.AbstractCircuit, stages: Sequence[Stage]) -> list[Par
 
 def wires_of(op: cirq.Operation) -> Sequence[Hashable]:
     """The qubits and the measurement keys that put an operation in order with others."""
-    if type(op) is cirq.GateOperation and not isinstance(op.gate, cirq.MeasurementGate):
+    if isinstance(op.gate, cirq.MeasurementGate):
+        return [*op.qubits, op.gate.key]
+    if type(op) is cirq.GateOperation:
         return op.qubits
-    return [*op.qubits, *cirq.measurement_keys_touched(op)]
+    return [*op.qubits, *keys_read(op), *cirq.measurement_key_names(op)]

@@ -36,3 +36,8 @@ def mutant(construction, kind, rng):
 def without_smallest_rotation(construction):
     rotations = [(t, op) for t, moment in enumerate(construction.circuit) for op in moment if is_rotation(op)]
     return replaced(construction, *min(rotations, key=lambda found: abs(found[1].gate.exponent)), [])
+
+
+def corrections(circuit):
+    """Each conditioned gate, with its moment."""
+    return [(time, op) for time, moment in enumerate(circuit) for op in moment if op.classical_controls]

@@ -1,5 +1,7 @@
 """From a caller's plain options to the methods and settings that could serve them."""
 
+import math
+import numbers
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -8,7 +10,7 @@ from gridhwc.blueprints.outline import Outline, Tally, all_ones, counted, size_o
 from gridhwc.blueprints.size_limit import MAX_OPERATIONS, require_size
 from gridhwc.errors import brief, known_name, plural, problem, whole_number
 
-_SETTINGS = ("block_size",)
+_SETTINGS = ("block_size", "levels", "epsilon")
 
 
 class Candidate(NamedTuple):
@@ -34,9 +36,10 @@ def checked_job(tally: Tally, options: Mapping[str, Any], in_place: bool = False
     return Job(
         tally,
         method=method,
-        dynamic=bool(options.get("dynamic")),
+        dynamic=bool(options.get("dynamic")) or (method != "auto" and METHODS[method].dynamic),
         pinned=in_place or options.get("outputs") is not None,
         block_size=_block_size(options.get("block_size"), size_of(tally)),
+        levels=_levels(number("levels", 1), options.get("epsilon")),
         max_ancillas=number("max_ancillas", 0, 0 if in_place and method == "auto" else None),
         max_operations=number("max_operations", 1, MAX_OPERATIONS),
     )
@@ -53,6 +56,16 @@ def _block_size(given: Any, n: int) -> int | None:
             "block_size must be a whole number from 2 to the number of inputs.", way_out, given=brief(given)
         )
     return int(given)
+
+
+def _levels(levels: int | None, epsilon: Any) -> int | None:
+    if epsilon is None:
+        return levels
+    if levels is not None:
+        raise problem("levels and epsilon say the same thing.", "Pass one: epsilon means levels=⌈1/epsilon⌉.")
+    if isinstance(epsilon, bool) or not isinstance(epsilon, numbers.Real) or not float(epsilon) > 0:
+        raise problem("epsilon must be a number above 0.", "Pass one such as 0.5.", given=brief(epsilon))
+    return max(1, math.ceil(round(1 / max(float(epsilon), 1e-3), 9)))
 
 
 def candidates(job: Job) -> list[Candidate]:
@@ -85,16 +98,23 @@ def candidates(job: Job) -> list[Candidate]:
 def least_depth(option: Candidate) -> float:
     """An outline's depth is at most 15% high, and some layers more for a small circuit."""
     depth = option.outline.cz_depth
-    return depth if option.outline.exact else max(depth / 1.15 - 16, 0.5)
+    if option.outline.exact:
+        return depth
+    return depth / 1.15 if option.outline.measurements else max(depth / 1.15 - 16, 0.5)
 
 
 def _choices(job: Job, name: str) -> list[Choice]:
     listing = METHODS[name].choices
-    return [Choice(name, job.block_size)] if listing is None or job.block_size else listing(job)
+    fixed = job.block_size or job.levels
+    return [Choice(name, job.block_size, job.levels)] if fixed or listing is None else listing(job)
 
 
 def _objection(job: Job, name: str) -> str:
     method = METHODS[name]
+    if method.dynamic and not job.dynamic:
+        return "measures"
+    if job.width > method.widest:
+        return f"needs a qubit for each value of the sum, and takes sums of up to {method.widest} bits"
     if job.all_to_all and not method.all_to_all:
         return "is for grids only"
     if job.pinned and method.fixed_layout and not job.all_to_all:

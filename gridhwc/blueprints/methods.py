@@ -1,11 +1,12 @@
 """The table of methods: where each works, what it takes, and what it would cost."""
 
 import dataclasses
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from gridhwc.blueprints import blocks, columns, fourier, h_tree, strip
-from gridhwc.blueprints.outline import Outline, Tally, size_of, width_of
+from gridhwc.blueprints import blocks, columns, fourier, h_tree, pyramid, strip
+from gridhwc.blueprints.outline import Outline, Tally, counted, size_of, width_of
 
 
 class Choice(NamedTuple):
@@ -13,6 +14,7 @@ class Choice(NamedTuple):
 
     method: str
     block_size: int | None = None
+    levels: int | None = None
 
     @property
     def options(self) -> dict[str, int]:
@@ -34,6 +36,7 @@ class Job:
     dynamic: bool = False
     pinned: bool = False
     block_size: int | None = None
+    levels: int | None = None
     max_ancillas: int | None = None
     max_operations: int | None = None
 
@@ -55,6 +58,8 @@ class Method(NamedTuple):
     all_to_all: bool = True
     weighted: bool = True
     fixed_layout: bool = True
+    dynamic: bool = False
+    widest: float = math.inf
 
 
 def _tour(job: Job, choice: Choice) -> Outline:
@@ -81,9 +86,46 @@ def _block_choices(job: Job) -> list[Choice]:
     return [Choice("blocked", size) for size in dict.fromkeys(ordered)]
 
 
+def _dynamic_fourier(job: Job, choice: Choice) -> Outline:
+    """Every datum has a seat on the bus, and there is a link between two seats."""
+    n, width = job.n, job.width
+    links = n + width - 1
+    czs, measurements = width * (2 * links + 1 + n) + width * (width - 1) // 2, width * (2 * links + 1)
+    return Outline(2 * links + 1, 4 * width, czs, czs + 4 * measurements, 0, False, measurements, width + 1)
+
+
+def block_sizes(tally: Tally, choice: Choice) -> tuple[int, ...]:
+    """At each level of a constant-depth counter but the top."""
+    if choice.block_size:
+        return (choice.block_size,)
+    return pyramid.level_sizes(size_of(counted(tally)), choice.levels or 1)
+
+
+def _pyramid(job: Job, choice: Choice) -> Outline:
+    return pyramid.outline(job.tally, block_sizes(job.tally, choice), job.all_to_all)
+
+
+def _two_level_choices(job: Job) -> list[Choice]:
+    paper = pyramid.default_block(job.n)
+    near = (min(job.n, max(3, (1 << paper.bit_length() + step >> 1) - 1)) for step in (-1, 0, 1))
+    return [Choice("two-level", size) for size in dict.fromkeys([paper, *near])]
+
+
+def _level_choices(job: Job) -> list[Choice]:
+    usable = (len(pyramid.level_sizes(job.n, levels)) + 1 for levels in (3, 2, 4, 5, 6, 1))
+    return [Choice("pyramid", levels=levels) for levels in dict.fromkeys(usable)]
+
+
+# A decoder has a branch for each value of the sum, so beyond this there is no point in counting them.
+_WIDEST_DECODED = 40
+
 METHODS = {
     "fourier": Method(lambda job, _: fourier.outline(job.tally, job.all_to_all), fixed_layout=False),
     "tour": Method(_tour, all_to_all=False),
     "carry-save": Method(_carry_save),
     "blocked": Method(_blocked, _block_choices, ("block_size",), weighted=False),
+    "dynamic-fourier": Method(_dynamic_fourier, dynamic=True),
+    "direct": Method(_pyramid, dynamic=True, widest=_WIDEST_DECODED),
+    "two-level": Method(_pyramid, _two_level_choices, ("block_size",), dynamic=True, widest=_WIDEST_DECODED),
+    "pyramid": Method(_pyramid, _level_choices, ("levels", "epsilon"), dynamic=True, widest=_WIDEST_DECODED),
 }

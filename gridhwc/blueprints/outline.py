@@ -19,6 +19,8 @@ class Outline(NamedTuple):
     operations: int
     toffolis: int = 0
     exact: bool = False
+    measurements: int = 0
+    feedforward_rounds: int = 0
 
 
 def size_of(tally: Tally) -> int:

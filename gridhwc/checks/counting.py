@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import cirq
 
+from gridhwc.feedforward import keys_read
 from gridhwc.layout import Device
 
 
@@ -22,9 +23,9 @@ def two_qubit_cost(operations: Iterable[cirq.Operation]) -> TwoQubitCost:
     gates = 0
     for op in operations:
         if isinstance(op.gate, cirq.MeasurementGate):
-            reached[op.gate.mkey] = max(reached.get(qubit, 0) for qubit in op.qubits)
+            reached[op.gate.key] = max(reached.get(qubit, 0) for qubit in op.qubits)
             continue
-        keys = () if op.gate is not None else cirq.control_keys(op)
+        keys = keys_read(op)
         if (pair := len(op.qubits) == 2) or keys:
             gates += pair
             depth = max([reached.get(wire, 0) for wire in (*op.qubits, *keys)]) + pair
@@ -63,10 +64,10 @@ def feedforward_rounds(operations: Iterable[cirq.Operation]) -> int:
     for op in operations:
         before = [rounds.get(qubit, 0) for qubit in op.qubits]
         if isinstance(op.gate, cirq.MeasurementGate):
-            rounds[op.gate.mkey] = max(before)
+            rounds[op.gate.key] = max(before)
             continue
         if op.gate is None:
-            before += [rounds.get(key, 0) + 1 for key in cirq.control_keys(op)]
+            before += [rounds.get(key, 0) + 1 for key in keys_read(op)]
         if latest := max(before, default=0):
             rounds.update(dict.fromkeys(op.qubits, latest))
     return max(rounds.values(), default=0)

@@ -51,6 +51,8 @@ _BUILDER_OPTIONS: dict[str, tuple[object, object]] = {
         False,
     ),
     "block_size": (Annotated[int | None, typer.Option(help="The inputs in each block.")], None),
+    "levels": (Annotated[int | None, typer.Option(help="The levels of a pyramid.")], None),
+    "epsilon": (Annotated[float | None, typer.Option(help="In place of --levels: 1/levels.")], None),
     "max_ancillas": (Annotated[int | None, typer.Option(help="A cap on clean workspace.")], None),
     "max_operations": (
         Annotated[int | None, typer.Option(help="The size limit; five million by default.")],

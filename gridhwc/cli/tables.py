@@ -50,6 +50,8 @@ def print_construction(construction: Construction) -> None:
         rows += [(f"{cost.two_qubit_gate} count", cost.two_qubit_count)]
     if cost.toffolis:
         rows.append(("Toffolis", cost.toffolis))
+    if cost.measurements:
+        rows += [("measurements", cost.measurements), ("feed-forward rounds", cost.feedforward_rounds)]
     rows.append(("depth, all gates", cost.depth))
     if cost.duration is not None:
         rows.append(("duration", f"{cost.duration.total_nanos():,.0f} ns"))
@@ -58,12 +60,13 @@ def print_construction(construction: Construction) -> None:
 
 
 def print_estimates(estimates: Sequence[Estimate]) -> None:
-    rows = []
+    header, rows = ["method", "ancillas", "CZ depth", "CZ count", "Toffolis"], []
+    header += ["rounds"] if any(each.measurements for each in estimates) else []
     for each in estimates:
         name = " ".join([each.method, *(f"--{key.replace('_', '-')} {v}" for key, v in each.options.items())])
         costs = [f"{'' if each.exact else '<= '}{cost:,}" for cost in (each.cz_depth, each.cz_count)]
-        rows.append((name, each.ancillas, *costs, each.toffolis))
-    print_table(rows, header=("method", "ancillas", "CZ depth", "CZ count", "Toffolis"))
+        rows.append((name, each.ancillas, *costs, each.toffolis, each.feedforward_rounds)[: len(header)])
+    print_table(rows, header)
     if bound := next((each.light_cone for each in estimates if each.light_cone), None):
         print(f"Without measurement, no circuit has a two-qubit depth below {bound:,}.")
 

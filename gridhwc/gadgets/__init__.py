@@ -1,8 +1,23 @@
-"""Small circuits with one claim each. Every gadget yields Cirq operations on coupled sites."""
+"""Small circuits with one claim each, as Cirq operations on coupled sites."""
 
+from gridhwc.gadgets.counting import Gadget, multi_and, parallel_decoder, weighted_phase_preparation
 from gridhwc.gadgets.fan_out import dirty_fan_out
+from gridhwc.gadgets.measured import long_range_cnot, measured_fan_out, measured_parity, recover
 from gridhwc.gadgets.phase import phase_gadget
 from gridhwc.gadgets.tour import multi_phase_gadget
 from gridhwc.layout.tours import plan_tour
 
-__all__ = ["dirty_fan_out", "multi_phase_gadget", "phase_gadget", "plan_tour"]
+__all__ = [
+    "Gadget",
+    "dirty_fan_out",
+    "long_range_cnot",
+    "measured_fan_out",
+    "measured_parity",
+    "multi_and",
+    "multi_phase_gadget",
+    "parallel_decoder",
+    "phase_gadget",
+    "plan_tour",
+    "recover",
+    "weighted_phase_preparation",
+]

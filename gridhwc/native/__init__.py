@@ -2,6 +2,6 @@
 
 from gridhwc.native.gate_sets import GATE_SETS, native_gate_sets
 from gridhwc.native.lowering import lower
-from gridhwc.native.packing import pack, pack_in_layers, pack_stages
+from gridhwc.native.packing import pack, pack_stages
 
-__all__ = ["GATE_SETS", "lower", "native_gate_sets", "pack", "pack_in_layers", "pack_stages"]
+__all__ = ["GATE_SETS", "lower", "native_gate_sets", "pack", "pack_stages"]

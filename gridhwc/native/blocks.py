@@ -10,6 +10,8 @@ import numpy as np
 # A gate, and which of the block's qubits it acts on.
 Step: TypeAlias = tuple[cirq.Gate, tuple[int, ...]]
 
+_READOUTS = (cirq.MeasurementGate, cirq.ResetChannel)
+
 
 class Block(NamedTuple):
     """Unitary gates on one qubit, or on one pair. A pair's block begins and ends with a two-qubit gate."""
@@ -36,7 +38,7 @@ def blocks(operations: Iterable[cirq.Operation]) -> list[Block | cirq.Operation]
 
     for op in operations:
         gate, qubits = op.gate, op.qubits
-        if gate is None or len(qubits) not in (1, 2) or not is_unitary(gate):
+        if gate is None or len(qubits) not in (1, 2) or type(gate) in _READOUTS or not is_unitary(gate):
             close(qubits, None)
             items.append(op)
         elif len(qubits) == 1:
@@ -66,7 +68,8 @@ def without_mirrors(operations: Iterable[cirq.Operation]) -> list[cirq.Operation
         mine = [stacks.setdefault(qubit, []) for qubit in op.qubits]
         if mine and mine[0] and (last := kept[index := mine[0][-1]]) and last.qubits == op.qubits:
             on_top = all(stack[-1] == index for stack in mine)
-            if on_top and op.gate is not None and last.gate is not None and _undoes(op.gate, last.gate):
+            plain = on_top and type(op.gate) not in _READOUTS and type(last.gate) not in _READOUTS
+            if plain and op.gate is not None and last.gate is not None and _undoes(op.gate, last.gate):
                 kept[index] = None
                 for stack in mine:
                     stack.pop()

@@ -2,56 +2,47 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
-from typing import Any, TypeVar
+from typing import Any
 
 import cirq
 
 from gridhwc.stages import Part, Stage, wires_of
 
-Time = TypeVar("Time", int, tuple[int, int])
+# In layers, time runs in periods this long. Other operations take its first ticks, and a layer the last.
+_PERIOD = 1 << 24
 
 
-def pack(operations: Iterable[cirq.Operation]) -> cirq.FrozenCircuit:
-    """Each operation in the earliest moment that it can have."""
-    return pack_stages([Part("", list(operations), ())])[0]
+def pack(operations: Iterable[cirq.Operation], layered: bool = False) -> cirq.FrozenCircuit:
+    return pack_stages([Part("", list(operations), ())], layered)[0]
 
 
-def pack_stages(parts: Iterable[Part]) -> tuple[cirq.FrozenCircuit, tuple[Stage, ...]]:
-    """The parts packed as one circuit, and where each of them lies in it."""
+def pack_stages(parts: Iterable[Part], layered: bool = False) -> tuple[cirq.FrozenCircuit, tuple[Stage, ...]]:
+    """The parts packed as one circuit, and where each of them lies in it.
+
+    Each operation takes the earliest moment that it can. If `layered`, two-qubit gates have moments of their
+    own, as few as their longest chain, and everything else goes between those.
+    """
     moments: dict[int, list[cirq.Operation]] = defaultdict(list)
     free: dict[Hashable, int] = {}
-    stages = []
+    spans = []
     for part in parts:
-        ends: dict[Any, int] = {}
+        lasts: dict[Any, int] = {}
         for op in part.operations:
             wires = wires_of(op)
             time = max([free.get(wire, 0) for wire in wires], default=0)
+            if layered and len(op.qubits) > 1 and not isinstance(op.gate, cirq.MeasurementGate):
+                time |= _PERIOD - 1
             moments[time].append(op)
-            for wire in wires:
-                free[wire] = ends[wire] = time + 1
-        if ends or any(effect.targets for effect in part.effects):
-            sites = tuple(wire for wire in ends if isinstance(wire, cirq.GridQubit))
-            stages.append(Stage(part.name, tuple(part.effects), sites, tuple(map(ends.__getitem__, sites))))
-    return _circuit(moments), tuple(stages)
-
-
-def pack_in_layers(operations: Iterable[cirq.Operation]) -> cirq.FrozenCircuit:
-    """Two-qubit gates in as few moments as their longest chain, and everything else between those."""
-    # A time is (gap, slot): the slots of a gap hold the other operations, and then comes a layer.
-    layer = 1 << 60
-    moments: dict[tuple[int, int], list[cirq.Operation]] = defaultdict(list)
-    free: dict[Hashable, tuple[int, int]] = {}
-    for op in operations:
-        wires = wires_of(op)
-        gap, slot = max([free.get(wire, (0, 0)) for wire in wires], default=(0, 0))
-        entangles = len(op.qubits) > 1 and not isinstance(op.gate, cirq.MeasurementGate)
-        moments[gap, layer if entangles else slot].append(op)
-        for wire in wires:
-            free[wire] = (gap + 1, 0) if entangles else (gap, slot + 1)
-    return _circuit(moments)
-
-
-def _circuit(moments: dict[Time, list[cirq.Operation]]) -> cirq.FrozenCircuit:
-    return cirq.FrozenCircuit.from_moments(
-        *(cirq.Moment.from_ops(*moments[time]) for time in sorted(moments))
+            # A key is measured once, so those who only read it need not wait for one another.
+            for wire in op.qubits if isinstance(op, cirq.ClassicallyControlledOperation) else wires:
+                free[wire] = time + 1
+            for qubit in op.qubits:
+                lasts[qubit] = time
+        if lasts or any(effect.targets for effect in part.effects):
+            spans.append((part, lasts))
+    ends = {time: index for index, time in enumerate(sorted(moments), 1)}
+    circuit = cirq.FrozenCircuit.from_moments(*(cirq.Moment.from_ops(*moments[time]) for time in ends))
+    return circuit, tuple(
+        Stage(part.name, tuple(part.effects), tuple(lasts), tuple(map(ends.__getitem__, lasts.values())))
+        for part, lasts in spans
     )

@@ -11,9 +11,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import cirq
-import sympy
 
 from gridhwc.errors import brief
+from gridhwc.feedforward import keys_read, parity_keys
 from gridhwc.native.blocks import Block, Step, blocks, is_unitary, pair_matrix
 from gridhwc.simulation import bloch
 from gridhwc.simulation.bloch import NOISE, STILL, Interaction, Rotation, Vector, X, Z
@@ -51,8 +51,10 @@ def _elementary(op: cirq.Operation) -> Iterator[cirq.Operation]:
         raise CannotSimulate(f"{brief(op)} acts on a qudit.")
     gate = op.gate
     if isinstance(op, cirq.ClassicallyControlledOperation):
-        parts = _elementary(op.without_classical_controls())
-        yield from (part.with_classical_controls(*op.classical_controls) for part in parts)
+        parts = list(_elementary(bare := op.without_classical_controls()))
+        yield from (
+            [op] if parts == [bare] else (p.with_classical_controls(*op.classical_controls) for p in parts)
+        )
     elif not op.qubits or isinstance(gate, cirq.IdentityGate | cirq.WaitGate):
         return
     elif (
@@ -93,7 +95,7 @@ class _Translator:
         self.wires = wires
         self.held: dict[int, _Held] = {}
         self.program: list[Instruction] = []
-        self.keys: set[cirq.MeasurementKey] = set()
+        self.keys: set[str] = set()
 
     def add(self, item: Block | cirq.Operation) -> None:
         try:
@@ -110,15 +112,13 @@ class _Translator:
             return
         self.settle(wires)
         if isinstance(item.gate, cirq.MeasurementGate):
-            self.keys.add(item.gate.mkey)
+            self.keys.add(item.gate.key)
             self.program.append(("record", (item.gate.key, wires, item.gate.full_invert_mask())))
         elif isinstance(item.gate, cirq.ResetChannel):
             self.program.append(("reset", (wires[0], f"the reset of {item.qubits[0]}")))
         else:
-            if missing := cirq.control_keys(item) - self.keys:
-                raise CannotSimulate(
-                    f"A gate reads the key {str(min(missing))!r}, which nothing has measured."
-                )
+            if missing := set(keys_read(item)) - self.keys:
+                raise CannotSimulate(f"A gate reads the key {min(missing)!r}, which nothing has measured.")
             body = translate([item.without_classical_controls()], self.wires)
             conditions = [(condition, parity_keys(condition)) for condition in item.classical_controls]
             self.program.append(("run_if", (conditions, body)))
@@ -145,17 +145,6 @@ class _Translator:
                 program.append(("control", (a, first, b, second)))
             else:
                 program.append(("turn", (((a, first), (b, second)), angle)))
-
-
-def parity_keys(condition: cirq.Condition) -> tuple[str, ...] | None:
-    """The keys whose XOR the condition is, if it is that simple. Resolving it through SymPy is slow."""
-    if isinstance(condition, cirq.KeyCondition) and condition.index == -1:
-        return (str(condition.key),)
-    if isinstance(condition, cirq.SympyCondition):
-        terms = condition.expr.args if isinstance(condition.expr, sympy.Xor) else (condition.expr,)
-        if all(isinstance(term, sympy.Symbol) for term in terms):
-            return tuple(term.name for term in terms)
-    return None
 
 
 @functools.lru_cache(maxsize=4096)

@@ -7,9 +7,9 @@ from gridhwc.errors import plural
 from gridhwc.simulation.state import TOLERANCE
 
 PASSED, FAILED, NOT_CHECKED = "passed", "failed", "not checked"
-STATE_VECTOR, CLUSTERS = "state-vector", "clusters"
+STATE_VECTOR, CLUSTERS, STAGES = "state-vector", "clusters", "stages"
 
-_HOW = {STATE_VECTOR: "Cirq's state vector", CLUSTERS: "the cluster simulator"}
+_HOW = {STATE_VECTOR: "Cirq's state vector", CLUSTERS: "the cluster simulator", STAGES: "stage by stage"}
 _LONGEST_SHOWN = 96
 
 
@@ -87,6 +87,12 @@ class VerificationReport:
             return f"Failed: {self.claim} ({run}).\n{self.counterexample}"
         everything = self.inputs == 1 << self.free_qubits
         inputs = f"all {self.inputs:,}" if everything else f"{self.inputs:,} of the 2^{self.free_qubits}"
+        if self.method == STAGES:
+            return (
+                f"Passed: {self.claim} ({run}).\n"
+                f"Each stage is proved for every input and outcome, to within {self.tolerance:g}. "
+                f"The chain of their claims is a sample: {inputs} basis states."
+            )
         outcomes = ", and one set of measurement outcomes in each trial" if self.measured else ""
         worth = "A proof" if self.proof else "A sample, not a proof"
         return (

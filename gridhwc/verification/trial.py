@@ -11,9 +11,9 @@ from gridhwc.verification.report import Counterexample
 from gridhwc.verification.task import Task
 
 _CHUNK = 2000
-_REASONS = {
-    "inputs": "An input is not back in place",
+REASONS = {
     "outputs": "The output is wrong",
+    "inputs": "An input is not back in place",
     "ancillas": "An ancilla is not back in |0>",
     "borrowed": "A borrowed qubit is not restored",
 }
@@ -58,7 +58,7 @@ def run_trial(
 def check_ends(task: Task, state: State, starts: np.ndarray) -> None:
     ends, signs = task.ends(starts)
     cases = np.arange(starts.shape[1])
-    for name in ("outputs", "inputs", "ancillas", "borrowed"):
+    for name in REASONS:
         for wire in task.registers[name]:
             reading = Reading(state, wire)
             wrong = reading.chances[1 - ends[wire], cases]
@@ -68,7 +68,11 @@ def check_ends(task: Task, state: State, starts: np.ndarray) -> None:
     # Once every branch is in the same basis state, their amplitudes can be compared.
     for wire, bits in enumerate(ends):
         state.flip(wire, bits ^ bits[0])
-    ratios = state.amplitudes / state.amplitudes[0]
+    check_phases(task, starts, state.amplitudes, signs)
+
+
+def check_phases(task: Task, starts: np.ndarray, amplitudes: np.ndarray, signs: np.ndarray) -> None:
+    ratios = amplitudes / amplitudes[0]
     errors = abs(np.angle(ratios * signs * signs[0]))
     if errors.max() > TOLERANCE:
         other = int(errors.argmax())
@@ -96,7 +100,7 @@ def _wrong_value(task: Task, state: State, starts: np.ndarray, case: int, name: 
         found[wire + 1 : outputs.stop] = [state.measure(later, "") for later in range(wire + 1, outputs.stop)]
         values = [int(spelled(bits[outputs]), 2) for bits in (expected, found)]
     detail = f"{task.qubits[wire]} is wrong with probability {chance:.3g}"
-    return fault(task, start, reason=_REASONS[name], expected=values[0], found=values[1], detail=detail)
+    return fault(task, start, reason=REASONS[name], expected=values[0], found=values[1], detail=detail)
 
 
 def fault(task: Task, starts: np.ndarray, **findings: Any) -> Fault:

@@ -11,25 +11,31 @@ import numpy as np
 
 from gridhwc.construction import Construction
 from gridhwc.errors import brief, known_name, problem, whole_number
+from gridhwc.feedforward import measures
 from gridhwc.functions import Function
 from gridhwc.simulation.cluster import CannotSimulate, TooWide
 from gridhwc.simulation.program import Instruction, translate, unrolled_size
 from gridhwc.stages import parts_of
 from gridhwc.verification import report
 from gridhwc.verification.blame import first_wrong_stage
-from gridhwc.verification.report import CLUSTERS, STATE_VECTOR, VerificationReport
+from gridhwc.verification.chain import run_chain
+from gridhwc.verification.flows import prove_stage
+from gridhwc.verification.report import CLUSTERS, STAGES, STATE_VECTOR, VerificationReport
 from gridhwc.verification.running import Advance, Trial, first_fault
 from gridhwc.verification.state_vector import run_state_vector
 from gridhwc.verification.subject import Subject, subject_of
 from gridhwc.verification.task import Task
 from gridhwc.verification.trial import run_trial
 
-METHODS = ("auto", STATE_VECTOR, CLUSTERS)
+METHODS = ("auto", STATE_VECTOR, CLUSTERS, STAGES)
 
 # Budgets of operations × amplitudes, or × inputs, which come to about a second.
 _VECTOR_WORK = 1 << 26
 _EVERY_INPUT_WORK = 1 << 25
 _LARGEST_VECTOR = 24
+
+# A measured construction with more qubits is checked stage by stage first.
+_LARGEST_MEASURED_RUN = 12
 
 # A missing correction shows in every second trial, so a circuit that measures gets many.
 _TRIALS, _MEASURED_TRIALS = 4, 24
@@ -74,7 +80,7 @@ def verify(
         weights: One for each input. All 1 by default.
         function: Makes it an oracle for this function of the sum: a name, a callable or a table.
         phase: The oracle gives a sign, and has no outputs.
-        method: "state-vector", "clusters", or "auto" for the strongest that is quick.
+        method: "state-vector", "clusters", "stages", or "auto" for the strongest that is quick.
         trials: How many independent runs to make.
         seed: The same seed gives the same report, on any executor.
         executor: Runs the trials; by default they run here, one after another.
@@ -104,7 +110,9 @@ def verify(
         for plan in _plans(checked, method, trials, seed):
             try:
                 return _carry_out(plan, checked, blank, executor)
-            except TooWide as error:
+            except CannotSimulate as error:
+                if not isinstance(error, TooWide) and plan.method != STAGES:
+                    raise
                 obstacle = str(error)
     except CannotSimulate as error:
         obstacle = str(error)
@@ -121,8 +129,8 @@ def _carry_out(
     if fault is None:
         complete = plan.inputs == 1 << blank.free_qubits and not plan.measured
         return dataclasses.replace(found, status=report.PASSED, proof=complete)
-    stage = None
-    if subject.stages:
+    stage = fault.counterexample.stage
+    if subject.stages and plan.method != STAGES:
         stage = first_wrong_stage(
             subject.task, parts_of(subject.circuit, subject.stages), fault.starts, blank.seed
         )
@@ -132,7 +140,13 @@ def _carry_out(
 
 def _plans(subject: Subject, method: str, trials: int | None, seed: int) -> Iterable[_Plan]:
     """The ways to check it, best first. The next is needed only if a state turns out too wide."""
-    circuit, task, _ = subject
+    circuit, task, stages = subject
+    if method == STAGES:
+        yield _stages(subject, trials, seed)
+        return
+    wide = len(task.qubits) > _LARGEST_MEASURED_RUN
+    if method == "auto" and stages and wide and measures(circuit.all_operations()):
+        yield _stages(subject, trials, seed)
     size = max(64, sum(map(unrolled_size, circuit.all_operations())))
     small = method == STATE_VECTOR or (method == "auto" and size << len(task.qubits) <= _VECTOR_WORK)
     if small and len(task.qubits) > _LARGEST_VECTOR:
@@ -171,12 +185,30 @@ def _plans(subject: Subject, method: str, trials: int | None, seed: int) -> Iter
 def _clusters(
     task: Task, program: list[Instruction], batches: list[np.ndarray], widest: int, seed: int, measured: bool
 ) -> _Plan:
-    distinct = {case.tobytes() for values in batches for case in np.packbits(values.T, axis=1)}
     runs = [
         functools.partial(_cluster_trial, task, program, values, widest, (seed, index))
         for index, values in enumerate(batches)
     ]
-    return _Plan(CLUSTERS, runs, len(distinct), measured)
+    return _Plan(CLUSTERS, runs, _distinct(batches), measured)
+
+
+def _stages(subject: Subject, trials: int | None, seed: int) -> _Plan:
+    """One trial for each stage, and then some for the chain of their claims."""
+    circuit, task, stages = subject
+    if not stages:
+        raise CannotSimulate("The circuit has no stages.")
+    effects = [effect for stage in stages for effect in stage.effects]
+    scratch = set(task.ancillas).difference(*(effect.sources + effect.targets for effect in effects))
+    rng, batch = np.random.default_rng(seed), _BROAD[0]
+    every = task.numbered(np.arange(batch)) if 1 << len(task.free) <= batch else None
+    batches = [task.sample(batch, rng) if every is None else every for _ in range(trials or _TRIALS)]
+    runs = [functools.partial(prove_stage, part, scratch) for part in parts_of(circuit, stages)]
+    runs += [functools.partial(run_chain, task, effects, each, (seed, i)) for i, each in enumerate(batches)]
+    return _Plan(STAGES, runs, _distinct(batches), measured=True)
+
+
+def _distinct(batches: list[np.ndarray]) -> int:
+    return len({case.tobytes() for values in batches for case in np.packbits(values.T, axis=1)})
 
 
 def _vector_trial(

@@ -27,6 +27,8 @@ class Options(TypedDict, total=False):
     max_ancillas: int | None
     max_operations: int | None
     block_size: int | None
+    levels: int | None
+    epsilon: float | None
 
 
 def hamming_weight(inputs: int | Iterable[Site], **options: Unpack[Options]) -> Construction:
@@ -41,8 +43,10 @@ def hamming_weight(inputs: int | Iterable[Site], **options: Unpack[Options]) -> 
         outputs: Where the result must go, most significant bit first. By default the builder chooses.
         dynamic: Whether the builder may choose a method that measures.
         method: "auto" for the least two-qubit depth that fits, or "fourier", "tour", "carry-save" or
-            "blocked".
-        block_size: For "blocked": the inputs in each block, from 2 to n.
+            "blocked". With measurement: "dynamic-fourier", "direct", "two-level" or "pyramid".
+        block_size: For "blocked" and "two-level": the inputs in each block, from 2 to n.
+        levels: For "pyramid": how many levels. More give fewer ancillas, and a greater constant depth.
+        epsilon: In place of `levels`: aim at n^(1 + epsilon) ancillas.
         max_ancillas: A cap on clean workspace. With given inputs, "auto" takes none unless you raise it.
         max_operations: A larger circuit is refused. Five million by default.
 
@@ -92,7 +96,8 @@ def _build(
 
     request = checked_request(job, weights, inputs, options)
     job = dataclasses.replace(job, all_to_all=request.device.all_to_all)
-    return chooser.best(request, job, candidates(job))
+    limit = job.max_operations if request.device.sites is None or job.method == "fourier" else None
+    return chooser.best(request, job, candidates(dataclasses.replace(job, max_operations=limit)))
 
 
 def require_known(options: Iterable[str], known: Collection[str]) -> None:

@@ -11,9 +11,10 @@ from gridhwc.blueprints.size_limit import TooLarge, require_size
 from gridhwc.claim import Claim
 from gridhwc.construction import Construction, assemble
 from gridhwc.errors import GridhwcError, plural, problem
+from gridhwc.feedforward import size_with_terms
 from gridhwc.layout import Layout
 from gridhwc.native import native_gate_sets
-from gridhwc.weight import blocked, carry_save, fourier, tour
+from gridhwc.weight import blocked, carry_save, dynamic_fourier, fourier, pyramid, tour
 from gridhwc.weight.draft import Draft, NoRoom
 from gridhwc.weight.request import Request
 from gridhwc.weight.siting import any_inputs
@@ -23,6 +24,10 @@ _BUILDERS: dict[str, Callable[[Request, Candidate], Draft]] = {
     "tour": tour.build,
     "carry-save": carry_save.build,
     "blocked": blocked.build,
+    "dynamic-fourier": dynamic_fourier.build,
+    "direct": pyramid.build,
+    "two-level": pyramid.build,
+    "pyramid": pyramid.build,
 }
 
 
@@ -55,7 +60,7 @@ def best(request: Request, job: Job, options: Sequence[Candidate]) -> Constructi
 
 def build(request: Request, option: Candidate, max_operations: int | None = None) -> Construction:
     parts, layout = draft(request, option)
-    require_size(sum(len(part.operations) for part in parts), max_operations)
+    require_size(sum(size_with_terms(part.operations) for part in parts), max_operations)
     return assemble(parts, layout, Claim(request.weights), option.choice.method)
 
 
@@ -75,7 +80,7 @@ def draft(request: Request, option: Candidate) -> Draft:
 def _depth(built: Construction) -> int:
     """In CZs or, on a chip that has none, in its own gates."""
     native = native_gate_sets(built.layout.device)
-    return built.compile("cz" if "cz" in native or not native else None)._cost.depth
+    return built._shortest(["cz"] if "cz" in native or not native else native)._cost.depth
 
 
 def _least_depth(request: Request, option: Candidate) -> float:
@@ -95,9 +100,13 @@ def no_room(request: Request, job: Job, first: Candidate) -> GridhwcError:
     )
     limit = f"The largest count that it fits is {largest}." if largest else "Not even one input fits."
     roomy = n + request.width <= len(device.sites)
+    other = "fourier"
+    if job.dynamic and roomy:
+        lean = dataclasses.replace(job, method="dynamic-fourier", block_size=None, levels=None)
+        other = lean.method if _fits(request, lean, n) else other
     return problem(
-        f'{plural(n, "input")} do not fit on {device.name} with the method "{job.method}".',
-        f"{limit} For {n}, " + ('use method="fourier", or ' if roomy else "") + "leave out device.",
+        f'{plural(n, "input")} {"does" if n == 1 else "do"} not fit on {device.name} with the method "{job.method}".',
+        f"{limit} For {n}, " + (f'use method="{other}", or ' if roomy else "") + "leave out device.",
         needed=f"{n + request.width + first.outline.ancillas:,} qubits, in the method's own shape",
         available=sum(site in device and site not in request.occupied for site in device.sites),
     )
@@ -108,7 +117,7 @@ def _fits(request: Request, job: Job, count: int) -> bool:
     tally = tuple(sorted(Counter(smaller.weights).items()))
     if job.block_size is not None and job.block_size > count:
         return False
-    for option in candidates(dataclasses.replace(job, tally=tally, max_ancillas=None)):
+    for option in candidates(dataclasses.replace(job, tally=tally, max_ancillas=None, max_operations=None)):
         with contextlib.suppress(NoRoom):
             draft(smaller, option)
             return True

@@ -46,13 +46,16 @@ def rigidly(draw: Callable[[At, Device], Draft], request: Request) -> Draft:
         raise NoRoom from None
 
 
-def freely(request: Request, ancillas: int) -> tuple[tuple[Site, ...], tuple[Site, ...], Iterator[Site]]:
+def freely(
+    request: Request, ancillas: int, width: int | None = None
+) -> tuple[tuple[Site, ...], tuple[Site, ...], Iterator[Site]]:
     """On all-to-all: the inputs, the outputs, and a supply of further sites."""
+    width = request.width if width is None else width
     device, given = request.device, {*(request.inputs or ()), *(request.outputs or ())}
     if any(given.issuperset(pair) for pair in device.dead_couplers):
         raise NoRoom
     unfit = request.taken.union(*device.dead_couplers)
-    size = len(request.weights) + request.width + ancillas
+    size = len(request.weights) + width + ancillas
     spare = (site for site in square(size) if site in device and site not in unfit)
     inputs = request.inputs or tuple(itertools.islice(spare, len(request.weights)))
-    return inputs, request.outputs or tuple(itertools.islice(spare, request.width)), spare
+    return inputs, request.outputs or tuple(itertools.islice(spare, width)), spare

@@ -37,6 +37,8 @@ class Estimate:
     cz_depth: int
     cz_count: int
     toffolis: int
+    measurements: int
+    feedforward_rounds: int
     exact: bool
     light_cone: int | None
 
@@ -115,7 +117,7 @@ def _estimates(
 def _estimate(job: Job, request: Request | None, option: Candidate, adapts: bool) -> Estimate | None:
     (method, *_), outline = option
     ancillas, depth, czs, exact = outline.ancillas, outline.cz_depth, outline.cz_count, outline.exact
-    qubits = job.n + job.width + ancillas
+    rounds, qubits = outline.feedforward_rounds, job.n + job.width + ancillas
     small = outline.operations <= (_FOURIER_COUNTED_UP_TO if method == "fourier" else _COUNTED_UP_TO)
     on_chip = request is not None and request.device.sites is not None
     if adapts or on_chip or (small and not exact):
@@ -128,7 +130,8 @@ def _estimate(job: Job, request: Request | None, option: Candidate, adapts: bool
             built = chooser.build(request or checked_request(job, None, None, plain), option)
         except NoRoom:
             return None
-        qubits, (depth, czs), exact = len(built.layout.sites), built.compile("cz")._cost, True
+        qubits, (depth, czs), exact = len(built.layout.sites), built._lowered("cz")._cost, True
+        rounds = rounds and built.resources.feedforward_rounds
     return Estimate(
         n=job.n,
         method=method,
@@ -138,6 +141,8 @@ def _estimate(job: Job, request: Request | None, option: Candidate, adapts: bool
         cz_depth=depth,
         cz_count=czs,
         toffolis=outline.toffolis,
+        measurements=outline.measurements,
+        feedforward_rounds=rounds,
         exact=exact,
-        light_cone=light_cone(job.n, job.all_to_all),
+        light_cone=None if outline.measurements else light_cone(job.n, job.all_to_all),
     )

@@ -67,7 +67,7 @@ def checked_request(
             "Choose free sites for outputs, or leave the choice to the builder.",
             in_use=spell(sorted(clash)),
         )
-    if sources is None and device.sites is not None:
+    if sources is None and device.sites is not None and not (job.dynamic and job.method != "auto"):
         _require_room(device, held, targets or (), count, width, weights)
     counted = list(itertools.compress(sources or (), weights or itertools.repeat(1)))
     require_size(count - dict(job.tally).get(0, 0), max_operations)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gridhwc.checks.counting import feedforward_rounds, two_qubit_cost
-from gridhwc.native import GATE_SETS, lower, pack, pack_in_layers
+from gridhwc.native import GATE_SETS, lower, pack
 from gridhwc.native.one_qubit import as_gate, from_array
 
 QUBITS = a, b, c = cirq.LineQubit.range(3)
@@ -79,7 +79,7 @@ def test_a_conditioned_gate_waits_for_its_measurement():
         cirq.CZ(c, d),
     ]
     assert pack(operations).unfreeze() == cirq.Circuit(operations)
-    layered = list(pack_in_layers(lower(operations, "cz")).all_operations())
+    layered = list(pack(lower(operations, "cz"), layered=True).all_operations())
     assert layered[-3:] == operations[-3:]
     assert two_qubit_cost(layered) == (2, 2)
     assert feedforward_rounds(layered) == 1

@@ -7,6 +7,7 @@ import cirq
 import pytest
 
 from gridhwc import estimate, frontier, hamming_weight
+from tests.claims import assert_estimate_holds
 
 ALL = "all-to-all"
 METHODS = [
@@ -21,32 +22,24 @@ LONG = [
 ]
 
 
-def assert_holds(n, **options):
-    found, cost = estimate(n, **options), hamming_weight(n, **options).resources
-    assert (found.ancillas, found.qubits, found.toffolis) == (cost.ancillas, cost.qubits, cost.toffolis)
-    slack = 1 if found.exact else 1.15
-    assert found.light_cone <= cost.cz_depth <= found.cz_depth <= slack * cost.cz_depth
-    assert cost.cz_count <= found.cz_count <= slack * cost.cz_count
-
-
 @pytest.mark.parametrize(("method", "device"), METHODS)
 @pytest.mark.parametrize("n", [1, 2, 6, 33, 128, 450, *LONG])
 def test_estimates_hold_against_built_circuits(n, method, device):
-    assert_holds(n, method=method, device=device)
+    assert_estimate_holds(n, method=method, device=device)
 
 
 @pytest.mark.parametrize("device", [None, ALL])
 @pytest.mark.parametrize("block_size", [2, 3, 4, 15, 16, 50, 149, 150])
 def test_estimates_hold_for_any_block_size(block_size, device):
-    assert_holds(
+    assert_estimate_holds(
         150 if device or block_size > 4 else 60, method="blocked", device=device, block_size=block_size
     )
 
 
 def test_estimates_on_a_chip_and_among_obstacles():
-    assert_holds(40, device="willow")
-    assert_holds(10, device="willow", method="carry-save")
-    assert_holds(30, avoid=cirq.GridQubit.rect(1, 9, top=4))
+    assert_estimate_holds(40, device="willow")
+    assert_estimate_holds(10, device="willow", method="carry-save")
+    assert_estimate_holds(30, avoid=cirq.GridQubit.rect(1, 9, top=4))
 
 
 def test_a_million_inputs_need_neither_a_circuit_nor_cirq():

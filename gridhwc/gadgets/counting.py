@@ -1,0 +1,89 @@
+"""The parts of a constant-depth counter, each alone on the open grid, with a layout of its own."""
+
+import dataclasses
+import functools
+from collections.abc import Iterable, Sequence
+
+import cirq
+
+from gridhwc.blueprints.crossbar import Step, Steps, around, data_site
+from gridhwc.blueprints.decoder import Decoder, counting_load
+from gridhwc.blueprints.outline import Point
+from gridhwc.blueprints.selectors import Selector, selecting
+from gridhwc.blueprints.size_limit import MAX_OPERATIONS, require_size
+from gridhwc.errors import listed, problem, whole_number
+from gridhwc.gadgets.crossbar import on_grid
+from gridhwc.gadgets.wiring import KEY_PREFIX, Wiring
+from gridhwc.layout import Layout, Site
+from gridhwc.layout.device import OPEN_GRID
+
+
+@dataclasses.dataclass(frozen=True)
+class Gadget:
+    """A circuit, and its registers in `layout`. A phase state's level k says that its phase is πS/2^k."""
+
+    circuit: cirq.Circuit
+    layout: Layout
+    levels: tuple[int, ...] = ()
+
+
+def multi_and(inputs: int, key_prefix: str = KEY_PREFIX) -> Gadget:
+    """XOR the AND of the inputs into the output: constant depth, and O(s log s) ancillas for s inputs."""
+    count = whole_number(inputs, "The number of inputs", 1)
+    require_size(count * count * count.bit_length(), MAX_OPERATIONS)
+    selector = Selector({(0, col + 1): 1 for col in range(count)}, 1, 0, count.bit_length())
+    *steps, flagging = selecting([selector])
+    return _alone(around(steps, flagging), list(selector.literals), [selector.flag], key_prefix)
+
+
+def weighted_phase_preparation(weights: Iterable[int], key_prefix: str = KEY_PREFIX) -> Gadget:
+    """Take each output from |0> to |0> + exp(iπS/2^k)|1>, for its level k and S = Σ weights[i]·z[i].
+
+    Constant depth, and O(MR) ancillas for M inputs and sums up to R. The outputs are the inputs of
+    `parallel_decoder(R)`, on the same sites.
+    """
+    given = [whole_number(weight, "A weight", 0) for weight in listed(weights, "the weights", "[3, 1, 4]")]
+    if not any(given):
+        raise problem("There is no sum to encode.", "Pass a weight above zero.")
+    decoder = _decoder(sum(given), len(given))
+    ports = {(row, 0): weight for row, weight in enumerate(given, 1 - len(given))}
+    step = decoder.encoding(ports)._replace(singles={}, after=())
+    return _alone([step], list(ports), step.before, key_prefix, decoder)
+
+
+def parallel_decoder(largest: int, key_prefix: str = KEY_PREFIX) -> Gadget:
+    """From the phase states of a sum up to `largest`, XOR it into the outputs, and leave the states as they
+    were. Constant depth, and O(R polylog R) ancillas for R = `largest`."""
+    decoder = _decoder(whole_number(largest, "The largest sum", 1), 1)
+    guessing: Step = decoder.encoding({})._replace(name="guess", before=())
+    outputs = decoder.outputs(decoder.columns - 1)
+    *steps, write = decoder.decoding(outputs)
+    return _alone(around([guessing, *steps], write), guessing.after, outputs[::-1], key_prefix, decoder)
+
+
+def _decoder(largest: int, inputs: int) -> Decoder:
+    require_size(largest, MAX_OPERATIONS)
+    require_size(counting_load(largest, inputs, Decoder(largest).columns)["terms"], MAX_OPERATIONS)
+    return Decoder(largest)
+
+
+def _alone(
+    steps: Steps,
+    inputs: Sequence[Point],
+    outputs: Sequence[Point],
+    prefix: str,
+    decoder: Decoder | None = None,
+) -> Gadget:
+    at = functools.cache(lambda point: Site(*point))
+    operations = [op for part in on_grid(steps, at, Wiring(prefix)) for op in part.operations]
+    sources, targets = (tuple(at(data_site(cell)) for cell in cells) for cells in (inputs, outputs))
+    used = {at((q.row, q.col)) for op in operations for q in op.qubits if isinstance(q, Site)}
+    layout = Layout(
+        OPEN_GRID,
+        sources,
+        targets,
+        tuple(sorted(used.difference(sources, targets))),
+        couplers=tuple({op.qubits for op in operations if len(op.qubits) == 2}),  # type: ignore[arg-type]
+    )
+    branches = () if decoder is None else decoder.branches().values()
+    return Gadget(cirq.Circuit(operations), layout, tuple(branch.bit_length() - 1 for branch in branches))

@@ -1,0 +1,92 @@
+"""A blueprint's steps as measured gates, on the grid and all-to-all."""
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+
+from gridhwc.blueprints.crossbar import Copy, Step, Steps, bus, data_site
+from gridhwc.blueprints.outline import Point
+from gridhwc.gadgets.wiring import Trail, Wiring, hops_along, long_cnot
+from gridhwc.layout import Site
+from gridhwc.layout.fitting import At
+from gridhwc.stages import Part, xor
+
+
+def on_grid(steps: Steps, at: At, wiring: Wiring) -> Iterator[Part]:
+    """`at` gives the site for each point."""
+    for step in steps:
+        if isinstance(step, Copy):
+            paths = [list(map(at, path)) for path in step.paths]
+            for path in paths:
+                long_cnot(wiring, path)
+            yield Part(step.name, wiring.take(), [xor(path[:1], path[-1:]) for path in paths])
+        else:
+            _cross(step, at, wiring)
+            yield _part(step, lambda cell: at(data_site(cell)), wiring)
+
+
+def _cross(step: Step, at: At, wiring: Wiring) -> None:
+    """Rows and columns share a site where they cross, so the rows go first, and leave their copies on
+    the links beside those sites. Six layers: two for the rows, one to step aside, two, and one to meet."""
+    rows: dict[Point, set[int]] = {}
+    columns: dict[Point, dict[int, Fraction]] = {}
+    for row, column, angle in step.crossings:
+        rows.setdefault(row, set()).add(column[1])
+        columns.setdefault(column, {})[row[0]] = angle
+
+    def copies(cell: Point, reached: Iterable[int], along_row: bool) -> Iterator[tuple[Point, Point, Trail]]:
+        source, hops = at(data_site(cell)), bus(cell, reached, along_row)
+        trails = wiring.spread(source, hops_along([source, *map(at, itertools.chain(*hops))]))
+        for link, copy in hops:
+            yield link, copy, trails[at(copy)]
+            wiring.release(at(copy), source)
+
+    parked: dict[Point, tuple[Site, Site, Trail]] = {}
+    for cell, wanted in rows.items():
+        for link, copy, trail in copies(cell, wanted, along_row=True):
+            if copy[1] // 2 in wanted:
+                wiring.cnot(at(copy), at(link))
+                parked[copy] = at(data_site(cell)), at(link), trail
+    for cell, angles in columns.items():
+        for _, copy, trail in copies(cell, angles, along_row=False):
+            if copy[0] // 2 in angles:
+                other, site, first = parked.pop(copy)
+                wiring.cnot(at(copy), site)
+                wiring.meet(site, (other, at(data_site(cell))), angles[copy[0] // 2], first, trail)
+
+
+def all_to_all(steps: Steps, site_of: At, scratch: Sequence[Site], wiring: Wiring) -> Iterator[Part]:
+    """`site_of` gives the site for each cell. Each gets one copy for each of its crossings: three layers."""
+    for step in steps:
+        assert isinstance(step, Step)
+        paths = {site_of(cell): [site_of(cell)] for crossing in step.crossings for cell in crossing[:2]}
+        fresh, meetings = iter(scratch), []
+        for row, column, angle in step.crossings:
+            pair = site_of(row), site_of(column)
+            for source in pair:
+                paths[source] += next(fresh), next(fresh)
+            meetings.append((pair, paths[pair[0]][-1], paths[pair[1]][-1], angle))
+        trails: dict[Site, Trail] = {}
+        for source, path in paths.items():
+            trails |= wiring.spread(source, hops_along(path))
+        for pair, site, copy, angle in meetings:
+            wiring.cnot(copy, site)
+            wiring.meet(site, pair, angle, trails[site], trails[copy])
+            wiring.release(copy, pair[1])
+        yield _part(step, site_of, wiring)
+
+
+def _part(step: Step, site_of: Callable[[Point], Site], wiring: Wiring) -> Part:
+    return wiring.phase_part(
+        step.name,
+        ((site_of(row), site_of(column), angle) for row, column, angle in step.crossings),
+        {site_of(cell): angle for cell, angle in step.singles.items()},
+        list(map(site_of, step.before)),
+        list(map(site_of, step.after)),
+    )
+
+
+def cells_of(steps: Steps) -> dict[Point, None]:
+    """The cells that hold data, in a fixed order."""
+    crossings = (crossing for step in steps if isinstance(step, Step) for crossing in step.crossings)
+    return dict.fromkeys(cell for crossing in crossings for cell in crossing[:2])

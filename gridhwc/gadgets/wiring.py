@@ -1,0 +1,148 @@
+"""What all measured gadgets are made of: copies along a bus, and their release.
+
+A bus alternates between links, which start in |0>, and copies, which start in |+>. Measuring a link tells
+whether its two neighbours differ. So each copy holds the source's bit, XOR the outcomes on the way to it.
+"""
+
+import functools
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import TypeAlias
+
+import cirq
+import sympy
+
+from gridhwc.feedforward import checked_prefix, when_odd
+from gridhwc.gadgets.phase import phase, phase_each
+from gridhwc.layout import Site
+from gridhwc.stages import Part, hadamard, phases
+
+# The site that a hop starts from, its link, and its copy.
+Hop: TypeAlias = tuple[Site, Site, Site]
+
+# The outcomes on the way to a copy: the last, and those before it.
+Trail: TypeAlias = "tuple[sympy.Symbol, Trail] | None"
+
+KEY_PREFIX = "hwc"
+
+
+def hops_along(path: Sequence[Site]) -> list[Hop]:
+    return list(zip(path[::2], path[1::2], path[2::2], strict=False))
+
+
+class Wiring:
+    """Collects operations, and gives each measurement a key of its own."""
+
+    def __init__(self, prefix: str = KEY_PREFIX) -> None:
+        self._prefix, self._numbers = checked_prefix(prefix), itertools.count()
+        self._operations: list[cirq.Operation] = []
+        self._debts: dict[Site, list[sympy.Symbol]] = {}
+        self._cnot, self._h = functools.cache(cirq.CNOT.on), functools.cache(cirq.H.on)
+        self._reset = functools.cache(cirq.ResetChannel().on)
+
+    def cnot(self, control: Site, target: Site) -> None:
+        self._operations.append(self._cnot(control, target))
+
+    def spread(self, source: Site, hops: Sequence[Hop], busy: bool = False) -> dict[Site, Trail]:
+        """Hops are listed from the source outwards. It takes as many layers as the most links at one site.
+        A `busy` source is not free in the first layer."""
+        layers: list[list[cirq.Operation]] = [[self._h(copy) for *_, copy in hops], [], [], [], [], []]
+        taken = {source: [1] if busy else []}
+        for start, link, copy in hops:
+            taken[start].append(first := next(layer for layer in range(1, 6) if layer not in taken[start]))
+            taken[copy] = [2 if first == 1 else 1]
+            layers[first].append(self._cnot(start, link))
+            layers[taken[copy][0]].append(self._cnot(copy, link))
+        self._operations += itertools.chain(*layers)
+        trails: dict[Site, Trail] = {source: None}
+        for start, link, copy in hops:
+            trails[copy] = self._read(link), trails[start]
+        return trails
+
+    def correct(self, site: Site, *trails: Trail) -> None:
+        """Take the outcomes on these trails out of the site's value."""
+        symbols = []
+        for trail in trails:
+            while trail is not None:
+                symbol, trail = trail
+                symbols.append(symbol)
+        if symbols:
+            self._operations.append(when_odd(cirq.X(site), symbols))
+
+    def release(self, site: Site, *sources: Site) -> None:
+        """Clear a site that holds the parity of the sources. The sign that this leaves is paid by `take`."""
+        self._operations.append(self._h(site))
+        symbol = self._read(site)
+        for source in sources:
+            self._debts.setdefault(source, []).append(symbol)
+
+    def meet(self, site: Site, sources: tuple[Site, Site], half_turns: Fraction, *trails: Trail) -> None:
+        """The part of a controlled phase that depends on the sources' parity, which the site holds."""
+        if turn := _parity_gate(half_turns):
+            self.correct(site, *trails)
+            self._operations.append(turn.on(site))
+        self.release(site, *sources)
+
+    def take(self) -> list[cirq.Operation]:
+        """The operations since the last call, with the corrections for all that they released."""
+        operations = self._operations + [when_odd(cirq.Z(site), owed) for site, owed in self._debts.items()]
+        self._operations, self._debts = [], {}
+        return operations
+
+    def phase_part(
+        self,
+        name: str,
+        pairs: Iterable[tuple[Site, Site, Fraction]],
+        singles: Mapping[Site, Fraction],
+        before: Sequence[Site],
+        after: Sequence[Site],
+    ) -> Part:
+        """A whole stage of controlled phases between Hadamards, once each pair has met."""
+        claimed: dict[Site, dict[Site, Fraction]] = {}
+        owed: dict[Site, list[Fraction]] = {site: [2 * angle] for site, angle in singles.items()}
+        for a, b, angle in pairs:
+            claimed.setdefault(a, {})[b] = angle
+            for site in (a, b):  # 2xy = x + y − (x ⊕ y)
+                owed.setdefault(site, []).append(_within_a_turn(angle))
+        alone = phase_each({site: _total(angles) / 2 for site, angles in owed.items()})
+        effects = [phases(singles), *(phases(angles, site) for site, angles in claimed.items())]
+        return Part(
+            name,
+            [*map(self._h, before), *alone, *self.take(), *map(self._h, after)],
+            [hadamard(before), *effects, hadamard(after)],
+        )
+
+    def _read(self, site: Site) -> sympy.Symbol:
+        key = f"{self._prefix}_{next(self._numbers)}"
+        self._operations += cirq.MeasurementGate(1, key).on(site), self._reset(site)
+        return sympy.Symbol(key)
+
+
+@functools.lru_cache(maxsize=4096)
+def _within_a_turn(half_turns: Fraction) -> Fraction:
+    return half_turns - 2 * round(half_turns / 2)
+
+
+@functools.lru_cache(maxsize=4096)
+def _parity_gate(half_turns: Fraction) -> cirq.Gate | None:
+    return next((op.gate for op in phase(Site(0, 0), -_within_a_turn(half_turns) / 2)), None)
+
+
+def _total(angles: Sequence[Fraction]) -> Fraction:
+    """Every denominator is a power of two."""
+    unit = max(angle.denominator for angle in angles)
+    return Fraction(sum(angle.numerator * (unit // angle.denominator) for angle in angles), unit)
+
+
+def long_cnot(wiring: Wiring, path: Sequence[Site]) -> None:
+    """Through clean sites, in three layers and one round."""
+    control, target, odd = path[0], path[-1], len(path) % 2
+    if odd:
+        wiring.cnot(control, path[1])
+    trails = wiring.spread(path[odd], hops_along(path[odd:-1]), busy=bool(odd))
+    wiring.cnot(path[-2], target)
+    wiring.correct(target, trails[path[-2]])
+    for copy in trails:
+        if copy != control:
+            wiring.release(copy, control)

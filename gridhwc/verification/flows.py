@@ -1,0 +1,211 @@
+"""Proving one stage against its claim, for every input and every measurement outcome at once.
+
+Run the stage and then the inverse of its claim. That is the identity if X and Z on each data qubit flow
+back to themselves, whatever was measured, and Z on each scratch qubit flows back to the |0>s. A rotation's
+axis flows back in the same way, to where the rotations must cancel.
+
+Stim checks such flows too, but takes no rotations, and checks their signs only by sampling each in turn.
+"""
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+
+import cirq
+import numpy as np
+
+from gridhwc.simulation import CannotSimulate
+from gridhwc.simulation.bloch import X, Y, Z
+from gridhwc.simulation.frame import ones
+from gridhwc.simulation.program import Instruction, translate
+from gridhwc.simulation.state import TOLERANCE
+from gridhwc.stages import Part
+from gridhwc.verification.blame import instructions
+from gridhwc.verification.report import Counterexample
+from gridhwc.verification.running import Advance
+from gridhwc.verification.trial import Fault
+
+# A product of Paulis, each as (wire, axis).
+Factors = tuple[tuple[int, int], ...]
+
+
+class Broken(Exception):
+    """The tracked Paulis in the mask do not flow back."""
+
+
+class Flows:
+    """Many Paulis, carried backwards at once. Pauli k is i^(low + 2·high)·X^x·Z^z, by bit k of each."""
+
+    def __init__(self, size: int) -> None:
+        self.x, self.z = [0] * size, [0] * size
+        self.low = self.high = 0
+        self.tracked: list[Factors] = []
+        self.angles: dict[int, float] = {}
+        self._waiting: dict[str, int] = {}  # The Paulis whose sign a key's next outcome changes.
+
+    def track(self, factors: Factors) -> None:
+        for wire, axis in factors:
+            self._multiply(1 << len(self.tracked), wire, axis)
+        self.tracked.append(factors)
+
+    def back_through(self, program: Sequence[Instruction]) -> None:
+        for name, arguments in reversed(program):
+            if name == "compute":
+                raise CannotSimulate("A stage that claims a Boolean function has no flows.")
+            getattr(self, name)(*arguments)
+
+    def control(self, a: int, axis_a: int, b: int, axis_b: int) -> None:
+        at_a, at_b = self._clashes(a, axis_a), self._clashes(b, axis_b)
+        self._multiply(at_a, b, axis_b)
+        self._multiply(at_b, a, axis_a)
+        self.high ^= at_a & at_b
+
+    def relabel(self, wire: int, *images: tuple[int, float]) -> None:
+        masks, self.x[wire], self.z[wire] = (self.x[wire], self.z[wire]), 0, 0
+        for mask, (axis, sign) in zip(masks, images, strict=True):
+            self._multiply(mask, wire, axis)
+            self.high ^= mask if sign < 0 else 0
+
+    def permute(self, sources: Sequence[int], targets: Sequence[int]) -> None:
+        for plane in (self.x, self.z):
+            for source, mask in zip(sources, [plane[target] for target in targets], strict=True):
+                plane[source] = mask
+
+    def turn(self, factors: Factors, angle: float) -> None:
+        """One that commutes with all that is tracked changes nothing that matters."""
+        if self._clashing(factors):
+            self.angles[len(self.tracked)] = angle
+            self.track(factors)
+
+    def quarter_turn(self, factors: Factors) -> None:
+        mask = self._clashing(factors)
+        for wire, axis in factors:
+            self._multiply(mask, wire, axis)
+        self._times_i(mask)
+        self.high ^= mask
+
+    def record(self, key: str, wires: Sequence[int], inverted: Sequence[bool]) -> None:
+        mask = self._waiting.pop(key, 0)
+        if mask and len(wires) > 1:
+            raise CannotSimulate("A condition reads a measurement of several qubits.")
+        for wire, negated in zip(wires, inverted, strict=True):
+            if self.x[wire]:
+                raise Broken(self.x[wire])
+            self.z[wire] ^= mask
+            self.high ^= mask if negated else 0
+
+    def reset(self, wire: int, what: str = "") -> None:
+        if self.x[wire]:
+            raise Broken(self.x[wire])
+        self.z[wire] = 0
+
+    def run_if(
+        self, conditions: list[tuple[cirq.Condition, tuple[str, ...] | None]], body: list[Instruction]
+    ) -> None:
+        (_, keys), *others = conditions
+        for name, (wire, *images) in body:
+            if others or keys is None or name != "relabel" or [axis for axis, _ in images] != [X, Z]:
+                raise CannotSimulate("Only Pauli gates on an XOR of outcomes can be followed as flows.")
+            mask = (self.x[wire] if images[0][1] < 0 else 0) ^ (self.z[wire] if images[1][1] < 0 else 0)
+            for key in keys:
+                self._waiting[key] = self._waiting.get(key, 0) ^ mask
+
+    def read(self, wires: Iterable[int]) -> list[tuple[int, Factors]]:
+        """Each tracked Pauli as it now stands on these wires, with its sign."""
+        found: list[list[tuple[int, int]]] = [[] for _ in self.tracked]
+        for wire in wires:
+            x, z = self.x[wire], self.z[wire]
+            for axis, mask in ((X, x & ~z), (Y, x & z), (Z, z & ~x)):
+                for index in ones(mask):
+                    found[index].append((wire, axis))
+        powers = [0] * len(found)
+        for plane, worth in ((self.low, 1), (self.high, 2)):
+            for index in ones(plane):
+                powers[index] += worth
+        return [
+            (1 - (power - sum(axis == Y for _, axis in factors)) % 4, tuple(factors))
+            for power, factors in zip(powers, found, strict=True)
+        ]
+
+    def _clashes(self, wire: int, axis: int) -> int:
+        return self.z[wire] if axis == X else self.x[wire] if axis == Z else self.x[wire] ^ self.z[wire]
+
+    def _clashing(self, factors: Factors) -> int:
+        mask = 0
+        for wire, axis in factors:
+            mask ^= self._clashes(wire, axis)
+        return mask
+
+    def _multiply(self, mask: int, wire: int, axis: int) -> None:
+        """From the right."""
+        if mask and axis != Z:
+            if crossed := self.z[wire] & mask:
+                self.high ^= crossed
+            self.x[wire] ^= mask
+        if mask and axis != X:
+            self.z[wire] ^= mask
+        if axis == Y:
+            self._times_i(mask)
+
+    def _times_i(self, mask: int) -> None:
+        self.high ^= self.low & mask
+        self.low ^= mask
+
+
+def prove_stage(part: Part, scratch: Collection[cirq.Qid], advance: Advance | None = None) -> None:
+    """Raise a `Fault` unless the gates do what the effects say, with `scratch` in |0> before and after."""
+    named = (site for effect in part.effects for site in (*effect.sources, *effect.targets))
+    qubits = list(dict.fromkeys([*named, *(qubit for op in part.operations for qubit in op.qubits)]))
+    wires = {qubit: wire for wire, qubit in enumerate(qubits)}
+    data = [wire for qubit, wire in wires.items() if qubit not in scratch]
+    clean = [wire for qubit, wire in wires.items() if qubit in scratch]
+
+    def spelled(factors: Factors, sign: int = 1) -> str:
+        names = [f"{'XYZ'[axis]} on {qubits[wire]}" for wire, axis in factors]
+        return ("−" if sign < 0 else "") + (" · ".join(names[:4]) or "1") + (" · …" if names[4:] else "")
+
+    def fault(expected: str, found: str) -> Fault:
+        reason = "A stage does not keep its claim"
+        example = Counterexample(reason=reason, input="any", expected=expected, found=found, stage=part.name)
+        return Fault(example, np.zeros((0, 0), dtype=bool))
+
+    program, flows = translate(part.operations, wires), Flows(len(qubits))
+    for wire in data:
+        flows.track(((wire, X),))
+        flows.track(((wire, Z),))
+    # A scratch qubit that is reset last is surely clean, and there are many.
+    last = {qubit: op for op in part.operations for qubit in op.qubits}
+    for wire in clean:
+        if not isinstance(last[qubits[wire]].gate, cirq.ResetChannel):
+            flows.track(((wire, Z),))
+    kept = len(flows.tracked)
+    try:
+        flows.back_through([step for e in part.effects[::-1] for step in instructions(e.inverted(), wires)])
+        flows.back_through(program)
+        for wire in clean:
+            flows.reset(wire)
+    except Broken as broken:
+        what = spelled(flows.tracked[ones(broken.args[0])[-1]])
+        raise fault(f"{what} follows from the data alone", "it depends on a random outcome") from None
+
+    for factors, angle in _net_turns(flows, data).items():
+        if abs(rest := math.remainder(angle, math.pi / 2)) > TOLERANCE:
+            raise fault("no rotation beyond the claim's", f"one of {rest:.6g} about {spelled(factors)}")
+        for _ in range(round(angle / (math.pi / 2)) % 4):
+            flows.quarter_turn(factors)
+    for index, (sign, factors) in enumerate(flows.read(data)[:kept]):
+        wanted = flows.tracked[index]
+        if (sign, factors) != (1, wanted if index < 2 * len(data) else ()):
+            raise fault(f"{spelled(wanted)} as claimed", spelled(factors, sign))
+
+
+def _net_turns(flows: Flows, data: Sequence[int]) -> dict[Factors, float]:
+    """The rotations, all brought to the start, where they must commute to be added up."""
+    paulis, net = flows.read(data), dict[Factors, float]()
+    for index, angle in flows.angles.items():
+        sign, factors = paulis[index]
+        if factors:
+            net[factors] = net.get(factors, 0) + sign * angle
+    axes = {factor for factors in net for factor in factors}
+    if len(axes) > len(dict(axes)):
+        raise CannotSimulate("A stage turns a qubit about two axes, which flows cannot follow.")
+    return net

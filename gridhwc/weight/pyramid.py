@@ -1,0 +1,99 @@
+"""The methods `direct`, `two-level` and `pyramid`, whose depth does not grow with n."""
+
+import functools
+import itertools
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from gridhwc.blueprints import pyramid
+from gridhwc.blueprints.choosing import Candidate
+from gridhwc.blueprints.crossbar import Steps, around, data_site, lattice
+from gridhwc.blueprints.methods import block_sizes
+from gridhwc.blueprints.outline import Point, counted
+from gridhwc.gadgets import crossbar
+from gridhwc.gadgets.wiring import Wiring
+from gridhwc.layout import Corridor, Device, Layout, Patch
+from gridhwc.layout.fitting import At
+from gridhwc.weight.draft import Draft, freely, rigidly
+from gridhwc.weight.request import Request
+
+
+class Region(NamedTuple):
+    name: str
+    rows: range
+    columns: range
+
+
+class Plan(NamedTuple):
+    """In cells. `outputs` are top bit first. The regions' buses and the `paths` are the other sites."""
+
+    steps: Steps
+    inputs: Sequence[Point]
+    outputs: Sequence[Point]
+    regions: Sequence[Region]
+    paths: Sequence[Sequence[Point]]
+
+
+def build(request: Request, candidate: Candidate) -> Draft:
+    return drafted(plan_for(request, candidate), request, candidate.outline.ancillas)
+
+
+def plan_for(request: Request, candidate: Candidate) -> Plan:
+    tally = counted(sorted(Counter(request.weights).items()))
+    top = pyramid.block_of(tally, block_sizes(tally, candidate.choice))
+    placed = pyramid.counters(top, request.device.all_to_all, top.rows)
+    *lower, last = pyramid.levels_of(placed)
+    pools: dict[int, list[Point]] = {0: [(top.rows, col) for col in range(request.weights.count(0))]}
+    for counter in placed:
+        for port, weight in counter.ports.items() if counter.block.level == 0 else ():
+            pools.setdefault(weight, []).append(port)
+    supply = {weight: iter(ports) for weight, ports in pools.items()}
+    regions = []
+    for block, decoder, *_ in placed:
+        label = f"level {block.level + 1}: " if len(placed) > 1 else ""
+        row, columns = decoder.row + 1, range(decoder.margin, decoder.margin + block.columns)
+        regions.append(Region(f"{label}phase array", range(row - block.ports, row), columns))
+        regions.append(Region(f"{label}decoder", range(row, row + decoder.rows), columns))
+    return Plan(
+        around([step for level in lower for step in level], *last),
+        [next(supply[weight]) for weight in request.weights],
+        placed[-1].outputs[::-1],
+        regions,
+        [path for counter in placed for path in counter.paths],
+    )
+
+
+def drafted(plan: Plan, request: Request, ancillas: int) -> Draft:
+    if not request.device.all_to_all:
+        return rigidly(functools.partial(_on_grid, plan), request)
+    inputs, outputs, spare = freely(request, ancillas, len(plan.outputs))
+    workspace = tuple(itertools.islice(spare, ancillas))
+    sites = dict(zip([*plan.inputs, *plan.outputs], inputs + outputs, strict=True))
+    inner = [cell for cell in crossbar.cells_of(plan.steps) if cell not in sites]
+    sites.update(zip(inner, workspace, strict=False))
+    parts = crossbar.all_to_all(plan.steps, sites.__getitem__, workspace[len(inner) :], Wiring())
+    return Draft(list(parts), Layout(request.device, inputs, outputs, workspace))
+
+
+def _on_grid(plan: Plan, at: At, device: Device) -> Draft:
+    def data(cells: Iterable[Point]) -> list[Point]:
+        return list(map(data_site, cells))
+
+    cells = crossbar.cells_of(plan.steps)
+    points = dict.fromkeys([*data(cells), *itertools.chain(*plan.paths)])
+    patches = []
+    for name, rows, columns in plan.regions:
+        members = lattice(rows, columns) + data(filter(cells.__contains__, itertools.product(rows, columns)))
+        points.update(dict.fromkeys(members))
+        patches.append(Patch(map(at, members), device, root=at(members[0]), name=name))
+    inputs, outputs = data(plan.inputs), data(plan.outputs)
+    for point in (*inputs, *outputs):
+        points.pop(point, None)
+    layout = Layout(
+        device,
+        *(tuple(map(at, register)) for register in (inputs, outputs, sorted(points))),  # type: ignore[arg-type]
+        patches=tuple(patches),
+        corridors=tuple(Corridor(map(at, path), device) for path in plan.paths),
+    )
+    return Draft(list(crossbar.on_grid(plan.steps, at, Wiring())), layout)
