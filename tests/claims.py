@@ -21,9 +21,9 @@ def assert_keeps_its_claim(construction):
     for variant in (construction, construction.inverse(), compiled):
         assert (placement := gridhwc.validate(variant)).ok, placement
         assert (report := gridhwc.verify(variant)).ok, report
-    if construction._measures and report.method != "stages":
-        assert gridhwc.verify(construction, method="stages").status != "failed"
-    elif not construction._measures:
+    if construction._measures:
+        assert gridhwc.verify(construction, method="stages").ok
+    else:
         assert_stages_keep_their_claims(construction)
 
 

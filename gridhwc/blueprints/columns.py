@@ -76,7 +76,7 @@ def outline(tally: Tally) -> Outline:
         for bit in set_bits(weight):
             columns[bit][copying_time(weight)] += count
     copies = sum(count * (weight.bit_count() - 1) for weight, count in counted(tally))
-    ancillas, depth, czs, operations, toffolis, _ = addition(columns)
+    ancillas, depth, czs, operations, toffolis, *_ = addition(columns)
     return Outline(
         ancillas + copies, depth, czs + 2 * copies, operations + 2 * copies, toffolis, exact=all_ones(tally)
     )

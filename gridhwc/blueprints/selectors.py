@@ -65,4 +65,4 @@ def selector_load(bits: int, literals: int, reach: int, shift: int = 0) -> Load:
     columns = sum((bits - low + 1) << (bits - 1 - low) for low in range(bits))
     hops = bits * reach + bits * subsets + columns + subsets + shift
     crossings = {REDUCE: bits * literals, PARITIES: bits << bits - 1, FLAG: subsets}
-    return Load(crossings, hops=hops, data=bits + subsets + 1)
+    return Load(crossings | {"hops": hops, "data": bits + subsets + 1})

@@ -83,7 +83,7 @@ def _alone(
         sources,
         targets,
         tuple(sorted(used.difference(sources, targets))),
-        couplers=tuple({op.qubits for op in operations if len(op.qubits) == 2}),  # type: ignore[arg-type]
+        couplers=tuple({op.qubits for op in operations if len(op.qubits) == 2}),  # type: ignore[misc]
     )
     branches = () if decoder is None else decoder.branches().values()
     return Gadget(cirq.Circuit(operations), layout, tuple(branch.bit_length() - 1 for branch in branches))

@@ -10,7 +10,7 @@ from gridhwc.blueprints.methods import Job
 from gridhwc.blueprints.size_limit import TooLarge, require_size
 from gridhwc.claim import Claim
 from gridhwc.construction import Construction, assemble
-from gridhwc.errors import GridhwcError, plural, problem
+from gridhwc.errors import GridhwcError, problem
 from gridhwc.feedforward import size_with_terms
 from gridhwc.layout import Layout
 from gridhwc.native import native_gate_sets
@@ -100,12 +100,12 @@ def no_room(request: Request, job: Job, first: Candidate) -> GridhwcError:
     )
     limit = f"The largest count that it fits is {largest}." if largest else "Not even one input fits."
     roomy = n + request.width <= len(device.sites)
-    other = "fourier"
+    subject, other = "1 input does" if n == 1 else f"{n:,} inputs do", "fourier"
     if job.dynamic and roomy:
         lean = dataclasses.replace(job, method="dynamic-fourier", block_size=None, levels=None)
         other = lean.method if _fits(request, lean, n) else other
     return problem(
-        f'{plural(n, "input")} {"does" if n == 1 else "do"} not fit on {device.name} with the method "{job.method}".',
+        f'{subject} not fit on {device.name} with the method "{job.method}".',
         f"{limit} For {n}, " + (f'use method="{other}", or ' if roomy else "") + "leave out device.",
         needed=f"{n + request.width + first.outline.ancillas:,} qubits, in the method's own shape",
         available=sum(site in device and site not in request.occupied for site in device.sites),

@@ -92,7 +92,9 @@ def _on_grid(plan: Plan, at: At, device: Device) -> Draft:
         points.pop(point, None)
     layout = Layout(
         device,
-        *(tuple(map(at, register)) for register in (inputs, outputs, sorted(points))),  # type: ignore[arg-type]
+        tuple(map(at, inputs)),
+        tuple(map(at, outputs)),
+        tuple(map(at, sorted(points))),
         patches=tuple(patches),
         corridors=tuple(Corridor(map(at, path), device) for path in plan.paths),
     )
