@@ -21,7 +21,8 @@ def print_table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) ->
     table = Table(*header, box=None, show_header=bool(header), pad_edge=False)
     for row in rows:
         table.add_row(*(f"{cell:,}" if type(cell) is int else str(cell) for cell in row))
-    Console(markup=False, highlight=False, emoji=False).print(table)
+    # So wide that no figure is cut short.
+    Console(width=1000, markup=False, highlight=False, emoji=False).print(table)
 
 
 def construction_values(construction: Construction) -> dict[str, Any]:
