@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 # Any of them alone: make bench BENCH=scaling
-BENCH ?= against_peers agreement scaling dynamic verification
+BENCH ?= against_peers agreement scaling dynamic oracles verification
 
 .PHONY: demo test test-long lint bench clean
 

@@ -8,10 +8,12 @@ from gridhwc.errors import GridhwcError
 if TYPE_CHECKING:
     from gridhwc.checks.validation import ValidationReport, Violation, validate
     from gridhwc.construction import Construction, Resources, load
+    from gridhwc.estimates import Estimate, estimate, frontier
     from gridhwc.layout import Corridor, Device, HamiltonianCycle, Layout, Patch, Tree, get_device
+    from gridhwc.oracle import symmetric_oracle
     from gridhwc.simulation import ClusterSimulator
     from gridhwc.verification import Counterexample, VerificationReport, verify
-    from gridhwc.weight import Estimate, estimate, frontier, hamming_weight, weighted_sum
+    from gridhwc.weight import hamming_weight, weighted_sum
 
 __version__ = "0.1.0"
 
@@ -36,6 +38,7 @@ __all__ = [
     "get_device",
     "hamming_weight",
     "load",
+    "symmetric_oracle",
     "validate",
     "verify",
     "weighted_sum",
@@ -48,7 +51,9 @@ _HOMES = {
     "layout": ("Corridor", "Device", "HamiltonianCycle", "Layout", "Patch", "Tree", "get_device"),
     "simulation": ("ClusterSimulator",),
     "verification": ("Counterexample", "VerificationReport", "verify"),
-    "weight": ("Estimate", "estimate", "frontier", "hamming_weight", "weighted_sum"),
+    "estimates": ("Estimate", "estimate", "frontier"),
+    "oracle": ("symmetric_oracle",),
+    "weight": ("hamming_weight", "weighted_sum"),
 }
 
 if not TYPE_CHECKING:

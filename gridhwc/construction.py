@@ -50,10 +50,11 @@ class Resources:
 
 @dataclasses.dataclass(frozen=True, repr=False)
 class Construction:
-    """What `hamming_weight`, `weighted_sum` and `load` return. It never changes.
+    """What the builders and `load` return. It never changes.
 
     `gate_set` names the gate set that it was compiled to, and is None before compiling. `stages` are
     its named steps. Compiling merges gates across them, and loses them, unless the circuit measures.
+    `evaluation` says how an oracle finds its function from the weight.
     """
 
     _circuit: cirq.FrozenCircuit
@@ -63,9 +64,11 @@ class Construction:
     gate_set: str | None = None
     stages: tuple[Stage, ...] = ()
     _toffolis: int = 0
+    evaluation: str | None = None
 
     def __post_init__(self) -> None:
-        if (len(self.claim.weights), self.claim.width) != (len(self.inputs), len(self.outputs)):
+        sizes = len(self.inputs), len(self.outputs), self.control is not None
+        if (len(self.claim.weights), self.claim.width, self.claim.controlled) != sizes:
             raise problem(
                 "The claim does not match the registers.",
                 "Give one weight for each input, and one output for each bit of the largest sum.",
@@ -92,7 +95,7 @@ class Construction:
 
     @property
     def outputs(self) -> tuple[Site, ...]:
-        """The result's qubits, most significant bit first. They start in |0>."""
+        """The result's qubits, most significant bit first, which start in |0>; or an oracle's targets."""
         return self.layout.outputs
 
     @property
@@ -104,6 +107,11 @@ class Construction:
     def borrowed(self) -> tuple[Site, ...]:
         """Other sites that the circuit passes through. They may hold any state, and get it back."""
         return self.layout.borrowed
+
+    @property
+    def control(self) -> Site | None:
+        """The qubit that a controlled oracle is conditional on."""
+        return self.layout.control
 
     @functools.cached_property
     def resources(self) -> Resources:
@@ -168,7 +176,14 @@ class Construction:
         """Write a .json file that `gridhwc.load` reads back, and `cirq.read_json` too."""
         require_suffix(path, ".json", "A construction")
         contents = saved.Contents(
-            self._circuit, self.layout, self.claim, self.method, self.gate_set, self.stages, self._toffolis
+            self._circuit,
+            self.layout,
+            self.claim,
+            self.method,
+            self.gate_set,
+            self.stages,
+            self._toffolis,
+            self.evaluation,
         )
         write_json(path, saved.to_document(contents))
 
@@ -213,14 +228,17 @@ class Construction:
 
     def __str__(self) -> str:
         compiled = f", compiled to {self.gate_set}" if self.gate_set else ""
-        text = f"{self.claim} on {self.layout.device.name}, method {self.method}{compiled}"
+        evaluation = f", evaluation {self.evaluation}" if self.evaluation else ""
+        text = f"{self.claim} on {self.layout.device.name}, method {self.method}{evaluation}{compiled}"
         return text[0].upper() + text[1:]
 
     def __repr__(self) -> str:
         return f"<Construction: {self}>"
 
 
-def assemble(parts: Iterable[Part], layout: Layout, claim: Claim, method: str) -> Construction:
+def assemble(
+    parts: Iterable[Part], layout: Layout, claim: Claim, method: str, evaluation: str | None = None
+) -> Construction:
     """Pack a method's gates. The layout learns which couplers they use, and checks each one."""
     circuit, stages = pack_stages(parts)
     pairs: set[Any] = {op.qubits for op in circuit.all_operations() if len(op.qubits) == 2}
@@ -230,6 +248,7 @@ def assemble(parts: Iterable[Part], layout: Layout, claim: Claim, method: str) -
         claim,
         method,
         stages=stages,
+        evaluation=evaluation,
         _toffolis=toffoli_count(circuit.all_operations()),
     )
 

@@ -5,9 +5,9 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
 
+from gridhwc.blueprints.tables import Table
 from gridhwc.errors import GridhwcError, brief, plural, problem, unknown_name
 
-Table: TypeAlias = tuple[int, ...]
 Function: TypeAlias = str | Callable[[int], object] | Iterable[int]
 
 # Each takes the weight, the largest weight, and the number after the colon.

@@ -35,7 +35,7 @@ class Effect:
             "phase": sources <= 1 and len(self.half_turns) == targets,
             "move": set(self.sources) == set(self.targets) and len(set(self.sources)) == sources == targets,
             "compute": self.claim is not None
-            and (len(self.claim.weights), self.claim.width) == (sources, targets),
+            and (len(self.claim.weights) + self.claim.controlled, self.claim.width) == (sources, targets),
         }
         overlap = self.kind != "move" and not set(self.sources).isdisjoint(self.targets)
         if overlap or not well_formed.get(self.kind):

@@ -6,8 +6,10 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from gridhwc.blueprints.methods import METHODS, Choice, Job
+from gridhwc.blueprints.oracles import Evaluation, Planner
 from gridhwc.blueprints.outline import Outline, Tally, all_ones, counted, size_of
 from gridhwc.blueprints.size_limit import MAX_OPERATIONS, require_size
+from gridhwc.blueprints.tables import Oracle
 from gridhwc.errors import brief, known_name, plural, problem, whole_number
 
 _SETTINGS = ("block_size", "levels", "epsilon")
@@ -16,9 +18,12 @@ _SETTINGS = ("block_size", "levels", "epsilon")
 class Candidate(NamedTuple):
     choice: Choice
     outline: Outline
+    evaluation: Evaluation | None = None
 
 
-def checked_job(tally: Tally, options: Mapping[str, Any], in_place: bool = False) -> Job:
+def checked_job(
+    tally: Tally, options: Mapping[str, Any], in_place: bool = False, oracle: Oracle | None = None
+) -> Job:
     """The job, as far as it can be known without the device. It is then on a grid."""
     method = known_name(options.get("method", "auto"), "method", ["auto", *METHODS])
     if options.get("dynamic", False) not in (True, False):
@@ -40,7 +45,9 @@ def checked_job(tally: Tally, options: Mapping[str, Any], in_place: bool = False
         pinned=in_place or options.get("outputs") is not None,
         block_size=_block_size(options.get("block_size"), size_of(tally)),
         levels=_levels(number("levels", 1), options.get("epsilon")),
-        max_ancillas=number("max_ancillas", 0, 0 if in_place and method == "auto" else None),
+        max_ancillas=number("max_ancillas", 0),
+        frugal=in_place and method == "auto" and options.get("max_ancillas") is None,
+        oracle=oracle,
         max_operations=number("max_operations", 1, MAX_OPERATIONS),
     )
 
@@ -79,15 +86,21 @@ def candidates(job: Job) -> list[Candidate]:
         for name in (suited if job.method == "auto" else [job.method])
         for choice in _choices(job, name)
     ]
-    start = 0 if job.method == "auto" else 1
+    if job.oracle is not None:
+        planner = Planner(job)
+        found = [Candidate(*each) for counter in found for each in planner.options(*counter[:2])]
+        found += [Candidate(*each) for each in planner.uncounted() if job.method == "auto"]
+    start = 0 if job.method in ("auto", "fourier") else 1
     found[start:] = sorted(found[start:], key=lambda each: (each.outline.cz_depth, each.outline.ancillas))
     cap, limit = job.max_ancillas, job.max_operations
+    cap = min(each.outline.ancillas for each in found) if job.frugal else cap
     lean = [each for each in found if cap is None or each.outline.ancillas <= cap]
     if not lean:
         least = min(found, key=lambda each: each.outline.ancillas)
         raise problem(
             f'The method "{job.method}" needs more ancillas than max_ancillas allows.',
-            f'Raise it to {least.outline.ancillas} or more, or use method="fourier", which needs none.',
+            f"Raise it to {least.outline.ancillas} or more"
+            + ("." if job.oracle else ', or use method="fourier", which needs none.'),
             needed=plural(least.outline.ancillas, "ancilla") + least.choice.settings(", with "),
             max_ancillas=cap,
         )
@@ -118,7 +131,7 @@ def _objection(job: Job, name: str) -> str:
     if job.all_to_all and not method.all_to_all:
         return "is for grids only"
     if job.pinned and method.fixed_layout and not job.all_to_all:
-        return "has a fixed layout, so it chooses its own inputs and outputs"
+        return "has a fixed layout, so it chooses its own qubits"
     if not method.weighted and not all_ones(job.tally):
         return "counts ones, and takes no other weights"
     return ""

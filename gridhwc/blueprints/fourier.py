@@ -69,9 +69,10 @@ def arm_counts(edges: int, width: int) -> list[int]:
 
 
 @functools.lru_cache(maxsize=64)
-def outline(tally: Tally, all_to_all: bool) -> Outline:
-    width = width_of(tally)
-    edges, operations = size_of(tally) + width - 1, least_fourier_operations(dict(tally))
+def outline(tally: Tally, all_to_all: bool, bits: int | None = None) -> Outline:
+    width = bits or width_of(tally)
+    edges = size_of(tally) + width - 1
+    operations = least_fourier_operations(dict(tally)) * min(width, width_of(tally)) // width_of(tally)
     if all_to_all and edges <= _LARGEST_TIMED and width < 32:
         timed = (_timed(edges, width, arms) for arms in arm_counts(edges, width))
         return Outline(0, *min(timed, key=lambda cost: cost[0]), operations)

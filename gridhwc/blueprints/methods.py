@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from gridhwc.blueprints import blocks, columns, fourier, h_tree, pyramid, strip
 from gridhwc.blueprints.outline import Outline, Tally, counted, size_of, width_of
+from gridhwc.blueprints.tables import Oracle
 
 
 class Choice(NamedTuple):
@@ -28,7 +29,8 @@ class Choice(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class Job:
-    """What is to be added, and the limits on how. `pinned` says that the caller fixed some qubits."""
+    """What is to be added, and the limits on how. `pinned` says that the caller fixed some qubits,
+    and `frugal` that the least workspace is wanted. With `bits`, only so many low bits of the sum are."""
 
     tally: Tally
     all_to_all: bool = False
@@ -39,6 +41,9 @@ class Job:
     levels: int | None = None
     max_ancillas: int | None = None
     max_operations: int | None = None
+    frugal: bool = False
+    oracle: Oracle | None = None
+    bits: int | None = None
 
     @property
     def n(self) -> int:
@@ -46,7 +51,7 @@ class Job:
 
     @property
     def width(self) -> int:
-        return width_of(self.tally)
+        return self.bits or width_of(self.tally)
 
 
 class Method(NamedTuple):
@@ -120,7 +125,9 @@ def _level_choices(job: Job) -> list[Choice]:
 _WIDEST_DECODED = 40
 
 METHODS = {
-    "fourier": Method(lambda job, _: fourier.outline(job.tally, job.all_to_all), fixed_layout=False),
+    "fourier": Method(
+        lambda job, _: fourier.outline(job.tally, job.all_to_all, job.width), fixed_layout=False
+    ),
     "tour": Method(_tour, all_to_all=False),
     "carry-save": Method(_carry_save),
     "blocked": Method(_blocked, _block_choices, ("block_size",), weighted=False),

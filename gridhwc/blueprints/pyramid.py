@@ -160,35 +160,36 @@ def _room(block: Block) -> Load:
     return load
 
 
-def crossings_of(load: Load) -> int:
-    """Each step but the one that writes is undone."""
-    return 2 * sum(load[name] for name in STEP_NAMES) - load[WRITE]
-
-
 def scratch_of(load: Load) -> int:
     """All-to-all, a crossing takes two hops, and the steps share their sites."""
     return 4 * max(load[name] for name in STEP_NAMES)
 
 
-def outline(tally: Tally, sizes: tuple[int, ...], all_to_all: bool) -> Outline:
-    """The lower levels run twice, since a second run clears their outputs."""
-    top = block_of(counted(tally), sizes)
-    loads, total, runs = level_loads(top, all_to_all), Load(), Load()
-    for load in loads:
-        total.add(load)
-        runs.add(load, 1 if load is loads[-1] else 2)
-    crossings, lower = crossings_of(runs), len(loads) - 1
-    depth, rounds = (first + lower * each for first, each in (_ALL_TO_ALL if all_to_all else _ON_GRID))
+def timing(lower_levels: int, all_to_all: bool) -> list[int]:
+    return [first + lower_levels * each for first, each in (_ALL_TO_ALL if all_to_all else _ON_GRID)]
+
+
+def measured_outline(loads: Sequence[Load], runs: Load, all_to_all: bool) -> Outline:
+    """The room for all of `loads`, and the gates of `runs`. Each step but the one that writes is undone."""
+    crossings = 2 * (runs["copies"] + sum(runs[name] for name in STEP_NAMES)) - runs[WRITE]
     if all_to_all:
         ancillas, czs, measurements = max(map(scratch_of, loads)), 5 * crossings, 4 * crossings
     else:
-        ancillas, czs = total["sites"], 2 * (runs["hops"] + crossings + runs["path"] + runs["paths"])
+        ancillas = sum(load["sites"] for load in loads)
+        czs = 2 * (runs["hops"] + crossings + runs["path"] + runs["paths"])
         measurements = 2 * runs["hops"] + crossings + 2 * runs["path"]
-    return Outline(
-        ancillas + total["data"] - top.decoder.width,
-        depth,
-        czs,
-        czs + 3 * measurements + runs["terms"],
-        measurements=measurements,
-        feedforward_rounds=rounds,
+    ancillas += sum(load["data"] for load in loads)
+    return Outline(ancillas, 0, czs, czs + 3 * measurements + runs["terms"], measurements=measurements)
+
+
+def outline(tally: Tally, sizes: tuple[int, ...], all_to_all: bool) -> Outline:
+    """The lower levels run twice, since a second run clears their outputs."""
+    top = block_of(counted(tally), sizes)
+    loads, runs = level_loads(top, all_to_all), Load()
+    for load in loads:
+        runs.add(load, 1 if load is loads[-1] else 2)
+    depth, rounds = timing(len(sizes), all_to_all)
+    found = measured_outline(loads, runs, all_to_all)
+    return found._replace(
+        ancillas=found.ancillas - top.decoder.width, cz_depth=depth, feedforward_rounds=rounds
     )

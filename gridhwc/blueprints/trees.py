@@ -1,6 +1,6 @@
 """The timing of a fan-out along a tree, on any kind of node."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 Node = TypeVar("Node", bound=Hashable)
@@ -44,3 +44,20 @@ def sweeps(root: Node, edges: Iterable[tuple[Node, Node]]) -> tuple[Pairs[Node],
     for edge in edges:
         (spokes if edge[0] == root else outward).append(edge)
     return outward[::-1], spokes, outward
+
+
+def parity_pairs(root: Node, edges: Sequence[tuple[Node, Node]], sources: Container[Node]) -> Pairs[Node]:
+    """The CNOTs that XOR the sources into the root, and leave every other node as it was.
+
+    `edges` are (parent, child), in the order of a broadcast. With each pair reversed, the same CNOTs XOR the
+    root into the sources.
+    """
+    needed: dict[Node, Node] = {}
+    above: set[Node] = set()
+    for parent, child in reversed(edges):
+        if child in sources or child in above:
+            needed[child] = parent
+            above.add(parent)
+    # A node that is only on the way adds itself to its parent twice.
+    inward = [*(pair for pair in reversed(needed.items()) if pair[0] not in sources), *needed.items()]
+    return inward + [pair for pair in reversed(inward) if pair[1] != root]

@@ -37,6 +37,8 @@ N = Annotated[str, typer.Argument(metavar="N", help="The number of inputs.", sho
 Inputs = Annotated[list[str] | None, sites_option('The N sites that hold the data: "4,5 4,6".')]
 Compile = Annotated[bool, typer.Option("--compile", help="Compile to the device's own gates.")]
 GateSet = Annotated[str | None, typer.Option(metavar="NAME", help="Compile to cz, sqrt-iswap or syc.")]
+Phase = Annotated[bool, typer.Option("--phase", help="The oracle gives a sign, and has no target.")]
+Control = Annotated[str | None, typer.Option(metavar="SITE", help='An oracle\'s control: "4,5", or auto.')]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="Save it as this .json file.")]
 
 # The keywords that every builder takes, each with its default.
@@ -114,6 +116,10 @@ def qubits(texts: list[str] | None, option: str) -> Sequence[cirq.Qid] | None:
 
 def sites(texts: list[str] | None, option: str) -> list[Site] | None:
     return None if texts is None else [site for (site,) in _groups(texts, option, pairs=False)]
+
+
+def control(text: str | None) -> Any:
+    return None if text is None else text.strip().lower() == "auto" or sites([text], "--control")
 
 
 def avoided(texts: list[str] | None) -> list[Site | list[Site]]:

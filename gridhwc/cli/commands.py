@@ -64,25 +64,68 @@ def weight(
     **options: Any,
 ) -> None:
     """Build a counter of N inputs, and print its cost."""
-    if output is not None:
-        require_suffix(output, ".json", "A construction")
-    counter = gridhwc.hamming_weight(arguments.count_or_sites(n, inputs), **options)
-    if compiled or gate_set is not None:
-        counter = counter.compile(gate_set)
-    if output is not None:
-        counter.save(output)
-    if as_json:
-        tables.print_json(tables.construction_values(counter))
-    else:
-        tables.print_construction(counter)
+    build = functools.partial(gridhwc.hamming_weight, arguments.count_or_sites(n, inputs), **options)
+    _deliver(build, compiled, gate_set, output, as_json)
 
 
 @app.command(context_settings=_TAKES_N)
 @_reporting
 @arguments.with_builder_options
-def estimate(n: arguments.N, as_json: arguments.Json = False, **options: Any) -> None:
+def oracle(
+    n: arguments.N,
+    functions: Annotated[
+        list[str],
+        typer.Argument(metavar="FUNCTION...", help="majority, threshold:5, mod:3, or N + 1 values as 0110."),
+    ],
+    phase: arguments.Phase = False,
+    control: arguments.Control = None,
+    inputs: arguments.Inputs = None,
+    compiled: arguments.Compile = False,
+    gate_set: arguments.GateSet = None,
+    output: arguments.Output = None,
+    as_json: arguments.Json = False,
+    **options: Any,
+) -> None:
+    """Build an oracle for symmetric functions of N inputs, and print its cost."""
+    count, options = arguments.count_or_sites(n, inputs), options | {"control": arguments.control(control)}
+    build = functools.partial(gridhwc.symmetric_oracle, count, functions, phase=phase, **options)
+    _deliver(build, compiled, gate_set, output, as_json)
+
+
+def _deliver(
+    build: Callable[[], "gridhwc.Construction"],
+    compiled: bool,
+    gate_set: str | None,
+    output: Path | None,
+    as_json: bool,
+) -> None:
+    if output is not None:
+        require_suffix(output, ".json", "A construction")
+    built = build()
+    if compiled or gate_set is not None:
+        built = built.compile(gate_set)
+    if output is not None:
+        built.save(output)
+    if as_json:
+        tables.print_json(tables.construction_values(built))
+    else:
+        tables.print_construction(built)
+
+
+@app.command(context_settings=_TAKES_N)
+@_reporting
+@arguments.with_builder_options
+def estimate(
+    n: arguments.N,
+    function: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Estimate its oracle.")] = None,
+    phase: arguments.Phase = False,
+    control: arguments.Control = None,
+    as_json: arguments.Json = False,
+    **options: Any,
+) -> None:
     """Print the depth-ancilla frontier for N inputs, or the cost of one --method."""
     count = arguments.number(n)
+    options |= {"function": function or None, "phase": phase, "control": arguments.control(control)}
     whole = options["method"].strip().lower() == "auto"
     found = gridhwc.frontier(count, **options) if whole else [gridhwc.estimate(count, **options)]
     if as_json:
@@ -125,7 +168,7 @@ def verify(
     function: Annotated[
         str | None, typer.Option(metavar="NAME", help="Its function, if it is an oracle.")
     ] = None,
-    phase: Annotated[bool, typer.Option("--phase", help="The oracle gives a sign.")] = False,
+    phase: arguments.Phase = False,
     method: Annotated[str, typer.Option(metavar="NAME", help="state-vector or clusters.")] = "auto",
     trials: Annotated[int | None, typer.Option(help="How many independent runs to make.")] = None,
     seed: Annotated[int, typer.Option(help="The same seed gives the same report.")] = 0,

@@ -30,7 +30,9 @@ def construction_values(construction: Construction) -> dict[str, Any]:
     return {
         "device": construction.layout.device.name,
         "method": construction.method,
+        "evaluation": construction.evaluation,
         "gate_set": construction.gate_set,
+        "control": construction.control and [construction.control.row, construction.control.col],
         **{name: [[site.row, site.col] for site in getattr(construction, name)] for name in registers},
         "resources": construction.resources.to_dict(),
     }
@@ -38,8 +40,12 @@ def construction_values(construction: Construction) -> dict[str, Any]:
 
 def print_construction(construction: Construction) -> None:
     cost = construction.resources
+    registers = {
+        "targets" if construction.evaluation else "outputs, top bit first": construction.outputs,
+        "control": [construction.control] if construction.control else [],
+    }
     rows: list[tuple[str, object]] = [
-        ("outputs", " ".join(f"{site.row},{site.col}" for site in construction.outputs) + " (top bit first)"),
+        *((name, " ".join(f"{s.row},{s.col}" for s in sites)) for name, sites in registers.items() if sites),
         ("qubits", cost.qubits),
         ("ancillas", cost.ancillas),
         ("borrowed", len(construction.borrowed)),
@@ -65,6 +71,7 @@ def print_estimates(estimates: Sequence[Estimate]) -> None:
     header += ["rounds"] if any(each.measurements for each in estimates) else []
     for each in estimates:
         name = " ".join([each.method, *(f"--{key.replace('_', '-')} {v}" for key, v in each.options.items())])
+        name += f" ({each.evaluation})" if each.evaluation else ""
         costs = [f"{'' if each.exact else '<= '}{cost:,}" for cost in (each.cz_depth, each.cz_count)]
         rows.append((name, each.ancillas, *costs, each.toffolis, each.feedforward_rounds)[: len(header)])
     print_table(rows, header)

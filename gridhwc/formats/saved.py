@@ -26,6 +26,7 @@ class Contents(NamedTuple):
     gate_set: str | None
     stages: tuple[Stage, ...]
     toffolis: int
+    evaluation: str | None
 
 
 def is_document(value: object) -> bool:
@@ -38,9 +39,11 @@ def to_document(contents: Contents) -> dict[str, Any]:
         "format": FORMAT,
         "version": VERSION,
         "method": contents.method,
+        "evaluation": contents.evaluation,
         "gate_set": contents.gate_set,
         "claim": vars(contents.claim),
         **{register: getattr(layout, register) for register in REGISTERS},
+        "control": layout.control,
         "layout": {
             "device": _device_entry(layout.device),
             "patches": [_patch_entry(patch) for patch in layout.patches],
@@ -100,6 +103,7 @@ def _contents(document: dict[str, Any]) -> Contents:
             for cycle in entry["cycles"]
         ),
         couplers=tuple(_pairs(entry["couplers"])),
+        control=_typed(document, "control", Site | None),
     )
     return Contents(
         _typed(document, "circuit", cirq.AbstractCircuit).freeze(),
@@ -109,11 +113,12 @@ def _contents(document: dict[str, Any]) -> Contents:
         _typed(document, "gate_set", str | None),
         tuple(map(_stage, _typed(document, "stages", list))),
         _typed(document, "toffolis", int),
+        _typed(document, "evaluation", str | None),
     )
 
 
 def _claim(entry: dict[str, Any]) -> Claim:
-    kinds = {"weights": list, "inverse": bool, "tables": list, "phase": bool}
+    kinds = {"weights": list, "inverse": bool, "tables": list, "phase": bool, "controlled": bool}
     return Claim(**{key: _typed(entry, key, kind) for key, kind in kinds.items()})
 
 

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import cirq
 
@@ -14,8 +15,9 @@ from gridhwc.blueprints.size_limit import MAX_OPERATIONS, require_size
 from gridhwc.errors import listed, problem, whole_number
 from gridhwc.gadgets.crossbar import on_grid
 from gridhwc.gadgets.wiring import KEY_PREFIX, Wiring
-from gridhwc.layout import Layout, Site
+from gridhwc.layout import Device, Layout, Site
 from gridhwc.layout.device import OPEN_GRID
+from gridhwc.stages import Part
 
 
 @dataclasses.dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Gadget:
     circuit: cirq.Circuit
     layout: Layout
     levels: tuple[int, ...] = ()
+    _parts: Sequence[Part] = dataclasses.field(default=(), repr=False)
 
 
 def multi_and(inputs: int, key_prefix: str = KEY_PREFIX) -> Gadget:
@@ -33,7 +36,7 @@ def multi_and(inputs: int, key_prefix: str = KEY_PREFIX) -> Gadget:
     require_size(count * count * count.bit_length(), MAX_OPERATIONS)
     selector = Selector({(0, col + 1): 1 for col in range(count)}, 1, 0, count.bit_length())
     *steps, flagging = selecting([selector])
-    return _alone(around(steps, flagging), list(selector.literals), [selector.flag], key_prefix)
+    return on_open_grid(around(steps, flagging), list(selector.literals), [selector.flag], key_prefix)
 
 
 def weighted_phase_preparation(weights: Iterable[int], key_prefix: str = KEY_PREFIX) -> Gadget:
@@ -48,7 +51,7 @@ def weighted_phase_preparation(weights: Iterable[int], key_prefix: str = KEY_PRE
     decoder = _decoder(sum(given), len(given))
     ports = {(row, 0): weight for row, weight in enumerate(given, 1 - len(given))}
     step = decoder.encoding(ports)._replace(singles={}, after=())
-    return _alone([step], list(ports), step.before, key_prefix, decoder)
+    return on_open_grid([step], list(ports), step.before, key_prefix, decoder)
 
 
 def parallel_decoder(largest: int, key_prefix: str = KEY_PREFIX) -> Gadget:
@@ -58,7 +61,7 @@ def parallel_decoder(largest: int, key_prefix: str = KEY_PREFIX) -> Gadget:
     guessing: Step = decoder.encoding({})._replace(name="guess", before=())
     outputs = decoder.outputs(decoder.columns - 1)
     *steps, write = decoder.decoding(outputs)
-    return _alone(around([guessing, *steps], write), guessing.after, outputs[::-1], key_prefix, decoder)
+    return on_open_grid(around([guessing, *steps], write), guessing.after, outputs[::-1], key_prefix, decoder)
 
 
 def _decoder(largest: int, inputs: int) -> Decoder:
@@ -67,7 +70,7 @@ def _decoder(largest: int, inputs: int) -> Decoder:
     return Decoder(largest)
 
 
-def _alone(
+def on_open_grid(
     steps: Steps,
     inputs: Sequence[Point],
     outputs: Sequence[Point],
@@ -75,15 +78,32 @@ def _alone(
     decoder: Decoder | None = None,
 ) -> Gadget:
     at = functools.cache(lambda point: Site(*point))
-    operations = [op for part in on_grid(steps, at, Wiring(prefix)) for op in part.operations]
-    sources, targets = (tuple(at(data_site(cell)) for cell in cells) for cells in (inputs, outputs))
-    used = {at((q.row, q.col)) for op in operations for q in op.qubits if isinstance(q, Site)}
-    layout = Layout(
-        OPEN_GRID,
-        sources,
-        targets,
-        tuple(sorted(used.difference(sources, targets))),
-        couplers=tuple({op.qubits for op in operations if len(op.qubits) == 2}),  # type: ignore[misc]
-    )
+    parts = list(on_grid(steps, at, Wiring(prefix)))
+    gadget = gadget_of(parts, OPEN_GRID, *([at(data_site(c)) for c in cells] for cells in (inputs, outputs)))
     branches = () if decoder is None else decoder.branches().values()
-    return Gadget(cirq.Circuit(operations), layout, tuple(branch.bit_length() - 1 for branch in branches))
+    return dataclasses.replace(gadget, levels=tuple(branch.bit_length() - 1 for branch in branches))
+
+
+def gadget_of(
+    parts: Sequence[Part],
+    device: Device,
+    inputs: Sequence[Site],
+    outputs: Sequence[Site],
+    borrowed: Sequence[Site] = (),
+) -> Gadget:
+    """The other sites that the operations touch are ancillas."""
+    operations = [op for part in parts for op in part.operations]
+    used: set[Any] = {qubit for op in operations for qubit in op.qubits}
+    pairs: set[Any] = {op.qubits for op in operations if len(op.qubits) == 2}
+    registers = (
+        inputs,
+        outputs,
+        sorted(used.difference(inputs, outputs, borrowed)),
+        filter(used.__contains__, borrowed),
+    )
+    sources, targets, clean, dirty = map(tuple, registers)
+    return Gadget(
+        cirq.Circuit(operations),
+        Layout(device, sources, targets, clean, dirty, couplers=tuple(pairs)),
+        _parts=parts,
+    )

@@ -2,12 +2,13 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import cirq
 
 from gridhwc.blueprints.logic import AND, OR, SHIFT, SWAP, XOR, Gate
+from gridhwc.blueprints.trees import parity_pairs
 from gridhwc.claim import Claim
 from gridhwc.layout import Site
 from gridhwc.stages import Effect, Part, compute, move, xor
@@ -23,6 +24,16 @@ def toffoli(a: Site, b: Site, target: Site) -> list[cirq.Operation]:
     """Margolus's Toffoli, in three CNOTs onto the target. Exact but for a sign on a=1, b=0, target=1."""
     there, back, outer = _THERE(target), _BACK(target), cirq.CNOT(b, target)
     return [there, outer, there, cirq.CNOT(a, target), back, outer, back]
+
+
+def batch_of_toffolis(
+    control: Site, edges: Sequence[tuple[Site, Site]], seconds: Mapping[Site, Site]
+) -> list[cirq.Operation]:
+    """Margolus's Toffoli onto each key of `seconds`, from its neighbour there and one shared control, which
+    reaches them all by a single fan-out along a tree's `edges`."""
+    gates = [toffoli(control, second, target) for target, second in seconds.items()]
+    fan_out = [cirq.CNOT(b, a) for a, b in parity_pairs(control, edges, seconds)]
+    return [*(op for gate in gates for op in gate[:3]), *fan_out, *(op for gate in gates for op in gate[4:])]
 
 
 def toffoli_count(operations: Iterable[cirq.Operation]) -> int:

@@ -29,6 +29,7 @@ class Layout:
     corridors: tuple[Corridor, ...] = ()
     cycles: tuple[HamiltonianCycle, ...] = ()
     couplers: tuple[Coupler, ...] = ()
+    control: Site | None = None
 
     def __post_init__(self) -> None:
         self.__dict__["device"] = get_device(self.device)
@@ -36,6 +37,7 @@ class Layout:
             self.__dict__[register] = checked_sites(getattr(self, register), register)
             self.device.require(getattr(self, register), register)
         own = set(checked_sites(self.sites, "the inputs, outputs, ancillas and borrowed sites together"))
+        self.device.require(own, "The control")
         for field, kind in (("patches", Patch), ("corridors", Corridor), ("cycles", HamiltonianCycle)):
             self.__dict__[field] = self._checked_parts(field, kind, own)
         pairs = {coupler(*checked_sites(pair, "A coupler's ends")) for pair in self.couplers}
@@ -74,8 +76,9 @@ class Layout:
 
     @property
     def sites(self) -> tuple[Site, ...]:
-        """Inputs, outputs, ancillas, then borrowed sites."""
-        return self.inputs + self.outputs + self.ancillas + self.borrowed
+        """Inputs, outputs, ancillas, borrowed sites, and then an oracle's control."""
+        control = () if self.control is None else (self.control,)
+        return self.inputs + self.outputs + self.ancillas + self.borrowed + control
 
     def to_svg(self, title: str = "") -> str:
         """A self-contained picture of the layout on its device, with a legend."""

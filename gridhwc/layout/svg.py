@@ -34,6 +34,7 @@ _MARKS = {
     "avoided": ("m-6-6l12 12m0-12l-12 12", 'fill="none" stroke="#d55e00" stroke-width="3"'),
     "input": (_DISC, 'fill="#0072b2"'),
     "output (y0 is bit 0)": ("m-13-13h26v26h-26z", 'fill="#e69f00"'),
+    "control": ("m0-14l14 25h-28z", 'fill="#d55e00"'),
     "ancilla": ("m0-13l13 13l-13 13l-13-13z", 'fill="#009e73"'),
     "borrowed": (
         "m-9 0a9 9 0 1 0 18 0a9 9 0 1 0-18 0",
@@ -100,6 +101,7 @@ def _chip(layout: Layout, rows: range, cols: range) -> tuple[list[str], list[tup
         "avoided": _centres(dead) + [_midpoint(a, b) for a, b in broken if distance(a, b) == 1],
         "input": _centres(layout.inputs),
         "output (y0 is bit 0)": _centres(layout.outputs),
+        "control": _centres([] if layout.control is None else [layout.control]),
         "ancilla": _centres(layout.ancillas),
         "borrowed": _centres(layout.borrowed),
         "patch root": _centres(patch.root for patch in layout.patches),

@@ -31,10 +31,9 @@ def subject_of(thing: object, given: dict[str, Any]) -> Subject:
                 "Leave these out, or pass its .circuit to check another claim.",
                 given=", ".join(given),
             )
-        circuit = thing.circuit
-        return Subject(
-            circuit, _task(circuit, thing.claim, [getattr(thing, name) for name in REGISTERS]), thing.stages
-        )
+        circuit, registers = thing.circuit, [getattr(thing, name) for name in REGISTERS]
+        registers[0] += (thing.control,) * thing.claim.controlled
+        return Subject(circuit, _task(circuit, thing.claim, registers), thing.stages)
     if not isinstance(thing, cirq.AbstractCircuit):
         raise problem(
             "verify takes a Construction or a cirq.Circuit.",

@@ -14,7 +14,8 @@ from gridhwc.layout.layout import REGISTERS
 
 @dataclasses.dataclass(frozen=True)
 class Task:
-    """Arrays of bits are indexed [wire, case]. Wires follow the registers: inputs first, borrowed last."""
+    """Arrays of bits are indexed [wire, case]. Wires follow the registers: inputs first, borrowed last.
+    A control is the last input."""
 
     claim: Claim
     inputs: tuple[cirq.Qid, ...]
@@ -61,7 +62,7 @@ class Task:
     def sample(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """Values of the free wires. The first case is all zeros, so that every trial's phases are tied to
         one state. Uniform bits would give only middling weights, so the weights are drawn instead."""
-        n = len(self.inputs)
+        n = len(self.claim.weights)
         edges = {n, n - 1, *(min(n, (1 << k) - step) for k in range(n.bit_length()) for step in (0, 1))}
         for table in self.claim.tables:
             jumps = rng.permutation(np.flatnonzero(np.diff(table[: n + 1])))[:16].tolist()

@@ -20,7 +20,7 @@ from gridhwc.layout.tours import tour_on
 from gridhwc.stages import Effect, Part, compute
 from gridhwc.weight import fourier, tour
 from gridhwc.weight.carry_save import Columns, copy_out, summing
-from gridhwc.weight.draft import Draft, around, freely, rigidly
+from gridhwc.weight.draft import Draft, around, freely, mirrored, rigidly
 from gridhwc.weight.request import Request
 
 _COUNTING = "count each block"
@@ -45,7 +45,7 @@ def build(request: Request, candidate: Candidate) -> Draft:
     effects: list[Effect] = []
     patches: list[Patch] = []
     for start, stop in itertools.pairwise([0, *range(split(n, size)[0], n + 1, size)]):
-        parts, shape = model(stop - start)
+        parts, shape, _ = model(stop - start)
         local = list(itertools.islice(fresh, len(shape.outputs)))
         sites: dict[cirq.Qid, Site] = dict(zip(shape.sites, [*inputs[start:stop], *local], strict=True))
         operations += [
@@ -56,7 +56,7 @@ def build(request: Request, candidate: Candidate) -> Draft:
         for column, site in zip(bits, reversed(local), strict=False):
             column[0].append(site)
     parts = summing(Part(_COUNTING, operations, effects), bits, outputs, fresh)
-    return Draft(parts, Layout(request.device, inputs, outputs, ancillas, (), tuple(patches)))
+    return mirrored(parts, Layout(request.device, inputs, outputs, ancillas, (), tuple(patches)))
 
 
 def _counted(inputs: Sequence[Site], outputs: Sequence[Site]) -> Effect:
@@ -123,8 +123,10 @@ def _stacked(stack: Stack, at: At, device: Device) -> Draft:
         corridors=tuple(_corridors(swaps, device)),
         cycles=tuple(cycles),
     )
-    return Draft(
-        around(parts, copy_out({bit: grid((last - 1, bit)) for bit in range(width)}, written)), layout
+    return mirrored(
+        around(parts, copy_out({bit: grid((last - 1, bit)) for bit in range(width)}, written)),
+        layout,
+        written,
     )
 
 

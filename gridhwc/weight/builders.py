@@ -7,12 +7,15 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
-from gridhwc.blueprints.choosing import candidates, checked_job
+from gridhwc.blueprints.choosing import Candidate, candidates, checked_job
+from gridhwc.blueprints.methods import Job
+from gridhwc.blueprints.tables import Oracle
 from gridhwc.errors import listed, problem, unknown_name, whole_number
 
 if TYPE_CHECKING:
     from gridhwc.construction import Construction
     from gridhwc.layout import Avoid, DeviceLike, Site
+    from gridhwc.weight.request import Request
 
 
 class Options(TypedDict, total=False):
@@ -54,13 +57,18 @@ def hamming_weight(inputs: int | Iterable[Site], **options: Unpack[Options]) -> 
     >>> len(counter.inputs), len(counter.outputs), len(counter.ancillas)
     (15, 4, 0)
     """
+    count, sites = count_and_sites(inputs)
+    return _build({1: count}, None, sites, options)
+
+
+def count_and_sites(inputs: int | Iterable[Site]) -> tuple[int, tuple[Site, ...] | None]:
     scalar = isinstance(inputs, str | bytes) or getattr(inputs, "ndim", None) == 0
     if isinstance(inputs, Iterable) and not scalar:
         sites = listed(inputs, "the inputs", "cirq.GridQubit.rect(2, 3)")
         if not sites:
             raise problem("There are no inputs to count.", "Pass at least one qubit, or their number.")
-        return _build({1: len(sites)}, None, sites, options)
-    return _build({1: whole_number(inputs, "The number of inputs", 1)}, None, None, options)
+        return len(sites), sites
+    return whole_number(inputs, "The number of inputs", 1), None
 
 
 def weighted_sum(
@@ -84,20 +92,35 @@ def weighted_sum(
 def _build(
     tally: Mapping[int, int], weights: Sequence[int] | None, inputs: Iterable[Site] | None, options: Options
 ) -> Construction:
+    request, job, found = prepared(tally, weights, inputs, options)
+
+    from gridhwc.weight import chooser
+
+    return chooser.best(request, job, found)
+
+
+def prepared(
+    tally: Mapping[int, int],
+    weights: Sequence[int] | None,
+    inputs: Iterable[Site] | None,
+    options: Options,
+    oracle: Oracle | None = None,
+    control: Site | bool | None = None,
+) -> tuple[Request, Job, list[Candidate]]:
     """`tally` counts the inputs of each weight. All-ones `weights` are None, since n may be enormous."""
     require_known(options, Options.__annotations__)
-    job = checked_job(tuple(sorted(tally.items())), options, in_place=inputs is not None)
+    job = checked_job(tuple(sorted(tally.items())), options, inputs is not None, oracle)
+    job = dataclasses.replace(job, pinned=job.pinned or not isinstance(control, bool | None))
     # On a chip, "does not fit" is the more useful refusal, and that needs the chip.
     if (all_to_all := unbounded(options.get("device"))) is not None:
         candidates(dataclasses.replace(job, all_to_all=all_to_all))
 
-    from gridhwc.weight import chooser
     from gridhwc.weight.request import checked_request
 
-    request = checked_request(job, weights, inputs, options)
+    request = checked_request(job, weights, inputs, options, control)
     job = dataclasses.replace(job, all_to_all=request.device.all_to_all)
     limit = job.max_operations if request.device.sites is None or job.method == "fourier" else None
-    return chooser.best(request, job, candidates(dataclasses.replace(job, max_operations=limit)))
+    return request, job, candidates(dataclasses.replace(job, max_operations=limit))
 
 
 def require_known(options: Iterable[str], known: Collection[str]) -> None:

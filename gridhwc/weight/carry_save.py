@@ -13,7 +13,7 @@ from gridhwc.gadgets.reversible import logic_part
 from gridhwc.layout import Corridor, Device, Layout, Patch, Site
 from gridhwc.layout.fitting import At
 from gridhwc.stages import Part
-from gridhwc.weight.draft import Draft, around, freely, rigidly
+from gridhwc.weight.draft import Draft, around, freely, mirrored, rigidly
 from gridhwc.weight.request import Request
 
 # For each column, the sites of its bits by the layer at which they are ready.
@@ -39,7 +39,7 @@ def build(request: Request, candidate: Candidate) -> Draft:
         for bit, copy in zip(set_bits(weight), copies, strict=False):
             bits[bit][columns.copying_time(weight)].append(copy)
     parts = summing(logic_part("copy each input for its weight", copying), bits, outputs, fresh)
-    return Draft(parts, Layout(request.device, inputs, outputs, ancillas))
+    return mirrored(parts, Layout(request.device, inputs, outputs, ancillas))
 
 
 def summing(before: Part, bits: Columns, outputs: Sequence[Site], fresh: Iterator[Site]) -> list[Part]:
@@ -106,7 +106,7 @@ def _on_h_tree(weights: Sequence[int], at: At, device: Device) -> Draft:
     inputs = tuple(next(pools[weight]) for weight in weights)
     adding = [logic_part(f"add on level {level}", each) for level, each in enumerate(gates)]
     corridors = tuple(Corridor(sites, device) for sites in lanes)
-    return Draft(
+    return mirrored(
         around(adding, copy_out(dict(zip(order, lane, strict=False)), outputs)),
         Layout(device, inputs, outputs, ancillas, (), tuple(patches), corridors),
     )

@@ -4,19 +4,20 @@ import contextlib
 import dataclasses
 from collections import Counter
 from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 from gridhwc.blueprints.choosing import Candidate, candidates, least_depth
 from gridhwc.blueprints.methods import Job
+from gridhwc.blueprints.oracles import UNCOUNTED
 from gridhwc.blueprints.size_limit import TooLarge, require_size
-from gridhwc.claim import Claim
 from gridhwc.construction import Construction, assemble
 from gridhwc.errors import GridhwcError, problem
 from gridhwc.feedforward import size_with_terms
 from gridhwc.layout import Layout
 from gridhwc.native import native_gate_sets
 from gridhwc.weight import blocked, carry_save, dynamic_fourier, fourier, pyramid, tour
-from gridhwc.weight.draft import Draft, NoRoom
-from gridhwc.weight.request import Request
+from gridhwc.weight.draft import Draft
+from gridhwc.weight.request import NoRoom, Request
 from gridhwc.weight.siting import any_inputs
 
 _BUILDERS: dict[str, Callable[[Request, Candidate], Draft]] = {
@@ -31,7 +32,28 @@ _BUILDERS: dict[str, Callable[[Request, Candidate], Draft]] = {
 }
 
 
-def best(request: Request, job: Job, options: Sequence[Candidate]) -> Construction:
+Drafter: TypeAlias = Callable[[Request, Candidate], Draft]
+
+
+def require_room(request: Request, option: Candidate) -> None:
+    sites = request.device.sites
+    if sites is not None and qubits_of(request, option) > len(sites):
+        raise NoRoom
+
+
+def qubits_of(request: Request, option: Candidate) -> int:
+    controls = request.oracle is not None and request.oracle.controlled
+    return len(request.weights) + request.width + controls + option.outline.ancillas
+
+
+def draft(request: Request, option: Candidate) -> Draft:
+    if request.width == 0:
+        return Draft([], Layout(request.device, any_inputs(request), ()))
+    require_room(request, option)
+    return _BUILDERS[option.choice.method](request, option)
+
+
+def best(request: Request, job: Job, options: Sequence[Candidate], drafter: Drafter = draft) -> Construction:
     """For a named method, the first setting that fits. For "auto", the shallowest.
 
     A candidate is built only if its outline leaves it a chance against the best so far.
@@ -43,7 +65,7 @@ def best(request: Request, job: Job, options: Sequence[Candidate]) -> Constructi
         if winner is not None and _least_depth(request, option) > depth:
             break
         try:
-            built = build(request, option, job.max_operations)
+            built = build(request, option, drafter, job.max_operations)
         except (NoRoom, TooLarge) as error:
             refusal = refusal if isinstance(error, NoRoom) else error
             continue
@@ -54,27 +76,17 @@ def best(request: Request, job: Job, options: Sequence[Candidate]) -> Constructi
         if winner is None or (_depth(built), len(built.ancillas)) < (depth, len(winner.ancillas)):
             winner, depth = built, _depth(built)
     if winner is None:
-        raise refusal or no_room(request, job, options[0])
+        raise refusal or no_room(request, job, options, drafter)
     return winner
 
 
-def build(request: Request, option: Candidate, max_operations: int | None = None) -> Construction:
-    parts, layout = draft(request, option)
+def build(
+    request: Request, option: Candidate, drafter: Drafter, max_operations: int | None = None
+) -> Construction:
+    parts, layout, _ = drafter(request, option)
     require_size(sum(size_with_terms(part.operations) for part in parts), max_operations)
-    return assemble(parts, layout, Claim(request.weights), option.choice.method)
-
-
-def draft(request: Request, option: Candidate) -> Draft:
-    if request.width == 0:
-        return Draft([], Layout(request.device, any_inputs(request), ()))
-    sites = request.device.sites
-    if (
-        sites is not None
-        and option.outline.ancillas
-        and len(request.weights) + request.width + option.outline.ancillas > len(sites)
-    ):
-        raise NoRoom
-    return _BUILDERS[option.choice.method](request, option)
+    evaluation = option.evaluation.name if option.evaluation else None
+    return assemble(parts, layout, request.claim, option.choice.method, evaluation)
 
 
 def _depth(built: Construction) -> int:
@@ -85,10 +97,12 @@ def _depth(built: Construction) -> int:
 
 def _least_depth(request: Request, option: Candidate) -> float:
     """Where `fourier` adapts to its surroundings, its outline says nothing."""
-    return 0 if option.choice.method == "fourier" and not request.plain else least_depth(option)
+    if option.choice.method in ("fourier", UNCOUNTED) and not request.plain:
+        return 0 if option.evaluation is None else option.evaluation.cost.cz_depth // 3
+    return least_depth(option)
 
 
-def no_room(request: Request, job: Job, first: Candidate) -> GridhwcError:
+def no_room(request: Request, job: Job, options: Sequence[Candidate], drafter: Drafter) -> GridhwcError:
     device, n = request.device, len(request.weights)
     if device.sites is None:
         return problem(
@@ -96,29 +110,45 @@ def no_room(request: Request, job: Job, first: Candidate) -> GridhwcError:
             'Use method="fourier", which goes round such pairs.',
         )
     largest = next(
-        (count for count in range(min(n - 1, len(device.sites)), 0, -1) if _fits(request, job, count)), 0
+        (
+            count
+            for count in range(min(n - 1, len(device.sites)), 0, -1)
+            if _fits(request, job, count, drafter)
+        ),
+        0,
     )
     limit = f"The largest count that it fits is {largest}." if largest else "Not even one input fits."
-    roomy = n + request.width <= len(device.sites)
+    needed = min(qubits_of(request, option) for option in (options if job.oracle else options[:1]))
+    roomy = n + job.width + (request.width if job.oracle else 0) <= len(device.sites)
+    roomy = roomy and job.method not in ("auto", "fourier")
     subject, other = "1 input does" if n == 1 else f"{n:,} inputs do", "fourier"
     if job.dynamic and roomy:
         lean = dataclasses.replace(job, method="dynamic-fourier", block_size=None, levels=None)
-        other = lean.method if _fits(request, lean, n) else other
+        other = lean.method if _fits(request, lean, n, drafter) else other
     return problem(
         f'{subject} not fit on {device.name} with the method "{job.method}".',
         f"{limit} For {n}, " + (f'use method="{other}", or ' if roomy else "") + "leave out device.",
-        needed=f"{n + request.width + first.outline.ancillas:,} qubits, in the method's own shape",
+        needed=f"{needed:,} qubits, in the method's own shape",
         available=sum(site in device and site not in request.occupied for site in device.sites),
     )
 
 
-def _fits(request: Request, job: Job, count: int) -> bool:
-    smaller = dataclasses.replace(request, weights=request.weights[:count])
-    tally = tuple(sorted(Counter(smaller.weights).items()))
+def _fits(request: Request, job: Job, count: int, drafter: Drafter) -> bool:
     if job.block_size is not None and job.block_size > count:
         return False
-    for option in candidates(dataclasses.replace(job, tally=tally, max_ancillas=None, max_operations=None)):
+    oracle = job.oracle and job.oracle._replace(
+        tables=tuple(table[: count + 1] for table in job.oracle.tables)
+    )
+    inputs = request.inputs and request.inputs[:count]
+    held = request.occupied.union(request.inputs or ())
+    smaller = dataclasses.replace(
+        request, weights=request.weights[:count], inputs=inputs, occupied=held, oracle=oracle
+    )
+    tally = tuple(sorted(Counter(smaller.weights).items()))
+    for option in candidates(
+        dataclasses.replace(job, tally=tally, oracle=oracle, max_ancillas=None, max_operations=None)
+    ):
         with contextlib.suppress(NoRoom):
-            draft(smaller, option)
+            drafter(smaller, option)
             return True
     return False

@@ -10,19 +10,21 @@ from gridhwc.layout import Device, Layout, Site
 from gridhwc.layout.device import OPEN_GRID
 from gridhwc.layout.fitting import At, clear_of, fitted
 from gridhwc.stages import Part, undone
-from gridhwc.weight.request import Request
+from gridhwc.weight.request import NoRoom, Request
 from gridhwc.weight.siting import square
 
 
 class Draft(NamedTuple):
-    """The stages, not yet packed, and a layout that does not yet know its couplers."""
+    """The stages, not yet packed, and a layout that does not yet know its couplers. A method that
+    copies its sum out and undoes the rest also gives its stages up to `halfway`, and where the sum then is."""
 
     parts: Sequence[Part]
     layout: Layout
+    halfway: tuple[Sequence[Part], tuple[Site, ...]] | None = None
 
 
-class NoRoom(Exception):
-    """The method's layout does not fit on the device."""
+def mirrored(parts: Sequence[Part], layout: Layout, register: Sequence[Site] | None = None) -> Draft:
+    return Draft(parts, layout, (parts[: len(parts) // 2 + 1], tuple(register or layout.outputs)))
 
 
 def around(parts: Sequence[Part], *middle: Part) -> list[Part]:
@@ -35,7 +37,7 @@ def rigidly(draw: Callable[[At, Device], Draft], request: Request) -> Draft:
     device = request.device
     if device.sites is None:
         return draw(clear_of(device, request.taken), device)
-    parts, shape = draw(clear_of(OPEN_GRID, ()), OPEN_GRID)
+    parts, shape, _ = draw(clear_of(OPEN_GRID, ()), OPEN_GRID)
     pairs = {op.qubits for part in parts for op in part.operations if len(op.qubits) == 2}
     at = fitted(dataclasses.replace(shape, couplers=tuple(pairs)), device, request.taken)  # type: ignore[arg-type]
     if at is None:
@@ -46,11 +48,9 @@ def rigidly(draw: Callable[[At, Device], Draft], request: Request) -> Draft:
         raise NoRoom from None
 
 
-def freely(
-    request: Request, ancillas: int, width: int | None = None
-) -> tuple[tuple[Site, ...], tuple[Site, ...], Iterator[Site]]:
+def freely(request: Request, ancillas: int) -> tuple[tuple[Site, ...], tuple[Site, ...], Iterator[Site]]:
     """On all-to-all: the inputs, the outputs, and a supply of further sites."""
-    width = request.width if width is None else width
+    width = request.width
     device, given = request.device, {*(request.inputs or ()), *(request.outputs or ())}
     if any(given.issuperset(pair) for pair in device.dead_couplers):
         raise NoRoom

@@ -9,8 +9,8 @@ from gridhwc.gadgets.wiring import Wiring
 from gridhwc.layout import Corridor, Layout, Patch, Site
 from gridhwc.layout.bus import Bus, binary_bus, find_bus
 from gridhwc.stages import Part
-from gridhwc.weight.draft import Draft, NoRoom, freely
-from gridhwc.weight.request import Request
+from gridhwc.weight.draft import Draft, freely
+from gridhwc.weight.request import NoRoom, Request
 
 
 def build(request: Request, candidate: Candidate) -> Draft:
@@ -26,11 +26,11 @@ def build(request: Request, candidate: Candidate) -> Draft:
     ancillas = (*bus.seats.values(), *(link for _, link, _ in bus.links))
     patch = Patch([*bus.seats, *ancillas], device, root=ancillas[0], name="counter")
     corridors = tuple(Corridor(link, device) for link in bus.links)
-    parts = rounds(bus, dict(zip(inputs, request.weights, strict=True)), outputs[::-1])
+    parts = rounds(bus, dict(zip(inputs, request.weights, strict=True)), outputs[::-1], request.offset)
     return Draft(list(parts), Layout(device, inputs, outputs, ancillas, (), (patch,), corridors))
 
 
-def rounds(bus: Bus, weights: Mapping[Site, int], bits: Sequence[Site]) -> Iterator[Part]:
+def rounds(bus: Bus, weights: Mapping[Site, int], bits: Sequence[Site], offset: int) -> Iterator[Part]:
     """A finished bit i counts on as an input of weight −2^i, as in `fourier`."""
     wiring = Wiring()
     for bit, output in enumerate(bits):
@@ -45,4 +45,6 @@ def rounds(bus: Bus, weights: Mapping[Site, int], bits: Sequence[Site]) -> Itera
             else:
                 wiring.release(seat, output)
         pairs = ((output, site, angle) for site, angle in angles.items())
-        yield wiring.phase_part(f"encode bit {bit}", pairs, {}, [output], [output])
+        yield wiring.phase_part(
+            f"encode bit {bit}", pairs, {output: Fraction(offset, 1 << bit)}, [output], [output]
+        )

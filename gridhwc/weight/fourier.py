@@ -32,10 +32,12 @@ def build(request: Request, candidate: Candidate) -> Draft:
     used = {*plan.tree.sites, *(site for swap in plan.arrival for site in swap)}
     borrowed = tuple(sorted(used.difference(inputs, plan.outputs), key=position))
     patch = Patch(used, device, root=plan.tree.root, name="counter")
-    return Draft(list(_parts(plan)), Layout(device, inputs, plan.outputs, (), borrowed, (patch,)))
+    return Draft(
+        list(_parts(plan, request.offset)), Layout(device, inputs, plan.outputs, (), borrowed, (patch,))
+    )
 
 
-def _parts(plan: Plan) -> Iterator[Part]:
+def _parts(plan: Plan, offset: int) -> Iterator[Part]:
     root, width = plan.tree.root, len(plan.bits)
     cnot = functools.cache(cirq.CNOT.on)
 
@@ -70,7 +72,9 @@ def _parts(plan: Plan) -> Iterator[Part]:
             finished.append(partner)
         if frame < width:
             weights = plan.weights | {site: -(2**bit) for bit, site in enumerate(finished)}
-            angles = scaled(weights | {root: -sum(weights.values())}, -Fraction(1, 2 ** (frame + 1)))
+            angles = scaled(
+                weights | {root: -sum(weights.values()) - 2 * offset}, -Fraction(1, 2 ** (frame + 1))
+            )
             yield Part(f"encode bit {frame}", [*operations, *phase_each(angles)], [*effects, phases(angles)])
 
     # Left until now, these do not come between the gates that merge into one CZ at each handover.

@@ -33,17 +33,19 @@ class Plan(NamedTuple):
     outputs: Sequence[Point]
     regions: Sequence[Region]
     paths: Sequence[Sequence[Point]]
+    control: Sequence[Point] = ()
 
 
 def build(request: Request, candidate: Candidate) -> Draft:
-    return drafted(plan_for(request, candidate), request, candidate.outline.ancillas)
+    return drafted(plan_for(request, candidate)[1], request, candidate.outline.ancillas)
 
 
-def plan_for(request: Request, candidate: Candidate) -> Plan:
+def plan_for(request: Request, candidate: Candidate) -> tuple[Sequence[Steps], Plan]:
+    """Each level's steps, and the whole counter."""
     tally = counted(sorted(Counter(request.weights).items()))
     top = pyramid.block_of(tally, block_sizes(tally, candidate.choice))
     placed = pyramid.counters(top, request.device.all_to_all, top.rows)
-    *lower, last = pyramid.levels_of(placed)
+    *lower, last = levels = pyramid.levels_of(placed)
     pools: dict[int, list[Point]] = {0: [(top.rows, col) for col in range(request.weights.count(0))]}
     for counter in placed:
         for port, weight in counter.ports.items() if counter.block.level == 0 else ():
@@ -55,7 +57,7 @@ def plan_for(request: Request, candidate: Candidate) -> Plan:
         row, columns = decoder.row + 1, range(decoder.margin, decoder.margin + block.columns)
         regions.append(Region(f"{label}phase array", range(row - block.ports, row), columns))
         regions.append(Region(f"{label}decoder", range(row, row + decoder.rows), columns))
-    return Plan(
+    return levels, Plan(
         around([step for level in lower for step in level], *last),
         [next(supply[weight]) for weight in request.weights],
         placed[-1].outputs[::-1],
@@ -67,13 +69,16 @@ def plan_for(request: Request, candidate: Candidate) -> Plan:
 def drafted(plan: Plan, request: Request, ancillas: int) -> Draft:
     if not request.device.all_to_all:
         return rigidly(functools.partial(_on_grid, plan), request)
-    inputs, outputs, spare = freely(request, ancillas, len(plan.outputs))
+    inputs, outputs, spare = freely(request, ancillas)
     workspace = tuple(itertools.islice(spare, ancillas))
-    sites = dict(zip([*plan.inputs, *plan.outputs], inputs + outputs, strict=True))
+    control = tuple(request.control or next(spare) for _ in plan.control)
+    sites = dict(zip([*plan.inputs, *plan.outputs, *plan.control], inputs + outputs + control, strict=True))
     inner = [cell for cell in crossbar.cells_of(plan.steps) if cell not in sites]
     sites.update(zip(inner, workspace, strict=False))
     parts = crossbar.all_to_all(plan.steps, sites.__getitem__, workspace[len(inner) :], Wiring())
-    return Draft(list(parts), Layout(request.device, inputs, outputs, workspace))
+    return Draft(
+        list(parts), Layout(request.device, inputs, outputs, workspace, control=next(iter(control), None))
+    )
 
 
 def _on_grid(plan: Plan, at: At, device: Device) -> Draft:
@@ -88,7 +93,7 @@ def _on_grid(plan: Plan, at: At, device: Device) -> Draft:
         points.update(dict.fromkeys(members))
         patches.append(Patch(map(at, members), device, root=at(members[0]), name=name))
     inputs, outputs = data(plan.inputs), data(plan.outputs)
-    for point in (*inputs, *outputs):
+    for point in (*inputs, *outputs, *data(plan.control)):
         points.pop(point, None)
     layout = Layout(
         device,
@@ -97,5 +102,6 @@ def _on_grid(plan: Plan, at: At, device: Device) -> Draft:
         tuple(map(at, sorted(points))),
         patches=tuple(patches),
         corridors=tuple(Corridor(map(at, path), device) for path in plan.paths),
+        control=next(map(at, data(plan.control)), None),
     )
     return Draft(list(crossbar.on_grid(plan.steps, at, Wiring())), layout)

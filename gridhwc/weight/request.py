@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 
 from gridhwc.blueprints.methods import Job
 from gridhwc.blueprints.size_limit import least_fourier_operations, require_size
+from gridhwc.blueprints.tables import Oracle
+from gridhwc.claim import Claim
 from gridhwc.errors import GridhwcError, brief, plural, problem
 from gridhwc.layout import Device, Site, get_device
 from gridhwc.layout.catalog import CHIP_NAMES
@@ -18,20 +20,49 @@ if TYPE_CHECKING:
     from gridhwc.weight.builders import Options
 
 
+class NoRoom(Exception):
+    """The method's layout does not fit on the device."""
+
+
 @dataclasses.dataclass(frozen=True)
 class Request:
-    """`inputs` and `outputs` are None where the method may choose them."""
+    """`inputs`, `outputs` and an oracle's `control` are None where the method may choose them.
+
+    An oracle may ask its counter for only the low `bits` of sum + `offset`, and for places `near` some sites.
+    The last `idle` inputs are then not counted, and belong beside the outputs.
+    """
 
     weights: tuple[int, ...]
     device: Device
     inputs: tuple[Site, ...] | None
     outputs: tuple[Site, ...] | None
     occupied: frozenset[Site]
+    oracle: Oracle | None = None
+    control: Site | None = None
+    bits: int | None = None
+    offset: int = 0
+    idle: int = 0
+    near: tuple[Site, ...] = ()
+
+    @property
+    def claim(self) -> Claim:
+        return Claim(self.weights, False, *(self.oracle or ()))
+
+    @property
+    def unplaced(self) -> int:
+        """How many of an oracle's targets and control have no site yet."""
+        assert self.oracle is not None
+        return self.oracle.targets * (self.outputs is None) + (self.oracle.controlled and not self.control)
+
+    def for_counter(self) -> Request:
+        """The count within an oracle, which may borrow the oracle's other qubits."""
+        ends = (*(self.outputs or ()), *([self.control] if self.control else []))
+        return Request(self.weights, self.device, self.inputs, None, self.occupied.union(ends), near=ends)
 
     @property
     def width(self) -> int:
         """The number of outputs."""
-        return sum(self.weights).bit_length()
+        return self.oracle.targets if self.oracle else self.bits or sum(self.weights).bit_length()
 
     @property
     def plain(self) -> bool:
@@ -43,7 +74,9 @@ class Request:
     @property
     def taken(self) -> frozenset[Site]:
         """The sites that a method may not choose for a register."""
-        return self.occupied.union(self.inputs or (), self.outputs or ())
+        return self.occupied.union(
+            self.inputs or (), self.outputs or (), [self.control] if self.control else ()
+        )
 
 
 def checked_request(
@@ -51,34 +84,55 @@ def checked_request(
     weights: Sequence[int] | None,
     inputs: Iterable[Site] | None,
     options: Options,
+    control: Site | bool | None = None,
 ) -> Request:
     """All-ones `weights` are None, since their number may be enormous."""
-    count, width, max_operations = job.n, job.width, job.max_operations
+    count, max_operations, oracle = job.n, job.max_operations, job.oracle
+    width, rule = (
+        (oracle.targets, "one for each function, or none with phase=True")
+        if oracle
+        else (job.width, "one for each bit of the largest sum")
+    )
     device = get_device(options.get("device"), options.get("avoid", ()))
     occupied = options.get("occupied")
     held = frozenset(checked_sites(() if occupied is None else occupied, "occupied", ordered=False))
     sources = _register(inputs, "the inputs", count, "one for each weight", device)
-    targets = _register(
-        options.get("outputs"), "outputs", width, "one for each bit of the largest sum", device
-    )
+    targets = _register(options.get("outputs"), "outputs", width, rule, device)
+    (switch,) = _register(
+        None if isinstance(control, bool) else control, "control", 1, "or True", device
+    ) or [None]
+    if oracle:
+        checked_sites(
+            [*(sources or ()), *(targets or ()), *([switch] if switch else [])],
+            "the inputs, outputs and control",
+        )
+        held = held.difference(targets or ())
     if clash := held.union(sources or ()).intersection(targets or ()):
         raise problem(
             "outputs must start in |0>, so they cannot be inputs or occupied.",
             "Choose free sites for outputs, or leave the choice to the builder.",
             in_use=spell(sorted(clash)),
         )
-    if sources is None and device.sites is not None and not (job.dynamic and job.method != "auto"):
+    if (
+        sources is None
+        and device.sites is not None
+        and not (oracle or (job.dynamic and job.method != "auto"))
+    ):
         _require_room(device, held, targets or (), count, width, weights)
     counted = list(itertools.compress(sources or (), weights or itertools.repeat(1)))
     require_size(count - dict(job.tally).get(0, 0), max_operations)
     if job.pinned and not device.all_to_all:
-        require_size(2 * _span([*counted, *(targets or ())]) - 1, max_operations)
-        require_size(least_fourier_operations(dict(job.tally), _span(counted)), max_operations)
-    return Request(tuple(weights or [1] * count), device, sources, targets, held)
+        require_size(
+            2 * _span([*counted, *(targets or ()), *([switch] if switch else [])]) - 1, max_operations
+        )
+        require_size(
+            0 if oracle else least_fourier_operations(dict(job.tally), _span(counted)), max_operations
+        )
+    return Request(tuple(weights or [1] * count), device, sources, targets, held, oracle, switch)
 
 
 def _register(
-    sites: Iterable[Site] | None, what: str, size: int, rule: str, device: Device
+    sites: Iterable[Site] | Site | None, what: str, size: int, rule: str, device: Device
 ) -> tuple[Site, ...] | None:
     if sites is None:
         return None

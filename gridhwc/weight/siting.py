@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from typing import NamedTuple
 
 from gridhwc.blueprints.outline import diamond_radius
@@ -10,7 +10,7 @@ from gridhwc.errors import plural, problem
 from gridhwc.layout import Device, Patch, Site
 from gridhwc.layout.joining import joined, lattice
 from gridhwc.layout.sites import by_centrality, position
-from gridhwc.weight.request import Request
+from gridhwc.weight.request import NoRoom, Request
 
 _ROOTS_TRIED = 3
 _ROOTS_RANKED = 64
@@ -41,6 +41,30 @@ def any_inputs(request: Request) -> tuple[Site, ...]:
     return tuple(itertools.islice((s for s in sites if s in device and s not in taken), len(request.weights)))
 
 
+def free_sites(request: Request, start: Site, used: Container[Site] = ()) -> Iterator[Site]:
+    """The sites that may still be given a role, nearest first."""
+    taken = request.taken
+    return (site for site, _ in request.device.spread(start) if site not in taken and site not in used)
+
+
+def loose_inputs(request: Request) -> tuple[tuple[Site, ...], Iterator[Site]]:
+    """For an oracle with no counter: its inputs, and free sites for its other qubits, if possible amid them."""
+    device, n = request.device, len(request.weights)
+    if request.inputs is not None:
+        return request.inputs, free_sites(request, by_centrality(request.inputs)[0])
+    radius = diamond_radius(n + request.unplaced)
+    roots = request.for_counter().near or (
+        by_centrality(device.sites) if device.sites else lattice(Site(radius, radius))
+    )
+    for root in (site for site in roots if site in device):
+        if (
+            len(sites := list(itertools.islice(free_sites(request, root), n + request.unplaced)))
+            == n + request.unplaced
+        ):
+            return tuple(sorted(sites[request.unplaced :], key=position)), iter(sites[: request.unplaced])
+    raise NoRoom
+
+
 def square(size: int) -> Iterator[Site]:
     """Rows of the width that makes `size` sites a square, without end."""
     side = math.isqrt(size - 1) + 1
@@ -65,8 +89,9 @@ def _free(request: Request) -> Iterator[Siting]:
         reached = Patch(ball, device, root=root).spanning_tree().sites
         chosen = set(itertools.islice((site for site in reached if site not in taken), wanted))
         homes = given or tuple(site for site in ball if site in chosen)[: request.width]
-        inputs = tuple(sorted(chosen.difference(homes), key=position))
-        patch = joined([root, *itertools.compress(inputs, request.weights), *homes], device)
+        idle = [site for site in ball if site in chosen and site not in homes][: request.idle]
+        inputs = (*sorted(chosen.difference(homes, idle), key=position), *idle)
+        patch = joined([root, *itertools.compress(inputs, request.weights), *idle, *homes], device)
         yield Siting(inputs, homes, _rooted(patch, root))
         if given or request.occupied:
             yield Siting(inputs, homes, _rooted(patch, patch.centres()[0]))
@@ -79,6 +104,8 @@ def _balls(request: Request, wanted: int) -> list[tuple[Site, list[Site]]]:
     ranked = max(_ROOTS_TRIED, min(_ROOTS_RANKED, 8000 // wanted))
     if request.outputs:
         roots = by_centrality(request.outputs)[:_ROOTS_TRIED]
+    elif request.near:
+        roots, ranked = (site for site, _ in device.spread(request.near[0])), _ROOTS_TRIED
     elif device.sites is not None:
         roots = by_centrality(device.sites)
     else:
@@ -90,6 +117,8 @@ def _balls(request: Request, wanted: int) -> list[tuple[Site, list[Site]]]:
         roots = (root for root in roots if root in device and root not in taken)
     balls = (ball for root in roots if (ball := _ball(device, root, taken, wanted)))
     best = sorted(itertools.islice(balls, ranked), key=lambda ball: sum(1 << d for d in ball.values()))
+    if not best and request.bits:
+        raise NoRoom
     if not best:
         raise problem(
             f"The outputs are cut off on {device.name}, with too few free sites about them.",
@@ -127,8 +156,10 @@ def _in_place(request: Request, inputs: tuple[Site, ...]) -> Iterator[Siting]:
 
 
 def _nearest_free(request: Request, start: Site) -> tuple[Site, ...]:
-    device, taken, width = request.device, request.taken, request.width
-    free = tuple(itertools.islice((site for site, _ in device.spread(start) if site not in taken), width))
+    device, width = request.device, request.width
+    free = tuple(itertools.islice(free_sites(request, start), width))
+    if len(free) < width and request.bits:
+        raise NoRoom
     if len(free) < width:
         count = len(request.weights)
         sums = itertools.accumulate(request.weights)

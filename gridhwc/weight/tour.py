@@ -17,8 +17,8 @@ from gridhwc.layout.sites import position
 from gridhwc.layout.tours import find_tour
 from gridhwc.stages import Part, hadamard, move, phases
 from gridhwc.weight import fourier
-from gridhwc.weight.draft import Draft, NoRoom
-from gridhwc.weight.request import Request
+from gridhwc.weight.draft import Draft
+from gridhwc.weight.request import NoRoom, Request
 
 
 def build(request: Request, candidate: Candidate) -> Draft:

@@ -116,3 +116,12 @@ def test_estimate_lists_the_frontier_or_one_method():
     (printed,) = json.loads(run("estimate 5000 --method blocked --block-size 500 --json").stdout)
     assert printed == gridhwc.estimate(5000, method="blocked", block_size=500).to_dict()
     assert "from 2 to 9" in run("weight 9 --method blocked --block-size 1", 2).stderr
+
+
+def test_oracle_and_its_estimate():
+    options = ["--phase", "--control", "auto", "--json"]
+    built = json.loads(CliRunner().invoke(app, ["oracle", "5", "Exactly : 2", "010000", *options]).stdout)
+    functions = ["--function", "exactly:2", "--function", "010000"]
+    found = json.loads(CliRunner().invoke(app, ["estimate", "5", *functions, *options]).stdout)
+    assert (built["outputs"], built["evaluation"], len(built["control"])) == ([], "compact", 2)
+    assert built["resources"]["cz_depth"] == found[-1]["cz_depth"]

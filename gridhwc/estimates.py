@@ -1,24 +1,37 @@
-"""A counter's cost, without building it."""
+"""A counter's or an oracle's cost, without building it."""
 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 from gridhwc.blueprints.choosing import Candidate, candidates, checked_job, least_depth
+from gridhwc.blueprints.evaluations import SELECTORS
 from gridhwc.blueprints.methods import Job
+from gridhwc.blueprints.oracles import UNCOUNTED
 from gridhwc.blueprints.outline import diamond_radius
 from gridhwc.errors import brief, problem, whole_number
+from gridhwc.functions import Function
+from gridhwc.oracle.builders import checked_oracle
 from gridhwc.weight.builders import Options, require_known, unbounded
 
 if TYPE_CHECKING:
+    from gridhwc.layout import Site
+    from gridhwc.weight.chooser import Drafter
     from gridhwc.weight.request import Request
 
 # The formulas are loose for circuits this small, which take only moments to count gate by gate.
 _COUNTED_UP_TO = 2500
 _FOURIER_COUNTED_UP_TO = 12_000
+_EVALUATION_COUNTED_UP_TO = 100_000
 _LARGEST = 10**8
+
+
+class EstimateOptions(Options, total=False):
+    function: Function | Iterable[Function] | None
+    phase: bool
+    control: Site | bool | None
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -26,12 +39,13 @@ class Estimate:
     """`cz_depth` and `cz_count` are upper bounds, at most 15% high, unless `exact`. The rest is always exact.
 
     `options` are the keywords that build this circuit, beside `method`. No circuit without measurement
-    can be shallower than `light_cone`, which is None for one that measures.
+    can be shallower than `light_cone`, which is None where it does not apply. `qubits` leaves out borrowed ones.
     """
 
     n: int
     method: str
     options: dict[str, int]
+    evaluation: str | None
     qubits: int
     ancillas: int
     cz_depth: int
@@ -46,8 +60,9 @@ class Estimate:
         return dataclasses.asdict(self)
 
 
-def estimate(n: int, **options: Unpack[Options]) -> Estimate:
-    """What `hamming_weight(n, **options)` would cost. The size limit does not apply.
+def estimate(n: int, **options: Unpack[EstimateOptions]) -> Estimate:
+    """What `hamming_weight(n, **options)` would cost, or with `function=`, `symmetric_oracle`.
+    The size limit does not apply.
 
     >>> found = estimate(10**6, method="carry-save", device="all-to-all")
     >>> found.ancillas, found.light_cone
@@ -59,7 +74,7 @@ def estimate(n: int, **options: Unpack[Options]) -> Estimate:
     return min(_estimates(job, request, listed, by_ancillas=False), key=lambda e: (e.cz_depth, e.ancillas))
 
 
-def frontier(n: int, **options: Unpack[Options]) -> list[Estimate]:
+def frontier(n: int, **options: Unpack[EstimateOptions]) -> list[Estimate]:
     """The depth–ancilla frontier, by rising ancillas: each entry is shallower than all before it."""
     job, request, listed = _listing(n, options)
     best: list[Estimate] = []
@@ -74,17 +89,23 @@ def light_cone(n: int, all_to_all: bool) -> int:
     return n.bit_length() if all_to_all else diamond_radius(n + 1)
 
 
-def _listing(n: int, options: Options) -> tuple[Job, Request | None, list[Candidate]]:
+def _listing(n: int, options: EstimateOptions) -> tuple[Job, Request | None, list[Candidate]]:
     """The request is None where the device is unbounded and nothing is in the way."""
-    require_known(options, Options.__annotations__)
+    require_known(options, EstimateOptions.__annotations__)
     if (count := whole_number(n, "The number of inputs", 1)) > _LARGEST:
         raise problem("That is too many inputs to estimate.", f"Pass at most {_LARGEST:,}.", given=brief(n))
-    job = dataclasses.replace(checked_job(((1, count),), options), max_operations=None)
+    oracle, function, control = None, options.get("function"), options.get("control")
+    if function is not None:
+        oracle = checked_oracle(count, function, options.get("phase", False), control)
+    elif options.get("phase") or control:
+        raise problem("phase and control are for oracles.", 'Pass a function too, such as "majority".')
+    job = dataclasses.replace(checked_job(((1, count),), options, oracle=oracle), max_operations=None)
+    job = dataclasses.replace(job, pinned=job.pinned or not isinstance(control, bool | None))
     all_to_all, request = unbounded(options.get("device")), None
-    if all_to_all is None or any(_given(options.get(name)) for name in ("avoid", "occupied", "outputs")):
+    if all_to_all is None or job.pinned or any(_given(options.get(name)) for name in ("avoid", "occupied")):
         from gridhwc.weight.request import checked_request
 
-        request = checked_request(job, None, None, options)
+        request = checked_request(job, None, None, options, control)
         all_to_all, request = request.device.all_to_all, None if request.plain else request
     job = dataclasses.replace(job, all_to_all=all_to_all)
     return job, request, candidates(job)
@@ -101,7 +122,7 @@ def _estimates(
     found: list[Estimate] = []
     for option in listed:
         rivals = (e for e in found if not by_ancillas or e.ancillas <= option.outline.ancillas)
-        adapts = request is not None and option.choice.method == "fourier"
+        adapts = request is not None and option.choice.method in ("fourier", UNCOUNTED)
         if not adapts and any(rival.cz_depth < least_depth(option) for rival in rivals):
             continue
         if (each := _estimate(job, request, option, adapts)) is not None:
@@ -111,38 +132,56 @@ def _estimates(
         from gridhwc.weight.chooser import no_room
 
         assert request is not None
-        raise no_room(request, job, listed[0])
+        raise no_room(request, job, listed, _drafter(job))
+
+
+def _drafter(job: Job) -> Drafter:
+    from gridhwc.oracle import drafting
+    from gridhwc.weight import chooser
+
+    return drafting.draft if job.oracle else chooser.draft
+
+
+def _worth_counting(option: Candidate) -> bool:
+    choice, outline, evaluation = option
+    if evaluation is None:
+        limit = _FOURIER_COUNTED_UP_TO if choice.method == "fourier" else _COUNTED_UP_TO
+        return outline.operations <= limit and not outline.exact
+    loose = evaluation.name != SELECTORS and 20 * evaluation.cost.cz_depth > outline.cz_depth
+    return outline.operations <= (_EVALUATION_COUNTED_UP_TO if loose else 2 * _FOURIER_COUNTED_UP_TO)
 
 
 def _estimate(job: Job, request: Request | None, option: Candidate, adapts: bool) -> Estimate | None:
-    (method, *_), outline = option
-    ancillas, depth, czs, exact = outline.ancillas, outline.cz_depth, outline.cz_count, outline.exact
-    rounds, qubits = outline.feedforward_rounds, job.n + job.width + ancillas
-    small = outline.operations <= (_FOURIER_COUNTED_UP_TO if method == "fourier" else _COUNTED_UP_TO)
-    on_chip = request is not None and request.device.sites is not None
-    if adapts or on_chip or (small and not exact):
+    choice, outline, evaluation = option
+    depth, czs, exact, rounds = outline.cz_depth, outline.cz_count, outline.exact, outline.feedforward_rounds
+    qubits = (
+        job.n + outline.ancillas + (job.oracle.targets + job.oracle.controlled if job.oracle else job.width)
+    )
+    if adapts or (request is not None and request.device.sites is not None) or _worth_counting(option):
         from gridhwc.weight import chooser
-        from gridhwc.weight.draft import NoRoom
-        from gridhwc.weight.request import checked_request
+        from gridhwc.weight.request import NoRoom, checked_request
 
         plain: Options = {"device": "all-to-all" if job.all_to_all else None}
         try:
-            built = chooser.build(request or checked_request(job, None, None, plain), option)
+            built = chooser.build(request or checked_request(job, None, None, plain), option, _drafter(job))
         except NoRoom:
             return None
-        qubits, (depth, czs), exact = len(built.layout.sites), built._lowered("cz")._cost, True
+        (depth, czs), exact = built._lowered("cz")._cost, True
         rounds = rounds and built.resources.feedforward_rounds
+    # A sign, or a constant, need not gather the inputs anywhere.
+    gathers = not job.oracle or (not job.oracle.phase and any(0 < sum(t) < len(t) for t in job.oracle.tables))
     return Estimate(
         n=job.n,
-        method=method,
-        options=option.choice.options,
+        method=choice.method,
+        options=choice.options,
+        evaluation=evaluation.name if evaluation else None,
         qubits=qubits,
-        ancillas=ancillas,
+        ancillas=outline.ancillas,
         cz_depth=depth,
         cz_count=czs,
         toffolis=outline.toffolis,
         measurements=outline.measurements,
         feedforward_rounds=rounds,
         exact=exact,
-        light_cone=None if outline.measurements else light_cone(job.n, job.all_to_all),
+        light_cone=light_cone(job.n, job.all_to_all) if gathers and not outline.measurements else None,
     )

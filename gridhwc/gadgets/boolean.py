@@ -1,0 +1,71 @@
+"""Any Boolean function alone, in each of the four models."""
+
+import functools
+import itertools
+from collections.abc import Iterable
+
+import cirq
+import numpy as np
+
+from gridhwc.blueprints.crossbar import Steps
+from gridhwc.blueprints.evaluations import Lookup, Rectangle, monomials_outline, one_hot_outline
+from gridhwc.blueprints.pyramid import scratch_of
+from gridhwc.blueprints.size_limit import MAX_OPERATIONS, require_size
+from gridhwc.blueprints.tables import Oracle
+from gridhwc.errors import listed, problem
+from gridhwc.functions import tables_of
+from gridhwc.gadgets import crossbar, monomials, one_hot
+from gridhwc.gadgets.counting import Gadget, gadget_of, on_open_grid
+from gridhwc.gadgets.wiring import KEY_PREFIX, Wiring
+from gridhwc.layout import Site
+from gridhwc.layout.device import ALL_TO_ALL, OPEN_GRID
+from gridhwc.stages import Part
+
+
+def boolean_function(
+    table: Iterable[int], *, all_to_all: bool = False, dynamic: bool = False, key_prefix: str = KEY_PREFIX
+) -> Gadget:
+    """|y>|b> → |y>|b ⊕ table[y]>, for a table of 2^k values. The inputs are y, top bit first.
+
+    | Model | Depth | Ancillas | Borrowed |
+    |---|---|---|---|
+    | grid | O(√(2^k)) | none | 2^k |
+    | all-to-all | O(k) | O(2^k / k) | under 2^k |
+    | dynamic, on either | constant | O(2^k poly k) | none |
+    """
+    given = listed(table, "the table", "[0, 1, 1, 0]")
+    if len(given) < 2 or len(given).bit_count() != 1:
+        raise problem("The table needs 2, 4, 8, … values.", "For XOR, pass [0, 1, 1, 0].", values=len(given))
+    oracle, bits = Oracle(tables_of([given], len(given) - 1)), len(given).bit_length() - 1
+    values, at = oracle.values(), functools.cache(lambda point: Site(*point))
+    spare = (Site(*divmod(index, 1 << bits // 2 + 2)) for index in itertools.count())
+    if dynamic:
+        lookup = Lookup(bits, oracle)
+        require_size(lookup.load(values)["terms"], MAX_OPERATIONS)
+        steps: Steps = lookup.steps(values, lookup.literals)
+        if not all_to_all:
+            return on_open_grid(steps, lookup.literals[::-1], lookup.targets, key_prefix)
+        site_of = functools.cache(lambda cell: next(spare))
+        inputs, outputs = (list(map(site_of, cells)) for cells in (lookup.literals[::-1], lookup.targets))
+        scratch = list(itertools.islice(spare, scratch_of(lookup.load(values))))
+        parts = crossbar.all_to_all(steps, site_of, scratch, Wiring(key_prefix))
+        return gadget_of(list(parts), ALL_TO_ALL, inputs, outputs)
+    operations: list[cirq.Operation]
+    if all_to_all:
+        require_size((cost := one_hot_outline(values)).operations, MAX_OPERATIONS)
+        register, (target,), clean, dirty = (
+            list(itertools.islice(spare, size)) for size in (bits, 1, cost.ancillas, np.count_nonzero(values))
+        )
+        operations = one_hot.evaluate(values[0], register, target, None, clean, dirty)
+        return gadget_of([Part("evaluate", operations, ())], ALL_TO_ALL, register[::-1], [target], dirty)
+    shape = Rectangle(1 << (bits + 1) // 2, 1 << bits // 2, 1 << bits // 2)
+    require_size(monomials_outline(values, oracle, shape).operations, MAX_OPERATIONS)
+    target, *register = map(at, shape.dock(bits + 1))
+    operations = list(monomials.evaluate(values, shape, 1, False, at, OPEN_GRID))
+    return gadget_of(
+        [Part("evaluate", operations, ())],
+        OPEN_GRID,
+        register[::-1],
+        [target],
+        Site.rect(shape.rows, shape.columns),
+    )

@@ -1,0 +1,79 @@
+"""Any Boolean function of a few qubits, with no ancillas: a phase on each of their parities."""
+
+import functools
+import itertools
+from collections.abc import Collection, Iterator, Mapping, Sequence
+
+import cirq
+import numpy as np
+
+from gridhwc.blueprints import tables
+from gridhwc.blueprints.outline import set_bits
+from gridhwc.blueprints.trees import parity_pairs
+from gridhwc.gadgets.phase import phase
+from gridhwc.layout import Device, Patch, Site
+from gridhwc.layout.joining import joined
+from gridhwc.layout.moving import gather, moved, path_to
+
+
+def xor_into(target: Site, sources: Collection[Site], device: Device) -> list[cirq.Operation]:
+    """Through any sites between them, whatever those hold."""
+    if not sources:
+        return []
+    tree = Patch(joined([target, *sources], device).sites, device, root=target).spanning_tree()
+    return [cirq.CNOT(*pair) for pair in parity_pairs(target, tree.edges, set(sources))]
+
+
+def evaluate(
+    row: np.ndarray, register: Sequence[Site], target: Site | None, control: Site | None, device: Device
+) -> list[cirq.Operation]:
+    """XOR row[register] into the target, or with no target, take it as a sign. Lowest bit first."""
+    gates = [site for site in (control, target) if site is not None]
+    if len(gates) == 2 or not tables.is_affine(row):
+        turned = [] if target is None else [cirq.H(target)]
+        phases = _on_parities(tables.parity_phases(row, len(gates)), [*register, *gates], device)
+        return [*turned, *phases, *turned]
+    sources = [site for bit, site in enumerate(register) if row[1 << bit] != row[0]]
+    if not gates:
+        return cirq.Z.on_each(sources)
+    flips = [*xor_into(gates[0], sources, device), *[cirq.X(gates[0])] * int(row[0])]
+    return flips if control is None else [cirq.H(control), *flips, cirq.H(control)]
+
+
+def _on_parities(turns: Mapping[int, float], sites: list[Site], device: Device) -> Iterator[cirq.Operation]:
+    """One qubit at a time runs through its parities with those that are left, in the order of a Gray code
+    whose busiest bits are its neighbours."""
+    left = list(set_bits(functools.reduce(int.__or__, turns, 0)))
+    if not left:
+        return
+    swaps, held = [], [sites[bit] for bit in left]
+    if len(patch := joined(held, device)) > len(held) and len(held) > 2:
+        hub = [
+            site for site, _ in itertools.islice(device.spread(patch.centres()[0], patch.sites), len(held))
+        ]
+        sites = moved(sites, swaps := gather(patch, held, hub))
+
+    @functools.cache
+    def cnot(source: int, pivot: int) -> list[cirq.Operation]:
+        path = path_to(sites[pivot], [sites[source]], patch.sites, device)
+        pairs = parity_pairs(path[0], list(itertools.pairwise(path)), path[-1:])
+        return [cirq.CNOT(*pair) for pair in pairs]
+
+    def nearest(pivot: int) -> list[int]:
+        return sorted((bit for bit in left if bit != pivot), key=lambda bit: len(cnot(bit, pivot)))
+
+    yield from (cirq.SWAP(*swap) for swap in swaps)
+    while left:
+        pivot = min(left, key=lambda p: sum(len(cnot(b, p)) / 2**i for i, b in enumerate(nearest(p))))
+        order, now = nearest(pivot), 1 << pivot
+        code = itertools.accumulate(
+            (1 << order[(step & -step).bit_length() - 1] for step in range(1, 1 << len(order))),
+            int.__xor__,
+            initial=now,
+        )
+        for mask in filter(turns.__contains__, code):
+            yield from (op for bit in set_bits(mask ^ now) for op in cnot(bit, pivot))
+            yield from phase(sites[pivot], turns[now := mask])
+        yield from (op for bit in set_bits(now ^ 1 << pivot) for op in cnot(bit, pivot))
+        left.remove(pivot)
+    yield from (cirq.SWAP(*swap) for swap in reversed(swaps))

@@ -1,0 +1,95 @@
+"""Any Boolean function of k bits on the grid: depth O(√(2^k)), with 2^k borrowed qubits and no ancillas.
+
+A rectangle has a qubit for each monomial. Bit by bit, the part in use spreads out to every second line, and
+a batch of Toffolis, all on that bit, adds it to the lines between. Then each qubit holds its monomial times
+the corner, XOR something of the other borrowed values. A parity reads the function off. Doing this again,
+with the corner flipped, leaves the function alone.
+"""
+
+import functools
+import itertools
+from collections.abc import Iterator, Sequence
+
+import cirq
+import numpy as np
+
+from gridhwc.blueprints import tables
+from gridhwc.blueprints.evaluations import Rectangle, splits
+from gridhwc.blueprints.outline import Point
+from gridhwc.blueprints.trees import parity_pairs
+from gridhwc.gadgets import compact
+from gridhwc.gadgets.reversible import batch_of_toffolis, shift
+from gridhwc.layout import Device, Site
+from gridhwc.layout.fitting import At
+from gridhwc.stages import backwards
+
+
+def dock_order(shape: Rectangle, register: Sequence[Site], others: Sequence[Site]) -> list[Site]:
+    """From the corner: the top bits, the control, the targets, and then the low bits, lowest first."""
+    return [*register[shape.bits :], *others, *register[: shape.bits]]
+
+
+def evaluate(
+    values: np.ndarray, shape: Rectangle, targets: int, controlled: bool, at: At, device: Device
+) -> Iterator[cirq.Operation]:
+    """XOR each of `values` into its target, or with no targets, take the one as a sign."""
+    split = values.shape[1].bit_length() - 1 - shape.bits
+    first_low = split + controlled + targets
+    dock, corner = list(map(at, shape.dock(first_low + shape.bits))), at((0, 0))
+    generating, monomial_at = _generating(shape, dock, first_low, at)
+    clearing = backwards(generating)
+    # Each low bit has gone to the front of the dock in turn, and pushed the others back.
+    pushed = dock[shape.bits + first_low - targets :]
+    edges = list(itertools.pairwise([*dock[::-1], corner]))
+    edges += _comb(shape.rows, shape.columns, range(shape.rows), at)
+    flagged = np.zeros(1 << split, dtype=bool)
+    for top, part in [*splits(values, shape.bits), (None, values[:0, :1])]:
+        wanted = np.arange(1 << split) == top
+        yield from compact.evaluate(
+            flagged ^ wanted, dock[:split], corner, dock[split] if controlled else None, device
+        )
+        flagged = wanted
+        if not len(part):
+            return
+        yield from generating
+        for index, row in enumerate(tables.monomials(part)):
+            terms = dict.fromkeys(monomial_at[subset] for subset in np.flatnonzero(row).tolist())
+            if not targets:
+                yield from cirq.Z.on_each(terms)
+            else:
+                pairs = parity_pairs(pushed[index], edges[targets - 1 - index :], terms)
+                yield from itertools.starmap(cirq.CNOT, pairs)
+        yield from clearing
+
+
+def _generating(
+    shape: Rectangle, dock: Sequence[Site], first_low: int, at: At
+) -> tuple[list[cirq.Operation], list[Site]]:
+    """The gates, and the site of each monomial by its mask."""
+    operations: list[cirq.Operation] = []
+    points: list[Point] = [(0, 0)]
+    moving = functools.cache(shift)
+    for bit, (lines, length, across) in enumerate(shape.doublings()):
+        way = -1 if across else 1
+
+        def site(point: Point, way: int = way) -> Site:
+            return at(point[::way])  # type: ignore[arg-type]
+
+        operations += map(cirq.SWAP, dock[first_low + bit : 0 : -1], dock[first_low + bit - 1 :: -1])
+        # Only the part of a value that comes from the corner matters, so two CNOTs do for a swap.
+        for line, place in itertools.product(reversed(range(lines)), range(length)):
+            for step in range(line, 2 * line):
+                operations += moving(site((step, place)), site((step + 1, place)))
+        spread = [(2 * line, place) for line, place in (point[::way] for point in points)]
+        fresh = [(line + 1, place) for line, place in spread]
+        edges = [(dock[0], at((0, 0))), *_comb(2 * lines, length, range(1, 2 * lines, 2), site)]
+        operations += batch_of_toffolis(
+            dock[0], edges, dict(zip(map(site, fresh), map(site, spread), strict=True))
+        )
+        points = [point[::way] for point in spread + fresh]  # type: ignore[misc]
+    return operations, list(map(at, points))
+
+
+def _comb(lines: int, length: int, teeth: range, at: At) -> list[tuple[Site, Site]]:
+    spine = [(at((line, 0)), at((line + 1, 0))) for line in range(lines - 1)]
+    return spine + [(at((line, i)), at((line, i + 1))) for line in teeth for i in range(length - 1)]
