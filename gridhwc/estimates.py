@@ -39,7 +39,8 @@ class Estimate:
     """`cz_depth` and `cz_count` are upper bounds, at most 15% high, unless `exact`. The rest is always exact.
 
     `options` are the keywords that build this circuit, beside `method`. No circuit without measurement
-    can be shallower than `light_cone`, which is None where it does not apply. `qubits` leaves out borrowed ones.
+    can be shallower than `light_cone`, which is None where it does not apply.
+    `qubits` leaves out borrowed ones.
     """
 
     n: int

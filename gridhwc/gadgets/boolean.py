@@ -54,7 +54,7 @@ def boolean_function(
     if all_to_all:
         require_size((cost := one_hot_outline(values)).operations, MAX_OPERATIONS)
         register, (target,), clean, dirty = (
-            list(itertools.islice(spare, size)) for size in (bits, 1, cost.ancillas, np.count_nonzero(values))
+            list(itertools.islice(spare, size)) for size in (bits, 1, cost.ancillas, int(values.sum()))
         )
         operations = one_hot.evaluate(values[0], register, target, None, clean, dirty)
         return gadget_of([Part("evaluate", operations, ())], ALL_TO_ALL, register[::-1], [target], dirty)

@@ -36,7 +36,7 @@ def evaluate(
     columns = _decode(register[:low], None, clean, operations)
     rows = _decode(register[low:], control, clean, operations)
     values = {index: next(clean) for index in np.flatnonzero(table.any(axis=1)).tolist()}
-    before, fanning, after = [], [], []
+    before, fanning, after = (list[cirq.Operation]() for _ in range(3))
     for flag, column in zip(columns, table.T, strict=True):
         readers = [values[index] for index in np.flatnonzero(column).tolist()]
         carriers = [flag, *itertools.islice(dirty, max(0, len(readers) - 1))]

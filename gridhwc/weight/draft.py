@@ -16,7 +16,7 @@ from gridhwc.weight.siting import square
 
 class Draft(NamedTuple):
     """The stages, not yet packed, and a layout that does not yet know its couplers. A method that
-    copies its sum out and undoes the rest also gives its stages up to `halfway`, and where the sum then is."""
+    copies its sum out and undoes the rest also gives its stages up to `halfway`, and the sum's place then."""
 
     parts: Sequence[Part]
     layout: Layout

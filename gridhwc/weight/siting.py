@@ -48,7 +48,7 @@ def free_sites(request: Request, start: Site, used: Container[Site] = ()) -> Ite
 
 
 def loose_inputs(request: Request) -> tuple[tuple[Site, ...], Iterator[Site]]:
-    """For an oracle with no counter: its inputs, and free sites for its other qubits, if possible amid them."""
+    """For an oracle with no counter: its inputs, and free sites amid them for its other qubits."""
     device, n = request.device, len(request.weights)
     if request.inputs is not None:
         return request.inputs, free_sites(request, by_centrality(request.inputs)[0])

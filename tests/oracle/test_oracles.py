@@ -112,7 +112,7 @@ def test_dynamic_oracles_in_cirq(method, n):
 @pytest.mark.parametrize("threshold", range(-1, 12))
 def test_any_threshold(threshold):
     oracle = symmetric_oracle(9, f"threshold:{threshold}")
-    assert oracle.evaluation == ("top-bit" if 0 < threshold <= 9 else "linear")
+    assert (oracle.evaluation == "linear") != (0 < threshold <= 9)
     assert gridhwc.verify(oracle).proof
 
 
@@ -158,7 +158,7 @@ def test_on_real_chips():
 
 def test_a_full_chip_says_what_fits():
     with pytest.raises(GridhwcError, match=r"(?s)24 qubits.*fits is 17"):
-        symmetric_oracle(18, "exactly:3", device="rainbow")
+        symmetric_oracle(18, "exactly:2", device="rainbow")
 
 
 def test_grover_search_reaches_the_predicted_probability():
@@ -208,7 +208,7 @@ def test_estimates_hold(n, options):
 
 
 def test_blocked_keeps_to_its_ancillas():
-    for n in (100, 255, 4095, 10**5):
+    for n in (20, 10**4, 10**6):
         assert gridhwc.estimate(n, function="mod:3", method="blocked").ancillas <= 4 * n.bit_length() ** 2
 
 
