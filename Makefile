@@ -2,9 +2,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 # Any of them alone: make bench BENCH=scaling
-BENCH ?= against_peers agreement scaling dynamic oracles verification
+BENCH ?= against_peers agreement scaling dynamic oracles validation verification
 
-.PHONY: demo test test-long lint bench clean
+.PHONY: gallery notebooks demo test test-long lint bench clean
 
 demo: .venv/.base
 	$(BIN)/python examples/demo.py build/demo.svg
@@ -20,6 +20,12 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+gallery: .venv/.base
+	$(BIN)/python -m layouts.draw_gallery
+
+notebooks: .venv/.dev
+	$(BIN)/python -m pytest -q --overwrite notebooks
 
 bench: .venv/.bench
 	for name in $(BENCH); do $(BIN)/python -m benchmarks.$$name || exit; done

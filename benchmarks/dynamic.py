@@ -16,7 +16,6 @@ from benchmarks.report import in_fresh_process, print_machine, print_table, time
 SIZES = (7, 15, 31, 63)
 METHODS = ("direct", "two-level", "pyramid")
 DEVICES = ("grid", "all-to-all")
-STYLES = {"direct": "#0072b2", "two-level": "#e69f00", "pyramid": "#009e73", "dynamic-fourier": "#cc79a7"}
 
 
 def build(n: int) -> float:
@@ -38,11 +37,9 @@ def growth(path: str) -> Iterator[tuple[object, ...]]:
     sizes = [2**k for k in range(4, 21)]
     figure, axes = plt.subplots(1, 2, figsize=(9, 3.6), layout="constrained", sharey=True)
     for axis, device in zip(axes, DEVICES, strict=True):
-        found = {method: {n: ancillas(n, method, device) for n in sizes} for method in STYLES}
-        for (method, colour), marker in zip(STYLES.items(), "os^D", strict=True):
-            axis.loglog(sizes, list(found[method].values()), color=colour, marker=marker, ms=4, label=method)
-        axis.set(title=device, xlabel="inputs", ylabel="ancillas")
-        axis.legend(frameon=False)
+        found = {method: {n: ancillas(n, method, device) for n in sizes} for method in METHODS}
+        gridhwc.plot_scaling([*METHODS, "dynamic-fourier"], sizes, "ancillas", axis, device=device)
+        axis.set(title=device)
         for rival, method in zip((None, *METHODS), METHODS, strict=False):
             mine = found[method]
             behind = [n for n in sizes if rival and mine[n] >= found[rival][n]]

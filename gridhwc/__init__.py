@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from gridhwc.estimates import Estimate, estimate, frontier
     from gridhwc.layout import Corridor, Device, HamiltonianCycle, Layout, Patch, Tree, get_device
     from gridhwc.oracle import symmetric_oracle
+    from gridhwc.plots import plot_frontier, plot_scaling
     from gridhwc.simulation import ClusterSimulator
     from gridhwc.verification import Counterexample, VerificationReport, verify
     from gridhwc.weight import hamming_weight, weighted_sum
@@ -38,6 +39,8 @@ __all__ = [
     "get_device",
     "hamming_weight",
     "load",
+    "plot_frontier",
+    "plot_scaling",
     "symmetric_oracle",
     "validate",
     "verify",
@@ -52,6 +55,7 @@ _HOMES = {
     "simulation": ("ClusterSimulator",),
     "verification": ("Counterexample", "VerificationReport", "verify"),
     "estimates": ("Estimate", "estimate", "frontier"),
+    "plots": ("plot_frontier", "plot_scaling"),
     "oracle": ("symmetric_oracle",),
     "weight": ("hamming_weight", "weighted_sum"),
 }

@@ -6,7 +6,7 @@ import dataclasses
 import functools
 import warnings
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import cirq
 
@@ -14,14 +14,19 @@ from gridhwc.checks import counting
 from gridhwc.claim import Claim
 from gridhwc.errors import GridhwcError, known_name, problem
 from gridhwc.feedforward import checked_prefix, measures, rekeyed
+from gridhwc.files import PathLike, suffix_of, write_file
 from gridhwc.formats import saved
-from gridhwc.formats.cirq_json import read_json, write_json
-from gridhwc.formats.files import PathLike, require_suffix
+from gridhwc.formats.circuits import Listing, placement, read_circuit
+from gridhwc.formats.cirq_json import to_json
+from gridhwc.formats.qasm_writer import to_qasm
 from gridhwc.gadgets.reversible import toffoli_count
 from gridhwc.layout import Layout, Site
 from gridhwc.layout.sites import spell
 from gridhwc.native import GATE_SETS, lower, native_gate_sets, pack, pack_stages
 from gridhwc.stages import Part, Stage, parts_of, undone
+
+if TYPE_CHECKING:
+    from gridhwc.draw import Stepper
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -172,20 +177,26 @@ class Construction:
             )
         return compiled
 
-    def save(self, path: PathLike) -> None:
-        """Write a .json file that `gridhwc.load` reads back, and `cirq.read_json` too."""
-        require_suffix(path, ".json", "A construction")
-        contents = saved.Contents(
-            self._circuit,
-            self.layout,
-            self.claim,
-            self.method,
-            self.gate_set,
-            self.stages,
-            self._toffolis,
-            self.evaluation,
-        )
-        write_json(path, saved.to_document(contents))
+    def save(self, path: PathLike, qasm_version: int = 3) -> None:
+        """Write a .json file that `gridhwc.load` and `cirq.read_json` read back, or OpenQASM as .qasm."""
+        if suffix_of(path, (".json", ".qasm"), "A construction") == ".qasm":
+            return write_file(path, to_qasm(self._circuit, self.layout, str(self), qasm_version))
+        contents = saved.Contents(*(getattr(self, field.name) for field in dataclasses.fields(self)))
+        write_file(path, to_json(saved.to_document(contents)))
+
+    def draw(self, path: PathLike) -> None:
+        """Write the layout as .svg, .png or .pdf, or the stepper as .html."""
+        from gridhwc.draw import save_picture  # Matplotlib is slow to import.
+
+        if suffix_of(path, (".svg", ".png", ".pdf", ".html"), "A picture") == ".html":
+            return write_file(path, self.stepper().html)
+        save_picture(self._repr_svg_(), path)
+
+    def stepper(self) -> Stepper:
+        """A page with a slider over the circuit's layers. In a notebook it shows itself."""
+        from gridhwc.draw import stepper_for
+
+        return stepper_for(self._circuit, self.layout, self.stages, str(self))
 
     @functools.cached_property
     def _compiled(self) -> dict[str, Construction]:
@@ -254,28 +265,22 @@ def assemble(
 
 
 def load(path: PathLike) -> Construction:
-    """The construction that `Construction.save` wrote to `path`."""
-    return _from_document(read_json(path), path)
+    """The construction that `Construction.save` wrote to `path`, as JSON."""
+    if isinstance(found := load_any(path), Construction):
+        return found
+    raise problem(
+        "The file holds no gridhwc construction, only a circuit.",
+        "Pass a .json file from Construction.save. validate and `gridhwc verify` take bare circuits too.",
+        file=path,
+    )
 
 
 def load_any(path: PathLike) -> Construction | cirq.AbstractCircuit:
-    """A saved construction, or a circuit that `cirq.to_json` wrote."""
-    value = read_json(path)
-    if isinstance(value, cirq.AbstractCircuit):
-        return value
-    if not saved.is_document(value):
-        raise problem(
-            "The file holds no circuit.",
-            "Pass one written by Construction.save, or by cirq.to_json from a cirq.Circuit.",
-            file=path,
-            holds=type(value).__name__,
-        )
-    return _from_document(value, path)
-
-
-def _from_document(document: object, path: PathLike) -> Construction:
-    contents = saved.from_document(document, path)
+    """OpenQASM comes on the sites that it names, or else on LineQubits."""
+    if isinstance(found := read_circuit(path), Listing):
+        circuit, _, sites = found
+        return circuit if sites is None else circuit.unfreeze().transform_qubits(placement(circuit, sites))
     try:
-        return Construction(*contents)
+        return Construction(*found)
     except GridhwcError as error:
         raise saved.damaged(path, str(error).split("\n")[0]) from None

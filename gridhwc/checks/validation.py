@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import dataclasses
+import html
+import os
 from collections.abc import Hashable, Iterator
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import cirq
 
 from gridhwc.errors import brief, plural, problem
-from gridhwc.layout import Avoid, Device, DeviceLike, Layout, Site, get_device
+from gridhwc.files import PathLike
+from gridhwc.formats.circuits import Listing, Sites, placement, read_circuit
+from gridhwc.layout import Avoid, Device, DeviceLike, Layout, Site, get_device, scene, svg
 from gridhwc.layout.sites import coupler, distance, spell
 
 NOT_NEIGHBOURS = "not neighbours"
@@ -29,7 +33,7 @@ class Placed(Protocol):
     """A circuit that knows its layout, as a `Construction` does."""
 
     @property
-    def circuit(self) -> cirq.Circuit: ...
+    def circuit(self) -> cirq.AbstractCircuit: ...
 
     @property
     def layout(self) -> Layout: ...
@@ -40,7 +44,8 @@ class Violation:
     """One thing wrong with one operation.
 
     `moment` indexes the circuit that was checked. Inside a `CircuitOperation`, `inside` holds the
-    moment at each deeper level, and `qubits` are those that the gate finally acts on.
+    moment at each deeper level, and `qubits` are those that the gate finally acts on. `line` is
+    its line in an OpenQASM file.
     """
 
     moment: int
@@ -49,11 +54,14 @@ class Violation:
     reason: str
     detail: str = ""
     inside: tuple[int, ...] = ()
+    line: int | None = None
 
     def __str__(self) -> str:
-        place = ".".join(map(str, (self.moment, *self.inside)))
+        place = (
+            f"line {self.line}" if self.line else "moment " + ".".join(map(str, (self.moment, *self.inside)))
+        )
         detail = f" ({self.detail})" if self.detail else ""
-        return f"moment {place}: {self._gate_name} on {spell(self.qubits)}: {self.reason}{detail}"
+        return f"{place}: {self._gate_name} on {spell(self.qubits)}: {self.reason}{detail}"
 
     @property
     def _gate_name(self) -> str:
@@ -73,6 +81,7 @@ class ValidationReport:
     device: Device
     native: bool
     violations: tuple[Violation, ...]
+    _used: frozenset[tuple[cirq.Qid, ...]] = dataclasses.field(default=frozenset(), compare=False)
 
     @property
     def ok(self) -> bool:
@@ -87,6 +96,22 @@ class ValidationReport:
     def __repr__(self) -> str:
         return self._text(_MOST_SHOWN)
 
+    def to_svg(self) -> str:
+        """The sites and couplers that the circuit uses, on the chip, with the violations marked."""
+        groups: list[Any] = sorted(each for each in self._used if all(isinstance(q, Site) for q in each))
+        faulty = sorted({q for each in self.violations for q in each.qubits if isinstance(q, Site)})
+        bad = {each.qubits for each in self.violations if len(each.qubits) > 1}
+        shown = scene.Scene(
+            self.device,
+            {scene.SITE: sorted({site for group in groups for site in group}), scene.FAULT: faulty},
+            couplers=[group for group in groups if len(group) == 2 and group not in bad],
+            bad_pairs=[group for group in groups if group in bad],
+        )
+        return svg.draw(shown, self._text(0).split("\n")[0].removesuffix(":"))
+
+    def _repr_html_(self) -> str:
+        return self.to_svg() + ("" if self.ok else f"<pre>{html.escape(repr(self))}</pre>")
+
     def _text(self, most: int) -> str:
         if self.ok:
             checked = "sites, couplers and gates" if self.native else "sites and couplers; gates not checked"
@@ -99,30 +124,49 @@ class ValidationReport:
 
 
 def validate(
-    circuit: cirq.AbstractCircuit | Placed, device: DeviceLike = None, avoid: Avoid = (), native: bool = False
+    circuit: cirq.AbstractCircuit | Placed | PathLike,
+    device: DeviceLike = None,
+    avoid: Avoid = (),
+    native: bool = False,
+    *,
+    sites: Sites | None = None,
 ) -> ValidationReport:
     """List every operation that the device cannot run where it stands.
 
-    The device defaults to a construction's own, and to the open grid for a bare circuit. With
-    `native`, the gates must be the device's own too; one that declares none runs CZ and any
-    one-qubit operation. A repeated subcircuit is checked once.
+    It takes a circuit, a construction, or the path of a file of either, in JSON or OpenQASM. The device
+    defaults to a construction's own, and otherwise to the open grid. With `native`, the gates must be the
+    device's own too; one that declares none runs CZ and any one-qubit operation. `sites` gives the site for
+    each index, where the qubits have only numbers. A repeated subcircuit is checked once.
 
     >>> validate(cirq.Circuit(cirq.CZ(cirq.GridQubit(0, 0), cirq.GridQubit(1, 1))))
     1 violation on grid:
         moment 0: CZ on q(0, 0), q(1, 1): not neighbours
     """
-    if not isinstance(circuit, cirq.AbstractCircuit):
-        if not isinstance(circuit, Placed):
-            raise problem(
-                "validate takes a cirq.Circuit or a Construction.",
-                "Wrap operations in cirq.Circuit(...), and open a saved construction with gridhwc.load.",
-                given=brief(circuit),
-            )
-        device = circuit.layout.device if device is None else device
-        circuit = circuit.circuit
-    chip = get_device(device, avoid)
-    violations = tuple(_Inspector(chip, native).violations(circuit, {}, conditioned=False))
-    return ValidationReport(chip, bool(native), violations)
+    subject = read_circuit(circuit) if isinstance(circuit, str | os.PathLike) else circuit
+    if isinstance(subject, cirq.AbstractCircuit):
+        subject = Listing(subject)
+    elif isinstance(subject, Placed):
+        device, subject = subject.layout.device if device is None else device, Listing(subject.circuit)
+    if not isinstance(subject, Listing):
+        raise problem(
+            "validate takes a cirq.Circuit, a Construction, or the path of a file.",
+            "Wrap operations in cirq.Circuit(...).",
+            given=brief(circuit),
+        )
+    chip, (gates, lines, _) = get_device(device, avoid), subject
+    sites = subject.sites if sites is None else sites
+    if sites is None and lines and not chip.all_to_all:
+        raise problem(
+            "The file does not say where its qubits are.",
+            'Give the site of each index: sites=[...], or --sites "4,5 4,6 …".',
+            file=circuit,
+        )
+    inspector = _Inspector(chip, native)
+    found = inspector.violations(gates, {} if sites is None else placement(gates, sites), conditioned=False)
+    violations = tuple(
+        dataclasses.replace(each, line=lines[each.moment]) if lines else each for each in found
+    )
+    return ValidationReport(chip, bool(native), violations, inspector.used())
 
 
 class _Inspector:
@@ -130,10 +174,15 @@ class _Inspector:
 
     def __init__(self, device: Device, native: bool) -> None:
         self._device, self._native = device, native
-        self._placements: dict[Hashable, list[tuple[str, str]]] = {}
+        self._placements: dict[tuple[tuple[cirq.Qid, ...], bool], list[tuple[str, str]]] = {}
         self._gates: dict[Hashable, bool] = {}
         # Hashing a nested circuit is slow, so the key is its id; holding the circuit keeps that unique.
         self._subcircuits: dict[Hashable, tuple[cirq.FrozenCircuit, list[Violation]]] = {}
+
+    def used(self) -> frozenset[tuple[cirq.Qid, ...]]:
+        """The qubits of each gate so far; one by one, where it acts on each alone."""
+        together = (qubits for qubits, uncoupled in self._placements if not uncoupled)
+        return frozenset([*together, *((qubit,) for qubits, _ in self._placements for qubit in qubits)])
 
     def violations(
         self, circuit: cirq.AbstractCircuit, moved: dict[cirq.Qid, cirq.Qid], conditioned: bool
@@ -154,7 +203,7 @@ class _Inspector:
                     faults = self._placements[key] = list(self._placement_faults(*key))
                 for reason, detail in faults:
                     yield Violation(index, bare.gate, qubits, reason, detail)
-                if not self._native:
+                if not self._native or not qubits:
                     continue
                 if waits and self._device.gateset is not None:
                     detail = "the device's specification has no feed-forward"
@@ -176,7 +225,11 @@ class _Inspector:
             body = call.circuit
             if backwards or resolver:  # These change the gates, and so whether they are native.
                 body = cirq.resolve_parameters(body**-1 if backwards else body, resolver, recursive=False)
-            self._subcircuits[key] = call.circuit, list(self.violations(body, final, conditioned))
+            # Nested calls could repeat one fault more often than any list can hold.
+            distinct: dict[Hashable, Violation] = {}
+            for found in self.violations(body, final, conditioned):
+                distinct.setdefault((id(found.gate), found.qubits, found.reason), found)
+            self._subcircuits[key] = call.circuit, list(distinct.values())
         return self._subcircuits[key][1]
 
     def _placement_faults(self, qubits: tuple[cirq.Qid, ...], uncoupled: bool) -> Iterator[tuple[str, str]]:

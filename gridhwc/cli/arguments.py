@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A saved construction.", show_default=False)]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON, for scripts.")]
 Device = Annotated[
-    str | None, typer.Option("--device", "-d", metavar="NAME", help="A name from `gridhwc devices`.")
+    str | None,
+    typer.Option("--device", "-d", metavar="NAME", help="One of `gridhwc devices`, or a map's file."),
 ]
 Avoid = Annotated[
     list[str] | None,
@@ -39,7 +40,8 @@ Compile = Annotated[bool, typer.Option("--compile", help="Compile to the device'
 GateSet = Annotated[str | None, typer.Option(metavar="NAME", help="Compile to cz, sqrt-iswap or syc.")]
 Phase = Annotated[bool, typer.Option("--phase", help="The oracle gives a sign, and has no target.")]
 Control = Annotated[str | None, typer.Option(metavar="SITE", help='An oracle\'s control: "4,5", or auto.')]
-Output = Annotated[Path | None, typer.Option("--output", "-o", help="Save it as this .json file.")]
+Output = Annotated[Path | None, typer.Option("--output", "-o", help="Save it as this .json or .qasm file.")]
+QasmVersion = Annotated[int, typer.Option(min=2, max=3, help="The OpenQASM version of a .qasm file.")]
 
 # The keywords that every builder takes, each with its default.
 _BUILDER_OPTIONS: dict[str, tuple[object, object]] = {

@@ -15,7 +15,7 @@ import typer
 import gridhwc
 from gridhwc.cli import arguments, tables
 from gridhwc.errors import GridhwcError
-from gridhwc.formats.files import require_suffix, write_text
+from gridhwc.files import suffix_of
 
 Parameters = ParamSpec("Parameters")
 
@@ -60,12 +60,13 @@ def weight(
     compiled: arguments.Compile = False,
     gate_set: arguments.GateSet = None,
     output: arguments.Output = None,
+    qasm_version: arguments.QasmVersion = 3,
     as_json: arguments.Json = False,
     **options: Any,
 ) -> None:
     """Build a counter of N inputs, and print its cost."""
     build = functools.partial(gridhwc.hamming_weight, arguments.count_or_sites(n, inputs), **options)
-    _deliver(build, compiled, gate_set, output, as_json)
+    _deliver(build, compiled, gate_set, output, qasm_version, as_json)
 
 
 @app.command(context_settings=_TAKES_N)
@@ -83,13 +84,14 @@ def oracle(
     compiled: arguments.Compile = False,
     gate_set: arguments.GateSet = None,
     output: arguments.Output = None,
+    qasm_version: arguments.QasmVersion = 3,
     as_json: arguments.Json = False,
     **options: Any,
 ) -> None:
     """Build an oracle for symmetric functions of N inputs, and print its cost."""
     count, options = arguments.count_or_sites(n, inputs), options | {"control": arguments.control(control)}
     build = functools.partial(gridhwc.symmetric_oracle, count, functions, phase=phase, **options)
-    _deliver(build, compiled, gate_set, output, as_json)
+    _deliver(build, compiled, gate_set, output, qasm_version, as_json)
 
 
 def _deliver(
@@ -97,15 +99,16 @@ def _deliver(
     compiled: bool,
     gate_set: str | None,
     output: Path | None,
+    qasm_version: int,
     as_json: bool,
 ) -> None:
     if output is not None:
-        require_suffix(output, ".json", "A construction")
+        suffix_of(output, (".json", ".qasm"), "A construction")
     built = build()
     if compiled or gate_set is not None:
         built = built.compile(gate_set)
     if output is not None:
-        built.save(output)
+        built.save(output, qasm_version)
     if as_json:
         tables.print_json(tables.construction_values(built))
     else:
@@ -137,16 +140,26 @@ def estimate(
 @app.command()
 @_reporting
 def validate(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A saved construction, or Cirq's JSON.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A saved construction, Cirq's JSON, or OpenQASM.")
+    ],
     device: arguments.Device = None,
     avoid: arguments.Avoid = None,
     native: Annotated[bool, typer.Option("--native", help="The gates must be the device's own.")] = False,
+    sites: Annotated[list[str] | None, arguments.sites_option("The site of each numbered qubit.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Draw it as .svg, .png or .pdf.")
+    ] = None,
     as_json: arguments.Json = False,
 ) -> None:
     """List every gate that the device cannot run where it stands."""
-    from gridhwc.construction import load_any
+    report = gridhwc.validate(
+        file, device, arguments.avoided(avoid), native, sites=arguments.sites(sites, "--sites")
+    )
+    if output is not None:
+        from gridhwc.draw import save_picture
 
-    report = gridhwc.validate(load_any(file), device, arguments.avoided(avoid), native)
+        save_picture(report.to_svg(), output)
     if as_json:
         found = [violation.to_dict() for violation in report.violations]
         tables.print_json(
@@ -200,20 +213,19 @@ def verify(
 @_reporting
 def draw(
     file: arguments.File,
-    output: Annotated[Path | None, typer.Option("--output", "-o", help="The .svg file to write.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="A .svg, .png, .pdf or .html file.")
+    ] = None,
     as_json: arguments.Json = False,
 ) -> None:
-    """Draw a construction's layout as SVG: to a file, or to standard output."""
-    if output is not None:
-        require_suffix(output, ".svg", "A picture")
+    """Draw a construction's layout, or as .html its layers one by one. Without -o, print the SVG."""
     construction = gridhwc.load(file)
-    picture = construction.layout.to_svg(str(construction))
     if output is not None:
-        write_text(output, picture)
+        construction.draw(output)
     if as_json:
-        tables.print_json({"svg": picture} if output is None else {"file": str(output)})
+        tables.print_json({"svg": construction._repr_svg_()} if output is None else {"file": str(output)})
     elif output is None:
-        print(picture.encode("ascii", "xmlcharrefreplace").decode(), end="")
+        print(construction._repr_svg_().encode("ascii", "xmlcharrefreplace").decode(), end="")
 
 
 @app.command()

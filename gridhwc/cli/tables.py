@@ -99,7 +99,7 @@ def print_chip(device: Device) -> None:
     """The chip's sites as a map, with row and column numbers."""
     points = {(site.row, site.col) for site in device.sites or ()}
     if points:
-        cols = range(max(col for _, col in points) + 1)
+        cols = sorted({col for _, col in points})
         print("\n   " + "".join(f"{col:>3}" for col in cols))
         for row in sorted({row for row, _ in points}):
             print(f"{row:>3}" + "".join("  X" if (row, col) in points else "  ." for col in cols))

@@ -8,8 +8,8 @@ import cirq
 
 from gridhwc.claim import Claim
 from gridhwc.errors import GridhwcError, brief, problem
+from gridhwc.files import PathLike
 from gridhwc.formats.cirq_json import is_portable
-from gridhwc.formats.files import PathLike
 from gridhwc.layout import DEVICE_NAMES, Corridor, Device, HamiltonianCycle, Layout, Patch, Site, get_device
 from gridhwc.layout.layout import REGISTERS
 from gridhwc.stages import Effect, Stage
@@ -61,13 +61,6 @@ def to_document(contents: Contents) -> dict[str, Any]:
 
 
 def from_document(document: Any, path: PathLike) -> Contents:
-    if not is_document(document):
-        raise problem(
-            "The file holds no gridhwc construction.",
-            "Pass one written by Construction.save or `gridhwc weight -o`; cirq.read_json opens others.",
-            file=path,
-            holds=type(document).__name__,
-        )
     version = document.get("version")
     if type(version) is int and version > VERSION:
         raise problem(
@@ -165,6 +158,7 @@ def _device_entry(device: Device) -> dict[str, Any]:
         "couplers": None if device.couplers is None else sorted(map(_points, device.couplers)),
         "dead_sites": sorted(_points(device.dead_sites)),
         "dead_couplers": sorted(map(_points, device.dead_couplers)),
+        "errors": [[_points(pair), error] for pair, error in device.errors],
     }
     if device.name not in DEVICE_NAMES and device.gateset is not None:
         entry["gates"] = sorted(filter(is_portable, device.gateset.gates), key=repr)
@@ -189,6 +183,7 @@ def _device(entry: dict[str, Any]) -> Device:
         dead_couplers=frozenset(_pairs(entry["dead_couplers"])),
         gateset=gateset,
         durations=durations,
+        errors=tuple((_pairs([pair])[0], float(error)) for pair, error in entry["errors"]),
     )
 
 

@@ -5,7 +5,6 @@ import itertools
 from collections.abc import Iterable
 
 import cirq
-import numpy as np
 
 from gridhwc.blueprints.crossbar import Steps
 from gridhwc.blueprints.evaluations import Lookup, Rectangle, monomials_outline, one_hot_outline

@@ -29,6 +29,9 @@ class Gadget:
     levels: tuple[int, ...] = ()
     _parts: Sequence[Part] = dataclasses.field(default=(), repr=False)
 
+    def _repr_svg_(self) -> str:
+        return self.layout.to_svg()
+
 
 def multi_and(inputs: int, key_prefix: str = KEY_PREFIX) -> Gadget:
     """XOR the AND of the inputs into the output: constant depth, and O(s log s) ancillas for s inputs."""

@@ -1,6 +1,8 @@
 """The named devices, and turning whatever a caller passes as `device=` into a `Device`."""
 
 import functools
+import os
+import re
 from typing import TypeAlias
 
 import cirq
@@ -9,8 +11,9 @@ import networkx as nx
 
 from gridhwc.errors import brief, known_name, problem
 from gridhwc.layout.device import ALL_TO_ALL, OPEN_GRID, Avoid, Device
+from gridhwc.layout.maps import read_map
 
-DeviceLike: TypeAlias = "str | Device | cirq.Device | nx.Graph | None"
+DeviceLike: TypeAlias = "str | os.PathLike[str] | Device | cirq.Device | nx.Graph | None"
 
 CHIP_NAMES = ("sycamore", "sycamore23", "willow", "weber", "rainbow")
 DEVICE_NAMES = (*CHIP_NAMES, OPEN_GRID.name, ALL_TO_ALL.name)
@@ -37,7 +40,7 @@ _EXACT_PROBES = 7  # The first few stand for themselves, and the rest for their 
 
 
 def get_device(device: DeviceLike = None, avoid: Avoid = ()) -> Device:
-    """The `Device` for a name, a `cirq.Device`, a networkx graph of GridQubits, or None (the open grid).
+    """The `Device` for a name, a map's path, a `cirq.Device`, a networkx graph, or None (the open grid).
 
     >>> get_device("sycamore", avoid=[cirq.GridQubit(4, 5)])
     <Device sycamore, 54 qubits, 1 avoided>
@@ -46,6 +49,8 @@ def get_device(device: DeviceLike = None, avoid: Avoid = ()) -> Device:
         found = OPEN_GRID
     elif isinstance(device, Device):
         found = device
+    elif isinstance(device, os.PathLike) or (isinstance(device, str) and _is_path(device)):
+        found = read_map(device)
     elif isinstance(device, str):
         found = _named(known_name(device, "device", DEVICE_NAMES))
     elif isinstance(device, nx.Graph):
@@ -62,6 +67,10 @@ def get_device(device: DeviceLike = None, avoid: Avoid = ()) -> Device:
             names=", ".join(DEVICE_NAMES),
         )
     return found.avoiding(() if avoid is None else avoid)
+
+
+def _is_path(text: str) -> bool:
+    return bool(re.search(r"[./\\]", text)) or (text.lower() not in DEVICE_NAMES and os.path.isfile(text))
 
 
 @functools.cache

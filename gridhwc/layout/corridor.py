@@ -7,9 +7,11 @@ import itertools
 from collections.abc import Iterable, Iterator
 
 from gridhwc.errors import brief, listed, problem
+from gridhwc.layout import svg
 from gridhwc.layout.catalog import DeviceLike, get_device
 from gridhwc.layout.device import Device
 from gridhwc.layout.patch import Patch
+from gridhwc.layout.scene import SITE, Scene
 from gridhwc.layout.sites import Site, checked_sites, spell
 
 
@@ -33,6 +35,9 @@ class Corridor:
 
     def __len__(self) -> int:
         return len(self.sites)
+
+    def _repr_svg_(self) -> str:
+        return svg.draw(Scene(self.device, {SITE: self.sites}, corridors=[self.sites]), repr(self)[1:-1])
 
     def __repr__(self) -> str:
         return f"<Corridor of {len(self)} sites, {self.sites[0]} to {self.sites[-1]}>"
@@ -84,6 +89,12 @@ class HamiltonianCycle:
 
     def __len__(self) -> int:
         return len(self.sites)
+
+    def _repr_svg_(self) -> str:
+        sites = list(dict.fromkeys(itertools.chain(self, *self.patches)))
+        return svg.draw(
+            Scene(self.device, {SITE: sites}, self.patches, cycles=[self.sites]), repr(self)[1:-1]
+        )
 
     def __repr__(self) -> str:
         return f"<HamiltonianCycle of {len(self)} sites through {len(self.patches)} patches>"

@@ -10,6 +10,8 @@ from typing import TypeAlias
 import cirq
 
 from gridhwc.errors import brief, listed, problem
+from gridhwc.layout import svg
+from gridhwc.layout.scene import SITE, Scene
 from gridhwc.layout.sites import Coupler, Site, around, checked_sites, coupler, distance, spell
 
 Avoid: TypeAlias = Iterable[Site | Iterable[Site]]
@@ -20,7 +22,8 @@ class Device:
     """A chip, the open grid or all-to-all connectivity, less what must be avoided.
 
     Get one from `gridhwc.get_device`. `sites` and `couplers` are those of the intact chip, and None
-    where there is no limit. `site in device` and `coupled` take the dead ones into account.
+    where there is no limit. `site in device` and `coupled` take the dead ones into account. `errors` are
+    those of the couplers, where a device map gives them.
     """
 
     name: str
@@ -33,6 +36,7 @@ class Device:
     durations: tuple[tuple[cirq.GateFamily, cirq.Duration], ...] = dataclasses.field(
         default=(), compare=False
     )
+    errors: tuple[tuple[Coupler, float], ...] = ()
 
     def __post_init__(self) -> None:
         if (self.sites is None) != (self.couplers is None) or (self.all_to_all and self.sites is not None):
@@ -140,6 +144,16 @@ class Device:
             for site in found[-1]:
                 del left[site]
         return sorted(found, key=len, reverse=True)
+
+    def _repr_svg_(self) -> str:
+        """An unbounded device shows a corner of itself, and what is avoided."""
+        dead = [*self.dead_sites, *(site for pair in self.dead_couplers for site in pair)]
+        sites = sorted(
+            self.sites or {*Site.rect(3, 3), *dead, *(near for site in dead for near in around(site))}
+        )
+        working = dict.fromkeys(site for site in sites if site in self)
+        pairs = [(a, b) for a in working for b in self.neighbours(a, working) if a < b]
+        return svg.draw(Scene(self, {SITE: list(working)}, couplers=pairs), repr(self)[1:-1])
 
     def __repr__(self) -> str:
         size = "" if self.sites is None else f", {len(self.sites)} qubits"

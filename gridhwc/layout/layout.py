@@ -6,7 +6,7 @@ import dataclasses
 from typing import Any
 
 from gridhwc.errors import brief, listed, plural, problem
-from gridhwc.layout import svg
+from gridhwc.layout import scene, svg
 from gridhwc.layout.catalog import get_device
 from gridhwc.layout.corridor import Corridor, HamiltonianCycle
 from gridhwc.layout.device import Device
@@ -82,7 +82,11 @@ class Layout:
 
     def to_svg(self, title: str = "") -> str:
         """A self-contained picture of the layout on its device, with a legend."""
-        return svg.draw(self, title or f"{plural(len(self.inputs), 'input')} on {self.device.name}")
+        marks = {scene.INPUT: self.inputs, scene.OUTPUT: self.outputs, scene.ANCILLA: self.ancillas}
+        marks |= {scene.BORROWED: self.borrowed, scene.CONTROL: (self.control,) if self.control else ()}
+        paths = ([each.sites for each in self.corridors], [each.sites for each in self.cycles])
+        shown = scene.Scene(self.device, marks, self.patches, *paths, self.couplers)
+        return svg.draw(shown, title or f"{plural(len(self.inputs), 'input')} on {self.device.name}")
 
     def _repr_svg_(self) -> str:
         return self.to_svg()

@@ -7,8 +7,10 @@ import functools
 from collections.abc import Iterable, Iterator
 
 from gridhwc.errors import brief, problem
+from gridhwc.layout import svg
 from gridhwc.layout.catalog import DeviceLike, get_device
 from gridhwc.layout.device import Device
+from gridhwc.layout.scene import SITE, Scene
 from gridhwc.layout.sites import Site, by_centrality, checked_sites, spell
 from gridhwc.layout.tree import Tree
 
@@ -100,6 +102,9 @@ class Patch:
                 as_short = depths.get(blade) == depths[source] and self.device.coupled(site, blade)
                 parents[site] = blade if as_short else source
         return Tree(self.root, parents, self.device)
+
+    def _repr_svg_(self) -> str:
+        return svg.draw(Scene(self.device, {SITE: self.sites}, [self]), repr(self)[1:-1])
 
     def __repr__(self) -> str:
         name = f" {self.name!r}" if self.name else ""

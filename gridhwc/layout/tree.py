@@ -8,8 +8,10 @@ from collections.abc import Iterable, Mapping
 
 from gridhwc.blueprints.trees import broadcast_edges
 from gridhwc.errors import problem
+from gridhwc.layout import svg
 from gridhwc.layout.catalog import DeviceLike, get_device
 from gridhwc.layout.device import Device
+from gridhwc.layout.scene import SITE, Scene
 from gridhwc.layout.sites import Site, checked_sites, spell
 
 
@@ -93,6 +95,9 @@ class Tree:
         return Tree(
             self.root, {child: parent for parent, child in self.edges if child in needed}, self.device
         )
+
+    def _repr_svg_(self) -> str:
+        return svg.draw(Scene(self.device, {SITE: self.sites}, couplers=self.edges), repr(self)[1:-1])
 
     def __repr__(self) -> str:
         return (

@@ -1,6 +1,7 @@
 """What a verification found, and how much that is worth."""
 
 import dataclasses
+import html
 from typing import Any
 
 from gridhwc.errors import plural
@@ -78,6 +79,10 @@ class VerificationReport:
 
     def to_dict(self) -> dict[str, Any]:
         return {"ok": self.ok, **dataclasses.asdict(self)}
+
+    def _repr_html_(self) -> str:
+        colour = {PASSED: "#009e73", FAILED: "#d55e00"}.get(self.status, "#e69f00")
+        return f'<pre style="border-left:6px solid {colour};padding:6px 10px">{html.escape(repr(self))}</pre>'
 
     def __repr__(self) -> str:
         if self.method is None or self.status == NOT_CHECKED:

@@ -1,0 +1,89 @@
+"""One self-contained page that steps through a circuit's layers, on its layout."""
+
+import dataclasses
+import html
+import json
+import re
+import string
+from collections.abc import Iterator, Sequence
+from importlib import resources
+from typing import Any
+
+import cirq
+
+from gridhwc.errors import problem
+from gridhwc.layout import Layout, Site
+from gridhwc.layout.scene import PITCH, escaped
+from gridhwc.stages import Stage, stage_indices
+
+_MOST_OPERATIONS = 500_000
+_PAIRS: dict[cirq.Gate, str] = {cirq.CNOT: "cnot", cirq.SWAP: "swap"}
+
+
+@dataclasses.dataclass(frozen=True, repr=False)
+class Stepper:
+    """`html` is the whole page. In a notebook it shows itself."""
+
+    html: str
+
+    def _repr_html_(self) -> str:
+        found = re.search(r'height="([0-9]+)"', self.html)
+        size = f"width:100%;height:{int(found[1] if found else 0) + 130}px;border:0"
+        return f'<iframe sandbox="allow-scripts" style="{size}" srcdoc="{html.escape(self.html)}"></iframe>'
+
+    def __repr__(self) -> str:
+        return "<Stepper: show it in a notebook, or save its .html>"
+
+
+def stepper_for(
+    circuit: cirq.AbstractCircuit, layout: Layout, stages: Sequence[Stage], title: str
+) -> Stepper:
+    if (size := sum(map(len, circuit))) > _MOST_OPERATIONS:
+        raise problem(
+            "The circuit is too large to step through.",
+            "Draw it as .svg, or step through a smaller one.",
+            operations=f"{size:,}",
+            limit=f"{_MOST_OPERATIONS:,}",
+        )
+    indices = stage_indices(circuit, stages) if stages else [[] for _ in circuit]
+    # Compiled gates no longer show where a qubit moves.
+    tours = layout.cycles if stages else ()
+    controls = _followed(circuit, [site for cycle in tours for site in cycle.sites[: len(cycle.patches)]])
+    layers = [
+        {
+            "stage": "; ".join(stages[index].name for index in sorted(set(found))),
+            "gates": [[_kind(op), *(x for qubit in op.qubits for x in _point(qubit))] for op in moment],
+            "controls": list(map(_point, now)),
+        }
+        for moment, found, now in zip(circuit, indices, controls, strict=True)
+    ]
+    template = string.Template(resources.files("gridhwc.draw").joinpath("stepper.html").read_text("utf-8"))
+    data = json.dumps(layers, separators=(",", ":")).replace("<", "\\u003c")
+    return Stepper(template.substitute(title=escaped(title), picture=layout.to_svg(title), layers=data))
+
+
+def _point(site: Any) -> tuple[int, int]:
+    return site.col * PITCH, site.row * PITCH
+
+
+def _kind(op: cirq.Operation) -> str:
+    if op.gate is None:
+        return "conditioned"
+    if isinstance(op.gate, cirq.MeasurementGate | cirq.ResetChannel):
+        return "measure" if isinstance(op.gate, cirq.MeasurementGate) else "reset"
+    return "single" if len(op.qubits) == 1 else _PAIRS.get(op.gate, "pair")
+
+
+def _followed(circuit: cirq.AbstractCircuit, starts: Sequence[Site]) -> Iterator[list[cirq.Qid]]:
+    """Where these sites' contents are after each moment. Two opposite CNOTs move a fresh qubit too."""
+    held: dict[cirq.Qid, int] = {site: index for index, site in enumerate(starts)}
+    last: dict[cirq.Qid, cirq.Operation] = {}
+    for moment in circuit:
+        for op in moment:
+            if len(op.qubits) == 2:
+                a, b = op.qubits
+                shifted = op.gate == cirq.CNOT and last.get(a) == last.get(b) == cirq.CNOT(b, a)
+                if shifted or op.gate == cirq.SWAP:
+                    held.update({there: held.pop(here) for here, there in ((a, b), (b, a)) if here in held})
+            last.update(dict.fromkeys(op.qubits, op))
+        yield sorted(held, key=held.__getitem__)

@@ -1,0 +1,129 @@
+"""The one place that reads a user's file, and the one that writes it."""
+
+import codecs
+import gzip
+import io
+import itertools
+import os
+import secrets
+import shutil
+import stat
+import zlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TypeAlias
+
+from gridhwc.errors import GridhwcError, brief, problem
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+LARGEST_FILE = 2 << 30
+LARGEST_UNPACKED = 256 << 20
+
+_NOT_BRACKETS = bytes(byte for byte in range(256) if byte not in b"([{)]}")
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    ("utf-32", (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)),
+    ("utf-16", (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)),
+)
+
+
+def as_path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise problem("That is not a file name.", 'Pass a path, such as "counter.json".', given=brief(path))
+    return Path(os.path.expanduser(path))
+
+
+def suffix_of(path: PathLike, known: Sequence[str], what: str) -> str:
+    """Refuse to write one format under the name of another."""
+    if (suffix := as_path(path).suffix.lower()) not in known:
+        names = " or ".join(known)
+        raise problem(f"{what} is saved as a {names} file.", f"End the name with {names}.", file=path)
+    return suffix
+
+
+def _too_large(path: PathLike, limit: int, what: str = "The file is") -> GridhwcError:
+    return problem(
+        f"{what} too large.", "Check that it is the right file.", file=path, limit=f"{limit >> 20:,} MiB"
+    )
+
+
+def _read_bytes(path: PathLike, limit: int) -> bytes:
+    try:
+        if (status := as_path(path).stat()).st_size > limit:
+            raise _too_large(path, limit)
+        # A pipe or a device gives no size in advance.
+        limit = limit if stat.S_ISREG(status.st_mode) else min(limit, LARGEST_UNPACKED)
+        with as_path(path).open("rb") as stream:
+            data = stream.read(status.st_size + 1 if stat.S_ISREG(status.st_mode) else limit + 1)
+    except OSError as error:
+        raise problem("Cannot read the file.", "Check its name.", file=path, cause=error.strerror) from None
+    if len(data) > limit:
+        raise _too_large(path, limit)
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read((limit := min(limit, LARGEST_UNPACKED)) + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise problem(
+            "The gzip file is damaged, or is cut short.", "Pack it again.", file=path, cause=error
+        ) from None
+    if len(data) > limit:
+        raise _too_large(path, limit, "Unpacked, the file is")
+    return data
+
+
+def require_shallow(code: str, deepest: int, path: PathLike) -> None:
+    """`code` must hold no strings or comments with brackets in them."""
+    steps = code.encode().translate(bytes.maketrans(b"([{)]}", b"\1\1\1\xff\xff\xff"), _NOT_BRACKETS)
+    if max(itertools.accumulate(memoryview(steps).cast("b")), default=0) > deepest:
+        raise problem(
+            "The file is nested too deeply.", "Flatten the circuit.", file=path, limit=f"{deepest} levels"
+        )
+
+
+def read_text(path: PathLike, limit: int = LARGEST_FILE) -> str:
+    """The file's text, whether it was saved as UTF-8, with a byte-order mark, as UTF-16, or gzipped."""
+    data = _read_bytes(path, limit)
+    encoding = next((name for name, marks in _MARKS if data.startswith(marks)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in data[:2]:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding == "utf-8-sig" and b"\0" not in data and data.lstrip()[:1] not in b"{[":
+            return data.decode("cp1252", "replace")  # A spreadsheet's export, with an accent in its title.
+        raise problem(
+            "The file is not Unicode text.",
+            "Save it as UTF-8, and unpack it first if it is compressed.",
+            file=path,
+            cause=f"{error.reason} at byte {error.start}",
+        ) from None
+
+
+def write_file(path: PathLike, contents: str | bytes) -> None:
+    """Replace the file in one step, so that an interrupted write leaves the old one whole."""
+    if len(data := contents.encode() if isinstance(contents, str) else contents) > LARGEST_FILE:
+        raise problem("The file would be too large to read back.", "Save a smaller circuit.", file=path)
+    target = Path(os.path.realpath(as_path(path)))
+    draft = target.parent / f".gridhwc-{secrets.token_hex(8)}.tmp"
+    try:
+        stream = draft.open("xb")
+        try:
+            with stream:
+                stream.write(data)
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.is_file():
+                shutil.copymode(target, draft)
+            os.replace(draft, target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise problem(
+            "Cannot write the file.",
+            "Choose a file in a folder that exists and that you may write to.",
+            file=path,
+            cause=error.strerror,
+        ) from None

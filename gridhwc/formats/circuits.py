@@ -1,0 +1,60 @@
+"""Any file that holds a circuit, told apart by what is in it."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
+
+import cirq
+
+from gridhwc.errors import problem, whole_number
+from gridhwc.files import PathLike, read_text
+from gridhwc.formats import saved
+from gridhwc.formats.cirq_json import from_json
+from gridhwc.layout import Site
+from gridhwc.layout.sites import checked_sites
+
+Sites: TypeAlias = Iterable[Site] | Mapping[int, Site]
+
+
+class Listing(NamedTuple):
+    """A circuit from a file. OpenQASM comes on LineQubits, with one operation in each moment, the `lines`
+    of those, and the `sites` that its comments give."""
+
+    circuit: cirq.AbstractCircuit
+    lines: Sequence[int] | None = None
+    sites: Sequence[Site] | None = None
+
+
+def read_circuit(path: PathLike) -> saved.Contents | Listing:
+    text = read_text(path)
+    if text.lstrip()[:1] not in ("", "{", "[") and re.search(r"(?i)\b(openqasm|qreg|qubit)\b", text):
+        from gridhwc.formats.qasm_reader import from_qasm  # The parser is slow to import.
+
+        return Listing(*from_qasm(text, path))
+    if isinstance(value := from_json(text, path), cirq.AbstractCircuit):
+        return Listing(value)
+    if not saved.is_document(value):
+        raise problem(
+            "The file holds no circuit.",
+            "Pass OpenQASM, a saved construction, or what cirq.to_json writes for a cirq.Circuit.",
+            file=path,
+            holds=type(value).__name__,
+        )
+    return saved.from_document(value, path)
+
+
+def placement(circuit: cirq.AbstractCircuit, sites: Sites) -> dict[cirq.Qid, cirq.Qid]:
+    """Each of the circuit's qubits, with a LineQubit moved to the site of its index."""
+    indices = [whole_number(index, "An index", 0) for index in sites] if isinstance(sites, Mapping) else None
+    places = checked_sites(sites.values() if isinstance(sites, Mapping) else sites, "sites")
+    known = dict(zip(indices or range(len(places)), places, strict=True))
+    numbered: dict[cirq.Qid, int] = {
+        qubit: qubit.x for qubit in circuit.all_qubits() if isinstance(qubit, cirq.LineQubit)
+    }
+    if missing := sorted(set(numbered.values()) - known.keys()):
+        raise problem(
+            "Some qubits have no site.",
+            'List a site for each index: sites=[...], or --sites "4,5 4,6 …".',
+            indices=", ".join(map(str, missing[:8])) + ", …" * (len(missing) > 8),
+        )
+    return {qubit: known[numbered[qubit]] if qubit in numbered else qubit for qubit in circuit.all_qubits()}

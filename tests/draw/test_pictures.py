@@ -1,0 +1,91 @@
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import cirq
+import matplotlib.image
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import gridhwc
+from gridhwc.blueprints.methods import METHODS
+from layouts import draw_gallery
+
+ODD_NAME = '</script><b id="x">&"\n$title.txt'
+DRIVER = """<script>
+const seen = [], look = () => ({
+  layer: layer.textContent, stage: stage.textContent, letters: gates.textContent,
+  bold: document.querySelectorAll("b").length,
+  controls: [...gates.querySelectorAll(".control")].map(ring => ["cy", "cx"].map(a => ring.getAttribute(a) / 40)),
+});
+for (let i = 0; i <= slider.max; i++) { slider.value = i; slider.dispatchEvent(new Event("input")); seen.push(look()); }
+play.click();
+setTimeout(() => { seen.push(look()); document.body.textContent = "@" + JSON.stringify(seen) + "@"; }, 900);
+</script>"""
+
+
+def stepped(construction, folder):
+    """What the page shows at each place of the slider, and after playing for three layers."""
+    if (browser := shutil.which("chromium")) is None and not os.environ.get("CI"):
+        pytest.skip("needs Chromium")
+    construction.draw(page := folder / "page.html")
+    assert not re.search(r"(src|href)=", page.read_text())
+    page.write_text(page.read_text() + DRIVER)
+    flags = "--headless --no-sandbox --disable-gpu --disable-background-networking --virtual-time-budget=2000"
+    command = [browser, *flags.split(), f"--user-data-dir={folder}/profile", "--dump-dom", page.as_uri()]
+    return json.loads(
+        subprocess.run(command, capture_output=True, text=True, timeout=120).stdout.split("@")[1]
+    )
+
+
+def test_the_stepper_follows_the_tour(tmp_path):
+    counter = gridhwc.hamming_weight(12, method="tour")
+    *layers, played = stepped(counter, tmp_path)
+    assert (len(layers), played["layer"]) == (len(counter.circuit), f"layer 4 of {len(counter.circuit)}")
+    assert {"Stage: tour", "Stage: inverse Fourier transform"} <= {layer["stage"] for layer in layers}
+    (cycle,) = counter.layout.cycles
+    assert {cirq.GridQubit(*layer["controls"][0]) for layer in layers} == set(cycle)
+    assert {cirq.GridQubit(*at) for at in layers[-1]["controls"]} == set(counter.outputs)
+
+
+def test_the_stepper_shows_measurements_and_keeps_text_as_text(tmp_path):
+    sites = gridhwc.get_device("rainbow")
+    chip = gridhwc.Device(ODD_NAME, sites.sites, sites.couplers)
+    counter = gridhwc.hamming_weight(2, method="dynamic-fourier", device=chip)
+    *layers, _ = stepped(counter, tmp_path)
+    assert sum(layer["letters"].count("M") for layer in layers) == counter.resources.measurements
+    assert {layer["bold"] for layer in layers} == {0}
+    assert counter.stepper()._repr_html_().count("<") == 2
+    counter.draw(tmp_path / "odd.png")
+    counter.save(tmp_path / "odd.qasm")
+    assert gridhwc.validate(tmp_path / "odd.qasm", chip).ok
+
+
+def test_png_and_pdf(tmp_path):
+    counter = gridhwc.hamming_weight(7, device="rainbow")
+    for name in ("a.PNG", "a.pdf"):
+        counter.draw(tmp_path / name)
+    pixels = np.rint(matplotlib.image.imread(tmp_path / "a.PNG", "png")[..., :3] * 255)
+    assert (pixels == (0x00, 0x72, 0xB2)).all(axis=2).sum() > 7 * 1000
+    assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
+    with pytest.raises(gridhwc.GridhwcError, match=r"\.svg or \.png"):
+        counter.draw(tmp_path / "a.gif")
+
+
+def test_plots_show_the_estimates():
+    left, right = Figure().subplots(1, 2)
+    assert gridhwc.plot_frontier(10**4, left).lines[0].get_ydata()[-1] == gridhwc.estimate(10**4).cz_depth
+    (line,) = gridhwc.plot_scaling(["direct"], [100, 1000], "ancillas", right).lines
+    assert line.get_ydata()[1] == gridhwc.estimate(1000, method="direct").ancillas
+
+
+def test_the_gallery_is_up_to_date():
+    expected = draw_gallery.files()
+    assert {*(draw_gallery.HERE / "gallery").iterdir(), draw_gallery.HERE / "README.md"} == set(expected)
+    assert [path.name for path, text in expected.items() if path.read_text("utf-8") != text] == [], (
+        "make gallery"
+    )
+    assert set(METHODS) <= set(draw_gallery.EXAMPLES)

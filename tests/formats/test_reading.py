@@ -1,0 +1,82 @@
+import gzip
+import json
+from pathlib import Path
+
+import cirq
+import pytest
+
+import gridhwc
+from gridhwc import GridhwcError
+from gridhwc.blueprints.methods import METHODS
+from tests.formats.saving import WAYS
+
+RELEASED = sorted((Path(__file__).parent / "released").iterdir())
+FAR = cirq.Circuit(cirq.CZ(cirq.GridQubit(0, 0), cirq.GridQubit(0, 2)))
+
+
+@pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.name)
+def test_files_of_every_format_version_open_whole(path):
+    """These files are never written again."""
+    loaded, document = gridhwc.load(path), cirq.read_json_gzip(path)
+    assert (loaded.circuit, loaded.method) == (document["circuit"], document["method"])
+    assert (len(loaded.stages), list(loaded.inputs)) == (len(document["stages"]), document["inputs"])
+    assert gridhwc.validate(loaded).ok
+    assert gridhwc.verify(loaded, trials=1).ok
+    assert "x0" in loaded._repr_svg_()
+
+
+@pytest.mark.parametrize("function", [None, "mod:3"])
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_and_oracle_comes_back(method, function, tmp_path):
+    n = 1 if method in ("direct", "two-level", "pyramid") else 7
+    built = (
+        gridhwc.symmetric_oracle(n, function, method=method)
+        if function
+        else gridhwc.hamming_weight(n, method=method)
+    )
+    built.save(tmp_path / "built.json")
+    assert (loaded := gridhwc.load(tmp_path / "built.json")) == built
+    assert loaded.stepper() == built.stepper()
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_cirqs_json_however_it_is_saved(way, tmp_path):
+    (path := tmp_path / "circuit").write_bytes(WAYS[way](cirq.to_json(FAR)))
+    assert gridhwc.validate(path) == gridhwc.validate(FAR) != gridhwc.validate(cirq.Circuit())
+
+
+def test_sites_place_line_qubits():
+    circuit = cirq.Circuit(cirq.CZ(*cirq.LineQubit.range(2)))
+    assert gridhwc.validate(circuit, sites=sorted(FAR.all_qubits())) == gridhwc.validate(FAR)
+
+
+@pytest.mark.parametrize(
+    ("contents", "message"),
+    [
+        (lambda: gzip.compress(cirq.to_json(FAR).encode())[:-20], "cut short"),
+        (lambda: gzip.compress(bytes(1 << 20)) * 300, "Unpacked, the file is too large"),
+        (lambda: b"[" * 5000 + b"]" * 5000, "nested too deeply"),
+        (lambda: b"\x89PNG\r\n\x1a\n\0\0", "not Unicode"),
+        (lambda: b'{"cirq_type": "pandas.Index", "data": [], "name": null}', "no part of a circuit"),
+    ],
+)
+def test_limits(contents, message, tmp_path):
+    (path := tmp_path / "file").write_bytes(contents())
+    with pytest.raises(GridhwcError, match=message):
+        gridhwc.validate(path)
+
+
+def test_a_huge_file_is_refused_unread(tmp_path):
+    with (path := tmp_path / "sparse.json").open("wb") as stream:
+        stream.truncate(3 << 30)
+    with pytest.raises(GridhwcError, match="2,048 MiB"):
+        gridhwc.load(path)
+
+
+@pytest.mark.parametrize("kind", ["sympy.Xor", "sympy.And", "sympy.Add", "sympy.Equality"])
+def test_loading_runs_no_code(kind, tmp_path):
+    code = f"open({str(tmp_path / 'ran')!r}, 'w').close()"
+    (path := tmp_path / "file.json").write_text(json.dumps({"cirq_type": kind, "args": [code, code]}))
+    with pytest.raises(GridhwcError, match="numbers and symbols"):
+        gridhwc.load(path)
+    assert not (tmp_path / "ran").exists()
