@@ -14,7 +14,7 @@ from gridhwc.checks import counting
 from gridhwc.claim import Claim
 from gridhwc.errors import GridhwcError, known_name, problem
 from gridhwc.feedforward import checked_prefix, measures, rekeyed
-from gridhwc.files import PathLike, suffix_of, write_file
+from gridhwc.files import CONSTRUCTIONS, DRAWINGS, PathLike, suffix_of, write_file
 from gridhwc.formats import saved
 from gridhwc.formats.circuits import Listing, placement, read_circuit
 from gridhwc.formats.cirq_json import to_json
@@ -179,7 +179,7 @@ class Construction:
 
     def save(self, path: PathLike, qasm_version: int = 3) -> None:
         """Write a .json file that `gridhwc.load` and `cirq.read_json` read back, or OpenQASM as .qasm."""
-        if suffix_of(path, (".json", ".qasm"), "A construction") == ".qasm":
+        if suffix_of(path, CONSTRUCTIONS, "A construction") == ".qasm":
             return write_file(path, to_qasm(self._circuit, self.layout, str(self), qasm_version))
         contents = saved.Contents(*(getattr(self, field.name) for field in dataclasses.fields(self)))
         write_file(path, to_json(saved.to_document(contents)))
@@ -188,7 +188,7 @@ class Construction:
         """Write the layout as .svg, .png or .pdf, or the stepper as .html."""
         from gridhwc.draw import save_picture  # Matplotlib is slow to import.
 
-        if suffix_of(path, (".svg", ".png", ".pdf", ".html"), "A picture") == ".html":
+        if suffix_of(path, DRAWINGS, "A picture") == ".html":
             return write_file(path, self.stepper().html)
         save_picture(self._repr_svg_(), path)
 

@@ -17,6 +17,10 @@ from gridhwc.errors import GridhwcError, brief, problem
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+CONSTRUCTIONS = (".json", ".qasm")
+PICTURES = (".svg", ".png", ".pdf")
+DRAWINGS = (*PICTURES, ".html")
+
 LARGEST_FILE = 2 << 30
 LARGEST_UNPACKED = 256 << 20
 

@@ -15,7 +15,7 @@ import typer
 import gridhwc
 from gridhwc.cli import arguments, tables
 from gridhwc.errors import GridhwcError
-from gridhwc.files import suffix_of
+from gridhwc.files import CONSTRUCTIONS, DRAWINGS, suffix_of
 
 Parameters = ParamSpec("Parameters")
 
@@ -103,7 +103,7 @@ def _deliver(
     as_json: bool,
 ) -> None:
     if output is not None:
-        suffix_of(output, (".json", ".qasm"), "A construction")
+        suffix_of(output, CONSTRUCTIONS, "A construction")
     built = build()
     if compiled or gate_set is not None:
         built = built.compile(gate_set)
@@ -219,6 +219,8 @@ def draw(
     as_json: arguments.Json = False,
 ) -> None:
     """Draw a construction's layout, or as .html its layers one by one. Without -o, print the SVG."""
+    if output is not None:
+        suffix_of(output, DRAWINGS, "A picture")
     construction = gridhwc.load(file)
     if output is not None:
         construction.draw(output)

@@ -14,13 +14,13 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from gridhwc.files import PathLike, suffix_of, write_file
+from gridhwc.files import PICTURES, PathLike, suffix_of, write_file
 
 _CODES = {"moveTo": Path.MOVETO, "lineTo": Path.LINETO, "qCurveTo": Path.CURVE3, "curveTo": Path.CURVE4}
 
 
 def save_picture(svg: str, path: PathLike) -> None:
-    if (suffix := suffix_of(path, (".svg", ".png", ".pdf"), "A picture")) == ".svg":
+    if (suffix := suffix_of(path, PICTURES, "A picture")) == ".svg":
         return write_file(path, svg)
     root = ElementTree.fromstring(svg)
     width, height = float(root.attrib["width"]), float(root.attrib["height"])

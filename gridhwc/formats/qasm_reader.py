@@ -17,6 +17,7 @@ from gridhwc.files import PathLike, require_shallow
 from gridhwc.formats.qasm_gates import FIXED, WITH_ANGLES, Opaque
 from gridhwc.layout import Site
 from gridhwc.native import GATE_SETS
+from gridhwc.native.one_qubit import as_gate, from_array
 
 LARGEST_QASM = 16 << 20
 MOST_STEPS = 1_000_000
@@ -65,6 +66,7 @@ def from_qasm(text: str, path: PathLike) -> tuple[cirq.FrozenCircuit, list[int],
         if version[1] == "2":
             code = re.sub(r"\bopaque\b[^;]*;", lambda found: "\n" * found[0].count("\n"), code)
             code = _RESERVED.sub(r"\1_", code).replace("^", "**")
+            code = re.sub(r"OPENQASM(\s+)2", r"OPENQASM\g<1>3", code, count=1)
     try:
         with contextlib.redirect_stderr(io.StringIO()):  # The lexer prints what it also raises.
             program = openqasm3.parse(code)
@@ -232,6 +234,8 @@ class _Reader:
         if (name, angles, len(own)) not in self._forms:
             self._forms[name, angles, len(own)] = self._form(name, angles, len(own))
         form = self._forms[name, angles, len(own)]
+        if isinstance(form, cirq.MatrixGate) and not controls and power == 1:
+            form = as_gate(from_array(cirq.unitary(form))) or cirq.I  # The form in which a chip runs it.
         if isinstance(form, cirq.Gate):
             op = form.on(*own) if power == 1 else (form**power).on(*own)
         elif controls or power % 1:

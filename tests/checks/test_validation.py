@@ -119,8 +119,8 @@ def test_a_construction_is_held_to_its_own_device():
 
 
 def test_wants_a_circuit():
-    with pytest.raises(GridhwcError, match=r"cirq\.Circuit or a Construction"):
-        validate("counter.json")
+    with pytest.raises(GridhwcError, match=r"cirq\.Circuit, a Construction"):
+        validate([cirq.X(cirq.GridQubit(0, 0))])
 
 
 def test_imports_no_construction():

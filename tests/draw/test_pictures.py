@@ -19,9 +19,12 @@ DRIVER = """<script>
 const seen = [], look = () => ({
   layer: layer.textContent, stage: stage.textContent, letters: gates.textContent,
   bold: document.querySelectorAll("b").length,
-  controls: [...gates.querySelectorAll(".control")].map(ring => ["cy", "cx"].map(a => ring.getAttribute(a) / 40)),
+  controls: [...gates.querySelectorAll(".control")]
+    .map(c => ["cy", "cx"].map(a => c.getAttribute(a) / 40)),
 });
-for (let i = 0; i <= slider.max; i++) { slider.value = i; slider.dispatchEvent(new Event("input")); seen.push(look()); }
+for (let i = 0; i <= slider.max; i++) {
+  slider.value = i; slider.dispatchEvent(new Event("input")); seen.push(look());
+}
 play.click();
 setTimeout(() => { seen.push(look()); document.body.textContent = "@" + JSON.stringify(seen) + "@"; }, 900);
 </script>"""

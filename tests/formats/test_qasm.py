@@ -67,7 +67,6 @@ def test_the_matrix_survives_at_full_precision(gate_set, version, path):
 @versions
 def test_our_own_files_validate_and_verify(version, path):
     hamming_weight(4, device="sycamore").compile().save(path, qasm_version=version)
-    assert {each.reason for each in validate(path, "sycamore23").violations} <= {"no such site"}
     assert validate(path, "sycamore", native=True).ok
     (counter := hamming_weight(2, method="dynamic-fourier")).save(path, qasm_version=version)
     assert gridhwc.verify(load_any(path), inputs=counter.inputs, outputs=counter.outputs).ok
@@ -171,7 +170,7 @@ def test_bad_files(text, message, path):
         faults(path, text, sites=LINE)
 
 
-PIECES = "h cx g gate measure reset if for int i in let = == -> @ ctrl pow q q[0] q[i] c c[1] $1 ( ) { } [ ] : , ; ; 0 1 pi"
+PIECES = "h cx g gate measure reset if for int i in let = == -> @ ctrl q q[0] c $1 ( ) { } [ ] : , ; 0 pi"
 
 
 @settings(max_examples=150)

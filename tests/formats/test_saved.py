@@ -80,7 +80,7 @@ def test_reads_a_file_that_an_editor_saved_again(saved, encoding):
     [
         (lambda text: "", "empty"),
         (lambda text: text[:500], "cut short"),
-        (lambda text: "[" * 10**5, "cannot read"),
+        (lambda text: "[" * 10**5, "nested too deeply"),
         (lambda text: cirq.to_json(cirq.Circuit()), "holds no gridhwc construction"),
         (lambda text: text.replace('"version":1', '"version":99'), "newer gridhwc"),
         (lambda text: text.replace('"weights":[1,1,1]', '"weights":[1,1]'), "does not match"),
