@@ -187,8 +187,13 @@ class _Inspector:
     def violations(
         self, circuit: cirq.AbstractCircuit, moved: dict[cirq.Qid, cirq.Qid], conditioned: bool
     ) -> Iterator[Violation]:
+        sound: set[Hashable] = set()
         for index, moment in enumerate(circuit):
             for op in moment.operations:
+                # The circuit keeps its gates alive, so their ids are unique, and quicker than their hashes.
+                plain = (id(op.gate), op.qubits) if type(op) is cirq.GateOperation else None
+                if plain in sound:
+                    continue
                 qubits = tuple(moved[qubit] for qubit in op.qubits) if moved else op.qubits
                 bare, waits = op, conditioned
                 while isinstance(bare, cirq.TaggedOperation | cirq.ClassicallyControlledOperation):
@@ -203,13 +208,14 @@ class _Inspector:
                     faults = self._placements[key] = list(self._placement_faults(*key))
                 for reason, detail in faults:
                     yield Violation(index, bare.gate, qubits, reason, detail)
-                if not self._native or not qubits:
-                    continue
-                if waits and self._device.gateset is not None:
+                gate_matters = self._native and qubits
+                if gate_matters and waits and self._device.gateset is not None:
                     detail = "the device's specification has no feed-forward"
                     yield Violation(index, bare.gate, qubits, NOT_NATIVE, detail)
-                elif not self._runs(bare if waits else op):
+                elif gate_matters and not self._runs(bare if waits else op):
                     yield Violation(index, bare.gate, qubits, NOT_NATIVE)
+                elif plain and not faults:
+                    sound.add(plain)
 
     def _inside(
         self, call: cirq.CircuitOperation, moved: dict[cirq.Qid, cirq.Qid], conditioned: bool
