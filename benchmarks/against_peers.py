@@ -14,6 +14,7 @@ import networkx as nx
 import gridhwc
 from benchmarks import peer_counters, routers
 from benchmarks.report import print_machine, print_table, timed
+from gridhwc.estimates import light_cone
 
 CASES = "sycamore:15 sycamore:31 sycamore:48 willow:15 willow:31 willow:63 willow:98 grid:255 grid:1023"
 
@@ -41,7 +42,10 @@ def our_row(device: str, n: int) -> Row:
     assert gridhwc.validate(compiled, native=True).ok
     own = routers.two_qubit_cost(compiled.circuit) if device == "sycamore" else None
     return Row(
-        f"gridhwc {compiled.method}", routers.two_qubit_cost(compiled.compile("cz").circuit), own, seconds
+        f"{compiled.method}; {len(compiled.ancillas)}",
+        routers.two_qubit_cost(compiled.compile("cz").circuit),
+        own,
+        seconds,
     )
 
 
@@ -56,6 +60,8 @@ def peer_rows(device: str, n: int, everything: bool) -> Iterator[Row]:
         if circuit.num_qubits > len(graph):
             continue
         chosen = [routers.qiskit, routers.route_cqc] if n <= 31 else [routers.qiskit]
+        if n <= 98 and counter in (peer_counters.fourier, peer_counters.adder_tree):
+            chosen.append(routers.pytket)
         if counter is peer_counters.fourier_line:
             fits = circuit.num_qubits <= routers.longest_line_bound(graph)
             chosen = [routers.line if fits else routers.qiskit]
@@ -83,7 +89,18 @@ def main() -> None:
                 yield device, n, row.name, _cost(row.cz), _cost(row.sqrt_iswap), row.seconds
 
     print_table(["Device", "n", "Circuit, router", "CZ depth (count)", "√iSWAP depth (count)", "s"], rows())
-    header = ["Device", "n", "Gate", "gridhwc", "Best peer", "Which", "Depth ratio", "Time ratio"]
+    header = [
+        "Device",
+        "n",
+        "Gate",
+        "Light cone",
+        "gridhwc",
+        "Method; ancillas",
+        "Best peer",
+        "Which",
+        "Depth ratio",
+        "Time ratio",
+    ]
     print_table(header, (line for case, found in results.items() for line in _summary(case, found)))
 
 
@@ -94,7 +111,17 @@ def _summary(case: tuple[str, int], rows: list[Row]) -> Iterator[tuple[object, .
     for gate, field in (("CZ", "cz"), ("√iSWAP", "sqrt_iswap")):
         if (mine := getattr(ours, field)) is not None:
             best, name = min((getattr(row, field), row.name) for row in peers if getattr(row, field))
-            yield *case, gate, _cost(mine), _cost(best), name, best[0] / mine[0], speed
+            yield (
+                *case,
+                gate,
+                light_cone(case[1], False),
+                _cost(mine),
+                ours.name,
+                _cost(best),
+                name,
+                best[0] / mine[0],
+                speed,
+            )
 
 
 def _cost(cost: tuple[int, int] | None) -> str:

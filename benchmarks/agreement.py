@@ -17,7 +17,7 @@ from benchmarks.report import print_machine, print_table
 from benchmarks.routers import as_cirq
 
 INPUTS = 10
-METHODS = ("fourier", "tour", "carry-save", "blocked")
+METHODS = ("fourier", "relay", "tour", "carry-save", "blocked")
 
 
 def sampled(circuit: cirq.Circuit, ones: Sequence[cirq.Qid], outputs: Sequence[cirq.Qid]) -> int:

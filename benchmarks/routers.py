@@ -1,9 +1,13 @@
 """General routers, run in the peers' favour: qubits may end permuted, and the best of five seeds counts."""
 
+import math
 from collections.abc import Callable, Mapping
 
 import cirq
 import networkx as nx
+from pytket import Circuit as TketCircuit
+from pytket import OpType, passes
+from pytket.architecture import Architecture
 from qiskit import QuantumCircuit, transpile
 from qiskit.transpiler import CouplingMap
 
@@ -36,6 +40,26 @@ def route_cqc(circuit: QuantumCircuit, graph: nx.Graph) -> cirq.Circuit:
     flat = transpile(circuit, basis_gates=["cz", "u"], optimization_level=1, qubits_initially_zero=False)
     routed = cirq.RouteCQC(graph)(as_cirq(flat))
     return cirq.optimize_for_target_gateset(routed, gateset=cirq.CZTargetGateset())
+
+
+def pytket(circuit: QuantumCircuit, graph: nx.Graph) -> cirq.Circuit:
+    flat = transpile(circuit, basis_gates=["cx", "u"], optimization_level=1, qubits_initially_zero=False)
+    theirs = TketCircuit(flat.num_qubits)
+    for each in flat.data:
+        kind, angles = OpType.CX if each.name == "cx" else OpType.U3, [a / math.pi for a in each.params]
+        theirs.add_gate(kind, angles, [flat.find_bit(qubit).index for qubit in each.qubits])
+    chip = Architecture(list(nx.convert_node_labels_to_integers(graph).edges))
+    passes.FullPeepholeOptimise().apply(theirs)
+    passes.DefaultMappingPass(chip).apply(theirs)
+    passes.DecomposeSwapsToCXs(chip).apply(theirs)
+    passes.KAKDecomposition(allow_swaps=False).apply(theirs)
+    passes.AutoRebase({OpType.CZ, OpType.TK1}).apply(theirs)
+    return cirq.Circuit(
+        (cirq.CZ if step.op.type == OpType.CZ else cirq.MatrixGate(step.op.get_unitary())).on(
+            *(cirq.NamedQubit(str(qubit)) for qubit in step.qubits)
+        )
+        for step in theirs.get_commands()
+    )
 
 
 def longest_line_bound(graph: nx.Graph) -> int:

@@ -15,6 +15,7 @@ from benchmarks.report import print_table
 SIZES = (255, 1023, 4095, 16383)
 BOUNDS = {
     ("fourier", "grid"): ("√n log n", lambda n: math.sqrt(n) * math.log2(n)),
+    ("relay", "grid"): ("√n log n", lambda n: math.sqrt(n) * math.log2(n)),
     ("tour", "grid"): ("√(n log n)", lambda n: math.sqrt(n * math.log2(n))),
     ("blocked", "grid"): ("√n", math.sqrt),
     ("carry-save", "grid"): ("√n", math.sqrt),
@@ -22,7 +23,13 @@ BOUNDS = {
     ("blocked", "all-to-all"): ("log n", math.log2),
     ("carry-save", "all-to-all"): ("log n", math.log2),
 }
-STYLES = {"fourier": "#0072b2 o", "tour": "#e69f00 s", "blocked": "#009e73 ^", "carry-save": "#cc79a7 D"}
+STYLES = {
+    "relay": "#56b4e9 v",
+    "fourier": "#0072b2 o",
+    "tour": "#e69f00 s",
+    "blocked": "#009e73 ^",
+    "carry-save": "#cc79a7 D",
+}
 
 
 def measured(depths: dict[tuple[str, str], list[int]]) -> Iterator[tuple[object, ...]]:

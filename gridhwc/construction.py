@@ -45,6 +45,7 @@ class Resources:
     measurements: int
     feedforward_rounds: int
     duration: cirq.Duration | None
+    fidelity: float | None
 
     def to_dict(self) -> dict[str, Any]:
         """The figures as plain JSON values, with `duration_ns` for `duration`."""
@@ -59,7 +60,8 @@ class Construction:
 
     `gate_set` names the gate set that it was compiled to, and is None before compiling. `stages` are
     its named steps. Compiling merges gates across them, and loses them, unless the circuit measures.
-    `evaluation` says how an oracle finds its function from the weight.
+    `evaluation` says how an oracle finds its function from the weight. `error_bound` is 0 unless
+    a `tolerance` let rotations be dropped.
     """
 
     _circuit: cirq.FrozenCircuit
@@ -70,6 +72,7 @@ class Construction:
     stages: tuple[Stage, ...] = ()
     _toffolis: int = 0
     evaluation: str | None = None
+    error_bound: float = 0.0
 
     def __post_init__(self) -> None:
         sizes = len(self.inputs), len(self.outputs), self.control is not None
@@ -137,6 +140,7 @@ class Construction:
             measurements=counting.measurement_count(self._circuit.all_operations()),
             feedforward_rounds=counting.feedforward_rounds(self._circuit.all_operations()),
             duration=counting.duration(own._circuit, self.layout.device),
+            fidelity=counting.fidelity(own._circuit, self.layout.device, own._cost.depth),
         )
 
     def inverse(self) -> Construction:
@@ -241,6 +245,7 @@ class Construction:
         compiled = f", compiled to {self.gate_set}" if self.gate_set else ""
         evaluation = f", evaluation {self.evaluation}" if self.evaluation else ""
         text = f"{self.claim} on {self.layout.device.name}, method {self.method}{evaluation}{compiled}"
+        text += f", approximate to within {self.error_bound:.2g}" if self.error_bound else ""
         return text[0].upper() + text[1:]
 
     def __repr__(self) -> str:

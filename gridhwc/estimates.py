@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from gridhwc.blueprints.choosing import Candidate, candidates, checked_job, least_depth
 from gridhwc.blueprints.evaluations import SELECTORS
-from gridhwc.blueprints.methods import Job
+from gridhwc.blueprints.methods import ADAPTING, Job
 from gridhwc.blueprints.oracles import UNCOUNTED
 from gridhwc.blueprints.outline import diamond_radius
 from gridhwc.errors import brief, problem, whole_number
@@ -103,7 +103,11 @@ def _listing(n: int, options: EstimateOptions) -> tuple[Job, Request | None, lis
     job = dataclasses.replace(checked_job(((1, count),), options, oracle=oracle), max_operations=None)
     job = dataclasses.replace(job, pinned=job.pinned or not isinstance(control, bool | None))
     all_to_all, request = unbounded(options.get("device")), None
-    if all_to_all is None or job.pinned or any(_given(options.get(name)) for name in ("avoid", "occupied")):
+    if (
+        all_to_all is None
+        or job.pinned
+        or any(_given(options.get(name)) for name in ("avoid", "occupied", "calibration"))
+    ):
         from gridhwc.weight.request import checked_request
 
         request = checked_request(job, None, None, options, control)
@@ -113,7 +117,7 @@ def _listing(n: int, options: EstimateOptions) -> tuple[Job, Request | None, lis
 
 
 def _given(value: object) -> bool:
-    return value is not None and not (isinstance(value, Sequence) and len(value) == 0)
+    return value is not None and value is not False and not (isinstance(value, Sequence) and len(value) == 0)
 
 
 def _estimates(
@@ -123,7 +127,7 @@ def _estimates(
     found: list[Estimate] = []
     for option in listed:
         rivals = (e for e in found if not by_ancillas or e.ancillas <= option.outline.ancillas)
-        adapts = request is not None and option.choice.method in ("fourier", UNCOUNTED)
+        adapts = request is not None and option.choice.method in (*ADAPTING, UNCOUNTED)
         if not adapts and any(rival.cz_depth < least_depth(option) for rival in rivals):
             continue
         if (each := _estimate(job, request, option, adapts)) is not None:
@@ -146,7 +150,7 @@ def _drafter(job: Job) -> Drafter:
 def _worth_counting(option: Candidate) -> bool:
     choice, outline, evaluation = option
     if evaluation is None:
-        limit = _FOURIER_COUNTED_UP_TO if choice.method == "fourier" else _COUNTED_UP_TO
+        limit = _FOURIER_COUNTED_UP_TO if choice.method in ADAPTING else _COUNTED_UP_TO
         return outline.operations <= limit and not outline.exact
     loose = evaluation.name != SELECTORS and 20 * evaluation.cost.cz_depth > outline.cz_depth
     return outline.operations <= (_EVALUATION_COUNTED_UP_TO if loose else 2 * _FOURIER_COUNTED_UP_TO)
@@ -155,8 +159,9 @@ def _worth_counting(option: Candidate) -> bool:
 def _estimate(job: Job, request: Request | None, option: Candidate, adapts: bool) -> Estimate | None:
     choice, outline, evaluation = option
     depth, czs, exact, rounds = outline.cz_depth, outline.cz_count, outline.exact, outline.feedforward_rounds
-    qubits = (
-        job.n + outline.ancillas + (job.oracle.targets + job.oracle.controlled if job.oracle else job.width)
+    ancillas, others = (
+        outline.ancillas,
+        (job.n + (job.oracle.targets + job.oracle.controlled if job.oracle else job.width)),
     )
     if adapts or (request is not None and request.device.sites is not None) or _worth_counting(option):
         from gridhwc.weight import chooser
@@ -167,7 +172,7 @@ def _estimate(job: Job, request: Request | None, option: Candidate, adapts: bool
             built = chooser.build(request or checked_request(job, None, None, plain), option, _drafter(job))
         except NoRoom:
             return None
-        (depth, czs), exact = built._lowered("cz")._cost, True
+        ancillas, (depth, czs), exact = len(built.ancillas), built._lowered("cz")._cost, True
         rounds = rounds and built.resources.feedforward_rounds
     # A sign, or a constant, need not gather the inputs anywhere.
     gathers = not job.oracle or (not job.oracle.phase and any(0 < sum(t) < len(t) for t in job.oracle.tables))
@@ -176,8 +181,8 @@ def _estimate(job: Job, request: Request | None, option: Candidate, adapts: bool
         method=choice.method,
         options=choice.options,
         evaluation=evaluation.name if evaluation else None,
-        qubits=qubits,
-        ancillas=outline.ancillas,
+        qubits=others + ancillas,
+        ancillas=ancillas,
         cz_depth=depth,
         cz_count=czs,
         toffolis=outline.toffolis,

@@ -11,7 +11,7 @@ from gridhwc.blueprints.methods import METHODS
 from gridhwc.errors import known_name, listed
 from gridhwc.estimates import EstimateOptions, estimate, frontier
 
-_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#000000", "#999999")
+_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#000000", "#999999", "#882255")
 _STYLES: dict[str, dict[str, Any]] = {
     name: {"color": c, "marker": m} for name, c, m in zip(METHODS, itertools.cycle(_COLOURS), "osD^vP*Xh")
 }

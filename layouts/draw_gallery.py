@@ -13,6 +13,8 @@ EXAMPLES = {
     "fourier": (31, None, {"method": "fourier", "device": "sycamore"}),
     "fourier-on-a-map": (20, None, {"method": "fourier", "device": HERE / "maps" / "dead_corner.txt"}),
     "fourier-all-to-all": (12, None, {"method": "fourier", "device": ALL}),
+    "relay": (63, None, {"method": "relay", "device": "willow"}),
+    "relay-on-the-grid": (255, None, {"method": "relay"}),
     "tour": (60, None, {"method": "tour"}),
     "carry-save": (15, None, {"method": "carry-save"}),
     "carry-save-all-to-all": (12, None, {"method": "carry-save", "device": ALL}),

@@ -5,7 +5,7 @@ import numbers
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from gridhwc.blueprints.methods import METHODS, Choice, Job
+from gridhwc.blueprints.methods import ADAPTING, METHODS, Choice, Job
 from gridhwc.blueprints.oracles import Evaluation, Planner
 from gridhwc.blueprints.outline import Outline, Tally, all_ones, counted, size_of
 from gridhwc.blueprints.size_limit import MAX_OPERATIONS, require_size
@@ -47,6 +47,7 @@ def checked_job(
         levels=_levels(number("levels", 1), options.get("epsilon")),
         max_ancillas=number("max_ancillas", 0),
         frugal=in_place and method == "auto" and options.get("max_ancillas") is None,
+        tolerance=_tolerance(options.get("tolerance")),
         oracle=oracle,
         max_operations=number("max_operations", 1, MAX_OPERATIONS),
     )
@@ -63,6 +64,16 @@ def _block_size(given: Any, n: int) -> int | None:
             "block_size must be a whole number from 2 to the number of inputs.", way_out, given=brief(given)
         )
     return int(given)
+
+
+def _tolerance(given: Any) -> float:
+    if given is not None and (
+        isinstance(given, bool) or not isinstance(given, numbers.Real) or not 0 <= float(given) < 1
+    ):
+        raise problem(
+            "tolerance must be at least 0, and below 1.", "Pass one such as 0.01.", given=brief(given)
+        )
+    return float(given or 0)
 
 
 def _levels(levels: int | None, epsilon: Any) -> int | None:
@@ -90,7 +101,7 @@ def candidates(job: Job) -> list[Candidate]:
         planner = Planner(job)
         found = [Candidate(*each) for counter in found for each in planner.options(*counter[:2])]
         found += [Candidate(*each) for each in planner.uncounted() if job.method == "auto"]
-    start = 0 if job.method in ("auto", "fourier") else 1
+    start = 0 if job.method in ("auto", *ADAPTING) else 1
     found[start:] = sorted(found[start:], key=lambda each: (each.outline.cz_depth, each.outline.ancillas))
     cap, limit = job.max_ancillas, job.max_operations
     cap = min(each.outline.ancillas for each in found) if job.frugal else cap

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from gridhwc.blueprints import blocks, columns, fourier, h_tree, pyramid, strip
+from gridhwc.blueprints import blocks, columns, fourier, h_tree, pyramid, relay, strip
 from gridhwc.blueprints.outline import Outline, Tally, counted, size_of, width_of
 from gridhwc.blueprints.tables import Oracle
 
@@ -41,6 +41,7 @@ class Job:
     levels: int | None = None
     max_ancillas: int | None = None
     max_operations: int | None = None
+    tolerance: float = 0
     frugal: bool = False
     oracle: Oracle | None = None
     bits: int | None = None
@@ -124,10 +125,14 @@ def _level_choices(job: Job) -> list[Choice]:
 # A decoder has a branch for each value of the sum, so beyond this there is no point in counting them.
 _WIDEST_DECODED = 40
 
+# These shape their tree to the device, so there their outlines say little.
+ADAPTING = ("fourier", "relay")
+
 METHODS = {
     "fourier": Method(
         lambda job, _: fourier.outline(job.tally, job.all_to_all, job.width), fixed_layout=False
     ),
+    "relay": Method(lambda job, _: relay.outline(job.n, job.width), all_to_all=False),
     "tour": Method(_tour, all_to_all=False),
     "carry-save": Method(_carry_save),
     "blocked": Method(_blocked, _block_choices, ("block_size",), weighted=False),

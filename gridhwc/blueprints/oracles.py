@@ -9,7 +9,7 @@ import numpy as np
 from gridhwc.blueprints import blocks, evaluations, h_tree, pyramid, strip, tables
 from gridhwc.blueprints.crossbar import Load, lattice_size
 from gridhwc.blueprints.evaluations import COMPACT, LINEAR, MONOMIALS, ONE_HOT, SELECTORS, TOP_BIT, Rectangle
-from gridhwc.blueprints.methods import METHODS, Choice, Job, block_sizes
+from gridhwc.blueprints.methods import ADAPTING, METHODS, Choice, Job, block_sizes
 from gridhwc.blueprints.outline import Outline, diamond_radius
 
 # The method of an oracle that needs no count.
@@ -17,7 +17,7 @@ UNCOUNTED = "none"
 
 # These make the sum, copy it out and undo the rest. An oracle stops them halfway, and so runs each half once.
 HALVED = ("carry-save", "blocked")
-_TRUNCATING = ("fourier", "dynamic-fourier")
+_TRUNCATING = (*ADAPTING, "dynamic-fourier")
 _DECODING = ("direct", "two-level", "pyramid")
 
 
@@ -79,7 +79,7 @@ class Planner:
             saved = (
                 0.8
                 / (evaluation.bits + 1)
-                * (choice.method == "fourier" and evaluation.name in (TOP_BIT, COMPACT))
+                * (choice.method in ADAPTING and evaluation.name in (TOP_BIT, COMPACT))
             )
             outline = Outline(
                 count.ancillas + evaluation.bits + cost.ancillas,

@@ -1,12 +1,14 @@
 """Costs, counted from a circuit's gates."""
 
+import math
 from collections.abc import Hashable, Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cirq
 
 from gridhwc.feedforward import keys_read
 from gridhwc.layout import Device
+from gridhwc.layout.calibration import Losses
 
 
 class TwoQubitCost(NamedTuple):
@@ -51,6 +53,14 @@ def duration(circuit: cirq.AbstractCircuit, device: Device) -> cirq.Duration | N
             longest = max(longest, time)
         total += longest
     return cirq.Duration(nanos=total) if device.durations else None
+
+
+def fidelity(circuit: cirq.AbstractCircuit, device: Device, depth: int) -> float | None:
+    """The chance that no coupler errs and no qubit decays, if the device has its errors."""
+    if not device.errors:
+        return None
+    gates: Iterable[Any] = ((1, *op.qubits) for op in circuit.all_operations() if len(op.qubits) == 2)
+    return math.exp(-Losses(device).of(gates, depth * len(circuit.all_qubits())))
 
 
 def measurement_count(operations: Iterable[cirq.Operation]) -> int:

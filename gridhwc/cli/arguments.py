@@ -57,6 +57,14 @@ _BUILDER_OPTIONS: dict[str, tuple[object, object]] = {
     "block_size": (Annotated[int | None, typer.Option(help="The inputs in each block.")], None),
     "levels": (Annotated[int | None, typer.Option(help="The levels of a pyramid.")], None),
     "epsilon": (Annotated[float | None, typer.Option(help="In place of --levels: 1/levels.")], None),
+    "calibration": (
+        Annotated[bool, typer.Option("--calibration", help="Place for the best fidelity.")],
+        False,
+    ),
+    "tolerance": (
+        Annotated[float | None, typer.Option(help="Drop small rotations, up to this error.")],
+        None,
+    ),
     "max_ancillas": (Annotated[int | None, typer.Option(help="A cap on clean workspace.")], None),
     "max_operations": (
         Annotated[int | None, typer.Option(help="The size limit; five million by default.")],

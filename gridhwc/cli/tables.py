@@ -30,6 +30,7 @@ def construction_values(construction: Construction) -> dict[str, Any]:
     return {
         "device": construction.layout.device.name,
         "method": construction.method,
+        "error_bound": construction.error_bound,
         "evaluation": construction.evaluation,
         "gate_set": construction.gate_set,
         "control": construction.control and [construction.control.row, construction.control.col],
@@ -62,6 +63,8 @@ def print_construction(construction: Construction) -> None:
     rows.append(("depth, all gates", cost.depth))
     if cost.duration is not None:
         rows.append(("duration", f"{cost.duration.total_nanos():,.0f} ns"))
+    if cost.fidelity is not None:
+        rows.append(("expected fidelity", f"{cost.fidelity:.3g}"))
     print(construction)
     print_table(rows)
 

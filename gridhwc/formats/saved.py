@@ -27,6 +27,7 @@ class Contents(NamedTuple):
     stages: tuple[Stage, ...]
     toffolis: int
     evaluation: str | None
+    error_bound: float
 
 
 def is_document(value: object) -> bool:
@@ -40,6 +41,7 @@ def to_document(contents: Contents) -> dict[str, Any]:
         "version": VERSION,
         "method": contents.method,
         "evaluation": contents.evaluation,
+        "error_bound": contents.error_bound,
         "gate_set": contents.gate_set,
         "claim": vars(contents.claim),
         **{register: getattr(layout, register) for register in REGISTERS},
@@ -107,6 +109,7 @@ def _contents(document: dict[str, Any]) -> Contents:
         tuple(map(_stage, _typed(document, "stages", list))),
         _typed(document, "toffolis", int),
         _typed(document, "evaluation", str | None),
+        _typed(document, "error_bound", float),
     )
 
 
@@ -159,6 +162,7 @@ def _device_entry(device: Device) -> dict[str, Any]:
         "dead_sites": sorted(_points(device.dead_sites)),
         "dead_couplers": sorted(map(_points, device.dead_couplers)),
         "errors": [[_points(pair), error] for pair, error in device.errors],
+        "t1_nanos": device.t1_nanos,
     }
     if device.name not in DEVICE_NAMES and device.gateset is not None:
         entry["gates"] = sorted(filter(is_portable, device.gateset.gates), key=repr)
@@ -184,6 +188,7 @@ def _device(entry: dict[str, Any]) -> Device:
         gateset=gateset,
         durations=durations,
         errors=tuple((_pairs([pair])[0], float(error)) for pair, error in entry["errors"]),
+        t1_nanos=_typed(entry, "t1_nanos", float | None),
     )
 
 

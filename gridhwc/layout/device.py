@@ -23,7 +23,7 @@ class Device:
 
     Get one from `gridhwc.get_device`. `sites` and `couplers` are those of the intact chip, and None
     where there is no limit. `site in device` and `coupled` take the dead ones into account. `errors` are
-    those of the couplers, where a device map gives them.
+    those of the couplers, where a device map or a calibration gives them.
     """
 
     name: str
@@ -37,6 +37,7 @@ class Device:
         default=(), compare=False
     )
     errors: tuple[tuple[Coupler, float], ...] = ()
+    t1_nanos: float | None = None
 
     def __post_init__(self) -> None:
         if (self.sites is None) != (self.couplers is None) or (self.all_to_all and self.sites is not None):

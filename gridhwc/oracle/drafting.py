@@ -10,6 +10,7 @@ import cirq
 
 from gridhwc.blueprints.choosing import Candidate
 from gridhwc.blueprints.evaluations import LINEAR, MONOMIALS, ONE_HOT, SELECTORS
+from gridhwc.blueprints.methods import ADAPTING
 from gridhwc.blueprints.oracles import Evaluation
 from gridhwc.claim import Claim
 from gridhwc.gadgets import compact, monomials, one_hot
@@ -51,13 +52,14 @@ def draft(request: Request, option: Candidate) -> Draft:
         return _linear(request, evaluation)
     # The Fourier counter fills its patch, so it keeps places for the ends beside its outputs.
     n, idle = len(request.weights), request.unplaced
-    idle *= option.choice.method == "fourier" and request.inputs is None
+    idle *= option.choice.method in ADAPTING and request.inputs is None
     counting = dataclasses.replace(
         request.for_counter(),
         weights=request.weights + (0,) * idle,
         bits=evaluation.bits,
         offset=evaluation.offset,
         idle=idle,
+        max_lanes=request.max_lanes and request.max_lanes - evaluation.bits,
     )
     own = option.outline.ancillas - evaluation.bits - evaluation.cost.ancillas
     counter = chooser.draft(counting, Candidate(option.choice, option.outline._replace(ancillas=own)))

@@ -15,6 +15,7 @@ from gridhwc.errors import listed, problem, unknown_name, whole_number
 if TYPE_CHECKING:
     from gridhwc.construction import Construction
     from gridhwc.layout import Avoid, DeviceLike, Site
+    from gridhwc.layout.calibration import CalibrationLike
     from gridhwc.weight.request import Request
 
 
@@ -32,6 +33,8 @@ class Options(TypedDict, total=False):
     block_size: int | None
     levels: int | None
     epsilon: float | None
+    calibration: CalibrationLike
+    tolerance: float | None
 
 
 def hamming_weight(inputs: int | Iterable[Site], **options: Unpack[Options]) -> Construction:
@@ -40,20 +43,24 @@ def hamming_weight(inputs: int | Iterable[Site], **options: Unpack[Options]) -> 
     Args:
         inputs: Their number, or the GridQubits that already hold the data, whose order is kept.
         device: None for an open grid, a name such as "sycamore", "willow" or "all-to-all", a
-            `cirq.Device`, or a networkx graph of GridQubits.
+            `cirq.Device`, a networkx graph of GridQubits, or the path of a device map.
         avoid: Qubits, and pairs of qubits, that must not be used.
         occupied: Qubits that hold other data. They may be borrowed, but get no other role.
         outputs: Where the result must go, most significant bit first. By default the builder chooses.
         dynamic: Whether the builder may choose a method that measures.
-        method: "auto" for the least two-qubit depth that fits, or "fourier", "tour", "carry-save" or
-            "blocked". With measurement: "dynamic-fourier", "direct", "two-level" or "pyramid".
+        method: "auto" for the least two-qubit depth that fits, or "fourier", "relay", "tour",
+            "carry-save" or "blocked". With measurement: "dynamic-fourier", "direct", "two-level" or
+            "pyramid".
         block_size: For "blocked" and "two-level": the inputs in each block, from 2 to n.
         levels: For "pyramid": how many levels. More give fewer ancillas, and a greater constant depth.
         epsilon: In place of `levels`: aim at n^(1 + epsilon) ancillas.
+        calibration: Place for the best expected fidelity: True for the chip's own errors, a
+            `cirq_google.Calibration`, or the error of each pair of qubits.
+        tolerance: Let the smallest rotations be dropped, up to this error in all. Exact by default.
         max_ancillas: A cap on clean workspace. With given inputs, "auto" takes none unless you raise it.
         max_operations: A larger circuit is refused. Five million by default.
 
-    >>> counter = hamming_weight(15, device="sycamore")
+    >>> counter = hamming_weight(15, device="sycamore", max_ancillas=0)
     >>> len(counter.inputs), len(counter.outputs), len(counter.ancillas)
     (15, 4, 0)
     """

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from gridhwc.blueprints.choosing import Candidate, candidates, least_depth
-from gridhwc.blueprints.methods import Job
+from gridhwc.blueprints.methods import ADAPTING, Job
 from gridhwc.blueprints.oracles import UNCOUNTED
 from gridhwc.blueprints.size_limit import TooLarge, require_size
 from gridhwc.construction import Construction, assemble
@@ -19,9 +19,11 @@ from gridhwc.weight import blocked, carry_save, dynamic_fourier, fourier, pyrami
 from gridhwc.weight.draft import Draft
 from gridhwc.weight.request import NoRoom, Request
 from gridhwc.weight.siting import any_inputs
+from gridhwc.weight.tolerance import within
 
 _BUILDERS: dict[str, Callable[[Request, Candidate], Draft]] = {
     "fourier": fourier.build,
+    "relay": fourier.build,
     "tour": tour.build,
     "carry-save": carry_save.build,
     "blocked": blocked.build,
@@ -58,14 +60,14 @@ def best(request: Request, job: Job, options: Sequence[Candidate], drafter: Draf
 
     A candidate is built only if its outline leaves it a chance against the best so far.
     """
-    winner, depth, refusal = None, 0, None
+    winner, refusal = None, None
     if job.method == "auto":
         options = sorted(options, key=lambda option: _least_depth(request, option))
     for index, option in enumerate(options):
-        if winner is not None and _least_depth(request, option) > depth:
+        if winner is not None and _least_depth(request, option) > _depth(winner):
             break
         try:
-            built = build(request, option, drafter, job.max_operations)
+            built = build(request, option, drafter, job.max_operations, job.tolerance)
         except (NoRoom, TooLarge) as error:
             refusal = refusal if isinstance(error, NoRoom) else error
             continue
@@ -73,20 +75,30 @@ def best(request: Request, job: Job, options: Sequence[Candidate], drafter: Draf
         sure = _least_depth(request, option) > 0 and min(rivals, default=0) > option.outline.cz_depth
         if winner is None and (job.method != "auto" or not rivals or (sure and request.device.sites is None)):
             return built
-        if winner is None or (_depth(built), len(built.ancillas)) < (depth, len(winner.ancillas)):
-            winner, depth = built, _depth(built)
+        winner = built if winner is None else min(winner, built, key=lambda each: _rank(request, each))
     if winner is None:
         raise refusal or no_room(request, job, options, drafter)
     return winner
 
 
 def build(
-    request: Request, option: Candidate, drafter: Drafter, max_operations: int | None = None
+    request: Request,
+    option: Candidate,
+    drafter: Drafter,
+    max_operations: int | None = None,
+    tolerance: float = 0,
 ) -> Construction:
     parts, layout, _ = drafter(request, option)
     require_size(sum(size_with_terms(part.operations) for part in parts), max_operations)
     evaluation = option.evaluation.name if option.evaluation else None
-    return assemble(parts, layout, request.claim, option.choice.method, evaluation)
+    parts, bound = within(parts, tolerance) if tolerance else (parts, 0.0)
+    built = assemble(parts, layout, request.claim, option.choice.method, evaluation)
+    return dataclasses.replace(built, error_bound=bound) if bound else built
+
+
+def _rank(request: Request, built: Construction) -> tuple[float, int]:
+    fidelity = built.resources.fidelity if request.calibrated else None
+    return -fidelity if fidelity else _depth(built), len(built.ancillas)
 
 
 def _depth(built: Construction) -> int:
@@ -97,7 +109,7 @@ def _depth(built: Construction) -> int:
 
 def _least_depth(request: Request, option: Candidate) -> float:
     """Where `fourier` adapts to its surroundings, its outline says nothing."""
-    if option.choice.method in ("fourier", UNCOUNTED) and not request.plain:
+    if option.choice.method in (*ADAPTING, UNCOUNTED) and not request.plain:
         return 0 if option.evaluation is None else option.evaluation.cost.cz_depth // 3
     return least_depth(option)
 

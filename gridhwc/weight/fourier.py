@@ -1,4 +1,4 @@
-"""The method `fourier`: phase encoding over one spanning tree, with no ancillas.
+"""The methods `fourier` and `relay`: phase encoding over one spanning tree, without and with clean lanes.
 
 Output j starts as y_j in |+> and must collect the phase π·y_j·S/2^j, where S is the sum less the
 bits below j; a Hadamard then turns it into bit j. While the root holds y_j, every other site holds
@@ -8,38 +8,64 @@ takes the place of an inverse Fourier transform. `docs/fourier.md` has the whole
 """
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 import cirq
 
 from gridhwc.blueprints.choosing import Candidate
-from gridhwc.blueprints.fourier import cnot_schedule
-from gridhwc.gadgets.phase import phase_each, scaled
+from gridhwc.blueprints.rounds import CNOT, FIRST_TOUCH, HOP, TOUCH, Step, lanes_at, touched_leaves
+from gridhwc.gadgets.phase import phase, phase_each, scaled
 from gridhwc.gadgets.reversible import shift
-from gridhwc.layout import Layout, Patch, Site
+from gridhwc.layout import Corridor, Layout, Patch, Site
 from gridhwc.layout.moving import moved
 from gridhwc.layout.sites import position
-from gridhwc.stages import Part, hadamard, move, phases, xor
+from gridhwc.stages import Effect, Part, hadamard, move, phases, xor
 from gridhwc.weight.draft import Draft
-from gridhwc.weight.fourier_plan import Plan, best_plan
+from gridhwc.weight.fourier_plan import Plan
+from gridhwc.weight.fourier_search import Trial, best_plan
 from gridhwc.weight.request import Request
 
 
 def build(request: Request, candidate: Candidate) -> Draft:
-    plan, device = best_plan(request), request.device
-    inputs = plan.siting.inputs
-    used = {*plan.tree.sites, *(site for swap in plan.arrival for site in swap)}
-    borrowed = tuple(sorted(used.difference(inputs, plan.outputs), key=position))
-    patch = Patch(used, device, root=plan.tree.root, name="counter")
-    return Draft(
-        list(_parts(plan, request.offset)), Layout(device, inputs, plan.outputs, (), borrowed, (patch,))
-    )
+    plan, device = best_plan(request, candidate.choice.method == "relay"), request.device
+    used = {*plan.sites, *plan.lanes, *(site for swap in plan.arrival for site in swap)}
+    borrowed = tuple(sorted(used.difference(plan.inputs, plan.outputs, plan.lanes), key=position))
+    patch = Patch(used, device, root=plan.root, name="counter")
+    corridors = tuple(Corridor(path, device) for path in _lanes(plan))
+    ancillas = tuple(site for site in plan.lanes if site not in plan.bits)
+    layout = Layout(device, plan.inputs, plan.outputs, ancillas, borrowed, (patch,), corridors)
+    return Draft(list(_parts(plan, Trial(plan, request).rounds(), request.offset)), layout)
 
 
-def _parts(plan: Plan, offset: int) -> Iterator[Part]:
-    root, width = plan.tree.root, len(plan.bits)
-    cnot = functools.cache(cirq.CNOT.on)
+def _lanes(plan: Plan) -> list[list[Site]]:
+    paths: list[list[Site]] = []
+    lanes = set(plan.lanes)
+    for parent, child in (edge for edge in plan.edges if edge[1] in lanes):
+        if (path := next((path for path in paths if path[-1] == parent), None)) is None:
+            paths.append(path := [parent])
+        path.append(child)
+    return paths
+
+
+def _parts(plan: Plan, rounds: Iterable[Sequence[Step[Site]]], offset: int) -> Iterator[Part]:
+    root, width, cnot = plan.root, len(plan.bits), functools.cache(cirq.CNOT.on)
+    leaves = touched_leaves(plan.edges, {*plan.bits, *plan.lanes})
+    # A stage's claim is about frames, and these lead to and from the state that the leaves rest in.
+    resting = [xor([parent], [leaf]) for leaf, parent in leaves.items()]
+    ready = [site for site in plan.bits if site not in plan.lanes]
+
+    def gates(
+        steps: Sequence[Step[Site]], angles: Mapping[Site, Fraction | float]
+    ) -> Iterator[cirq.Operation]:
+        for kind, a, b in steps:
+            if kind == CNOT:
+                yield cnot(a, b)
+            elif kind in (TOUCH, FIRST_TOUCH):
+                yield from (cnot(a, b), *phase(b, angles[b]), cnot(a, b))
+            else:
+                yield from (cnot(a, b), cnot(b, a)) if kind == HOP else (cnot(b, a), cirq.H(b), cnot(a, b))
+        yield from phase_each({site: angle for site, angle in angles.items() if site not in leaves})
 
     def share(first_round: int) -> Fraction:
         """The phase that a unit of weight needs for x alone, over the rounds from this one on."""
@@ -48,40 +74,34 @@ def _parts(plan: Plan, offset: int) -> Iterator[Part]:
     arrival = [op for output, other in plan.arrival for op in shift(other, output)]
     yield Part("bring the outputs in", arrival, [move(plan.arrival)])
     angles = scaled(plan.weights, share(0))
-    yield Part(
-        "prepare", [*cirq.H.on_each(plan.bits), *phase_each(angles)], [hadamard(plan.bits), phases(angles)]
-    )
+    yield Part("prepare", [*cirq.H.on_each(ready), *phase_each(angles)], [hadamard(ready), phases(angles)])
 
     finished: list[Site] = []
-    schedule = cnot_schedule(root, plan.tree.edges, plan.changes)
-    for frame, (change, pairs) in enumerate(zip(plan.changes, schedule, strict=True)):
-        operations = [cnot(*pair) for pair in pairs]
-        effects = [xor([root], plan.tree.sites[1:])]
+    for frame, (change, steps) in enumerate(zip(plan.changes, rounds, strict=True)):
+        clean = lanes_at(change, plan.lanes, plan.changes[0])
+        fan_out = xor([root], (site for site in plan.sites[1:] if site not in clean))
+        waking = [site for site in plan.bits if site not in ready and site not in clean]
+        ready += waking
+        effects: list[Effect] = [*(resting if frame else ()), hadamard(waking), move(change.hops)]
         finished = moved(finished, change.hops)
-        if (partner := change.partner) is not None:
-            operations += [cirq.H(partner), cnot(root, partner)]
+        if (partner := change.partner) is None:
+            effects.append(fan_out)
+        else:
             handover = xor([partner], [root])
-            effects = [
-                move(change.hops),
-                handover,
-                *effects,
-                handover,
-                hadamard([partner]),
-                xor([root], [partner]),
-            ]
+            effects += [handover, fan_out, handover, hadamard([partner]), xor([root], [partner])]
             finished.append(partner)
         if frame < width:
             weights = plan.weights | {site: -(2**bit) for bit, site in enumerate(finished)}
-            angles = scaled(
-                weights | {root: -sum(weights.values()) - 2 * offset}, -Fraction(1, 2 ** (frame + 1))
-            )
-            yield Part(f"encode bit {frame}", [*operations, *phase_each(angles)], [*effects, phases(angles)])
+            weights[root] = -sum(weights.values()) - 2 * offset
+            angles = scaled(weights, -Fraction(1, 2 ** (frame + 1)))
+            operations = [*cirq.H.on_each(waking), *gates(steps, angles)]
+            yield Part(f"encode bit {frame}", operations, [*effects, phases(angles), *resting])
 
     # Left until now, these do not come between the gates that merge into one CZ at each handover.
     angles = {site: -(2**bit) * share(bit + 1) for bit, site in enumerate(finished)}
     yield Part(
         "finish",
-        [*operations, cirq.H(root), *phase_each(angles)],
+        [*gates(steps, {}), cirq.H(root), *phase_each(angles)],
         [*effects, hadamard([root]), phases(angles)],
     )
     swaps = [*plan.departure, *reversed(plan.arrival)]

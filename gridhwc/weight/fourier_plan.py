@@ -1,44 +1,46 @@
-"""The geometry of the Fourier counter, and the search for a shallow tree."""
+"""The geometry of the Fourier counter: first plans, for the search to improve."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from gridhwc.blueprints.fourier import LARGEST_SEARCHED, Change, arm_counts, cnot_schedule, depth_of
-from gridhwc.blueprints.trees import Pairs
-from gridhwc.layout import Device, Patch, Site, Tree
+from gridhwc.blueprints.fourier import arm_counts
+from gridhwc.blueprints.rounds import Change
+from gridhwc.layout import Device, Site, Tree
 from gridhwc.layout.moving import Swap, arrange, gather, moved, path_to
-from gridhwc.layout.tree_search import Edges, anneal, lateness
+from gridhwc.layout.sites import position
+from gridhwc.weight.growing import Growth
 from gridhwc.weight.request import Request
-from gridhwc.weight.siting import Siting, sitings
-
-# Steps of search for each site.
-_SHAPING_STEPS = 20
-_TUNING_STEPS = 8
+from gridhwc.weight.siting import Siting
 
 
 class Plan(NamedTuple):
     """The outputs come from their homes to the hub by `arrival`. `bits` are their places at the end,
-    lowest first, from where `departure` and then `arrival` reversed take them to `outputs`."""
+    lowest first, from where `departure` and then `arrival` reversed take them to `outputs`.
 
-    siting: Siting
+    `weights` are by the places that the inputs have meanwhile. `edges` are the tree's, parents first.
+    """
+
+    inputs: tuple[Site, ...]
     outputs: tuple[Site, ...]
     arrival: list[Swap]
     departure: list[Swap]
     bits: list[Site]
     weights: dict[Site, int]
     changes: list[Change[Site]]
-    tree: Tree
+    edges: Sequence[tuple[Site, Site]]
+    lanes: Sequence[Site] = ()
+
+    @property
+    def root(self) -> Site:
+        return self.bits[-1]
+
+    @property
+    def sites(self) -> list[Site]:
+        return [self.root, *(child for _, child in self.edges)]
 
 
-def best_plan(request: Request) -> Plan:
-    plans = [_first_plan(siting, request) for siting in sitings(request)]
-    if request.device.all_to_all:
-        plans = [plans[0]._replace(tree=tree) for tree in _doubling_trees(plans[0])]
-    return min(map(_searched, plans), key=lambda scored: scored[0])[1]
-
-
-def _first_plan(siting: Siting, request: Request) -> Plan:
+def sited_plan(siting: Siting, request: Request) -> Plan:
     patch, homes, device = siting.patch, siting.homes, request.device
     hub = [site for site, _ in device.spread(patch.root, homes)]
     if patch.root not in homes or len(hub) < len(homes):
@@ -52,7 +54,33 @@ def _first_plan(siting: Siting, request: Request) -> Plan:
         outputs, departure = homes, arrange(dict(zip(bits, goals, strict=True)), device)
     weights = {s: a for s, a in zip(moved(siting.inputs, arrival), request.weights, strict=True) if a}
     tree = patch.spanning_tree().pruned([*weights, *hub])
-    return Plan(siting, outputs, arrival, departure, bits, weights, changes, tree)
+    return Plan(siting.inputs, outputs, arrival, departure, bits, weights, changes, tree.edges)
+
+
+def grown_plan(growth: Growth, request: Request) -> Plan:
+    changes, bits = _changes(growth.hub, request.device)
+    edges = [(parent, child) for child, parent in growth.parents.items()]
+    return with_inputs(
+        Plan((*growth.idle,), (*bits[::-1],), [], [], bits, {}, changes, edges, growth.lanes), request
+    )
+
+
+def with_inputs(plan: Plan, request: Request) -> Plan:
+    """A grown plan's inputs are all those sites of its tree that have no other role."""
+    idle = plan.inputs[len(plan.inputs) - request.idle :]
+    inputs = (*sorted(set(plan.sites).difference(plan.bits, plan.lanes, idle), key=position), *idle)
+    return plan._replace(
+        inputs=inputs, weights={s: a for s, a in zip(inputs, request.weights, strict=True) if a}
+    )
+
+
+def pruned(plan: Plan) -> Plan:
+    """Without the branches that hold nothing to count."""
+    needed = {*plan.weights, *plan.bits}
+    for parent, child in reversed(plan.edges):
+        if child in needed:
+            needed.add(parent)
+    return plan._replace(edges=[edge for edge in plan.edges if edge[1] in needed])
 
 
 def _changes(hub: Sequence[Site], device: Device) -> tuple[list[Change[Site]], list[Site]]:
@@ -68,57 +96,8 @@ def _changes(hub: Sequence[Site], device: Device) -> tuple[list[Change[Site]], l
     return [*changes, Change([], None, frozenset())], [*finished, root]
 
 
-def _doubling_trees(plan: Plan) -> Iterator[Tree]:
+def doubling_plans(plan: Plan, device: Device) -> Iterator[Plan]:
     """On all-to-all: the root needs one layer for each arm, and an arm two for each doubling."""
-    tree, width = plan.tree, len(plan.bits)
-    order = list(dict.fromkeys([*plan.bits, *plan.weights, *tree.sites]))
-    for arms in arm_counts(len(tree.edges), width):
-        yield Tree.doubling(tree.root, order, tree.device, arms).pruned([*plan.weights, *plan.bits])
-
-
-def _searched(plan: Plan) -> tuple[float, Plan]:
-    """The plan with the best tree found on its sites, and its score."""
-    root, device, sites = plan.tree.root, plan.tree.device, plan.tree.sites
-    number = {site: index for index, site in enumerate(sites)}
-    score = _DepthScore(plan, number)
-    tree = plan.tree
-    if not device.all_to_all and len(sites) <= LARGEST_SEARCHED:
-        patch = Patch(sites, device, root=root)
-        neighbours = [[number[other] for other in patch.neighbours(site)] for site in sites]
-        first = {number[child]: number[parent] for parent, child in tree.edges}
-        parents = anneal(0, first, neighbours, lateness, _SHAPING_STEPS * len(sites), heat=0.03)
-        parents = anneal(0, parents, neighbours, score, _TUNING_STEPS * len(sites), heat=0.2)
-        tree = Tree(root, {sites[child]: sites[parent] for child, parent in parents.items()}, device)
-        tree = tree.pruned([*plan.weights, *plan.bits])
-    pairs = [(number[parent], number[child]) for parent, child in tree.edges]
-    return score.depth(pairs) + len(pairs) / (len(sites) + 1000), plan._replace(tree=tree)
-
-
-class _DepthScore:
-    """Predicts a plan's CZ depth from a tree on numbered sites. It only steers the search."""
-
-    def __init__(self, plan: Plan, number: Mapping[Site, int]) -> None:
-        numbers = dict(number)
-        for site in itertools.chain(*plan.arrival):
-            numbers.setdefault(site, len(numbers))
-
-        def numbered(pairs: Iterable[Swap]) -> Pairs[int]:
-            return [(numbers[a], numbers[b]) for a, b in pairs]
-
-        self._size = len(numbers)
-        self._before = [swap for swap in numbered(plan.arrival) for _ in range(2)]
-        self._after = [swap for swap in numbered([*plan.departure, *plan.arrival[::-1]]) for _ in range(3)]
-        self._changes = [
-            Change(
-                numbered(change.hops),
-                None if change.partner is None else numbers[change.partner],
-                frozenset(numbers[site] for site in change.unused),
-            )
-            for change in plan.changes
-        ]
-
-    def depth(self, edges: Pairs[int]) -> int:
-        return depth_of((self._before, *cnot_schedule(0, edges, self._changes), self._after), self._size)
-
-    def __call__(self, edges: Edges) -> float:
-        return self.depth([(parent, child) for parent, child, _ in edges]) + lateness(edges)
+    order = list(dict.fromkeys([*plan.bits, *plan.weights, *plan.sites]))
+    for arms in arm_counts(len(plan.edges), len(plan.bits)):
+        yield pruned(plan._replace(edges=Tree.doubling(plan.root, order, device, arms).edges))

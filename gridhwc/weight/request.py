@@ -13,6 +13,7 @@ from gridhwc.blueprints.tables import Oracle
 from gridhwc.claim import Claim
 from gridhwc.errors import GridhwcError, brief, plural, problem
 from gridhwc.layout import Device, Site, get_device
+from gridhwc.layout.calibration import calibrated
 from gridhwc.layout.catalog import CHIP_NAMES
 from gridhwc.layout.sites import checked_sites, distance, position, spell
 
@@ -43,6 +44,8 @@ class Request:
     offset: int = 0
     idle: int = 0
     near: tuple[Site, ...] = ()
+    calibrated: bool = False
+    max_lanes: int | None = None
 
     @property
     def claim(self) -> Claim:
@@ -57,7 +60,8 @@ class Request:
     def for_counter(self) -> Request:
         """The count within an oracle, which may borrow the oracle's other qubits."""
         ends = (*(self.outputs or ()), *([self.control] if self.control else []))
-        return Request(self.weights, self.device, self.inputs, None, self.occupied.union(ends), near=ends)
+        held = self.occupied.union(ends)
+        return dataclasses.replace(self, outputs=None, occupied=held, oracle=None, control=None, near=ends)
 
     @property
     def width(self) -> int:
@@ -93,7 +97,8 @@ def checked_request(
         if oracle
         else (job.width, "one for each bit of the largest sum")
     )
-    device = get_device(options.get("device"), options.get("avoid", ()))
+    calibration = options.get("calibration")
+    device = calibrated(get_device(options.get("device"), options.get("avoid", ())), calibration)
     occupied = options.get("occupied")
     held = frozenset(checked_sites(() if occupied is None else occupied, "occupied", ordered=False))
     sources = _register(inputs, "the inputs", count, "one for each weight", device)
@@ -128,7 +133,17 @@ def checked_request(
         require_size(
             0 if oracle else least_fourier_operations(dict(job.tally), _span(counted)), max_operations
         )
-    return Request(tuple(weights or [1] * count), device, sources, targets, held, oracle, switch)
+    return Request(
+        tuple(weights or [1] * count),
+        device,
+        sources,
+        targets,
+        held,
+        oracle,
+        switch,
+        calibrated=calibration is not None and calibration is not False,
+        max_lanes=job.max_ancillas,
+    )
 
 
 def _register(

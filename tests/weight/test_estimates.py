@@ -12,9 +12,9 @@ from tests.claims import assert_estimate_holds
 ALL = "all-to-all"
 METHODS = [
     (m, d)
-    for m in ("fourier", "tour", "carry-save", "blocked")
+    for m in ("fourier", "relay", "tour", "carry-save", "blocked")
     for d in (None, ALL)
-    if (m, d) != ("tour", ALL)
+    if d is None or m not in ("relay", "tour")
 ]
 LONG = [
     pytest.param(n, marks=pytest.mark.long)

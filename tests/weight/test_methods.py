@@ -12,7 +12,14 @@ from tests.mutants import KINDS, mutant
 
 Q = cirq.GridQubit
 ALL = "all-to-all"
-METHODS = [("tour", None), ("carry-save", None), ("carry-save", ALL), ("blocked", None), ("blocked", ALL)]
+METHODS = [
+    ("tour", None),
+    ("carry-save", None),
+    ("carry-save", ALL),
+    ("blocked", None),
+    ("blocked", ALL),
+    ("relay", None),
+]
 QUICK = [1, 2, 3, 4, 5, 8, 13, 23]
 EVERY = [*range(1, 41), 63, 64, 65, 127, 128, 129, 255, 256, 257, 1000]
 
