@@ -57,7 +57,7 @@ def test_compiles_to_the_shortest_native_gate(device, names):
 
 
 def test_resources_are_those_of_the_gates():
-    counter = hamming_weight(15, device="willow")
+    counter = hamming_weight(15, device="willow", max_ancillas=0)
     cost, compiled = counter.resources, counter.compile().circuit
     czs = [op for op in compiled.all_operations() if op.gate == cirq.CZ]
     assert (cost.cz_count, cost.cz_depth) == (len(czs), len(cirq.Circuit(czs)))

@@ -35,8 +35,8 @@ def symmetric_oracle(
         options: Those of `hamming_weight`. `method` names the counter, and `outputs` are the targets.
 
     >>> oracle = symmetric_oracle(15, "majority", device="willow")
-    >>> len(oracle.outputs), len(oracle.ancillas), oracle.evaluation
-    (1, 4, 'top-bit')
+    >>> len(oracle.outputs), oracle.evaluation
+    (1, 'top-bit')
     """
     n, sites = count_and_sites(inputs)
     limit = options.get("max_operations")

@@ -51,7 +51,8 @@ def qubits_of(request: Request, option: Candidate) -> int:
 def draft(request: Request, option: Candidate) -> Draft:
     if request.width == 0:
         return Draft([], Layout(request.device, any_inputs(request), ()))
-    require_room(request, option)
+    if option.outline.ancillas:  # A method with none says more exactly what is lacking.
+        require_room(request, option)
     return _BUILDERS[option.choice.method](request, option)
 
 

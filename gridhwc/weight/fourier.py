@@ -29,7 +29,7 @@ from gridhwc.weight.request import Request
 
 def build(request: Request, candidate: Candidate) -> Draft:
     plan, device = best_plan(request, candidate.choice.method == "relay"), request.device
-    used = {*plan.sites, *plan.lanes, *(site for swap in plan.arrival for site in swap)}
+    used = {*plan.sites, *(site for swap in plan.arrival for site in swap)}
     borrowed = tuple(sorted(used.difference(plan.inputs, plan.outputs, plan.lanes), key=position))
     patch = Patch(used, device, root=plan.root, name="counter")
     corridors = tuple(Corridor(path, device) for path in _lanes(plan))

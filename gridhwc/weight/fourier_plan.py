@@ -80,7 +80,8 @@ def pruned(plan: Plan) -> Plan:
     for parent, child in reversed(plan.edges):
         if child in needed:
             needed.add(parent)
-    return plan._replace(edges=[edge for edge in plan.edges if edge[1] in needed])
+    edges = [edge for edge in plan.edges if edge[1] in needed]
+    return plan._replace(edges=edges, lanes=[site for site in plan.lanes if site in needed])
 
 
 def _changes(hub: Sequence[Site], device: Device) -> tuple[list[Change[Site]], list[Site]]:

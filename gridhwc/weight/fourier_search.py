@@ -115,10 +115,10 @@ class Trial:
         self._fixed = self._lanes.union(number[site] for site in plan.bits)
         self._before = [(HOP, b, a) for a, b in self._numbered(plan.arrival)]
         self._after = [(SWAP, *swap) for swap in self._numbered([*plan.departure, *plan.arrival[::-1]])]
-        self._changes = [
+        self._changes: list[Change[int]] = [
             Change(
                 self._numbered(hops),
-                partner and number[partner],
+                None if partner is None else number[partner],
                 frozenset(map(number.__getitem__, unused)),
                 late,
             )

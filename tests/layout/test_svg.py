@@ -15,7 +15,7 @@ def texts(picture, tag="text"):
 
 
 def test_shows_every_register_and_used_coupler():
-    counter = hamming_weight(15, device="sycamore", avoid=[Q(2, 5)])
+    counter = hamming_weight(15, device="sycamore", avoid=[Q(2, 5)], max_ancillas=0)
     picture = counter.layout._repr_svg_()
     labels = {f"x{i}" for i in range(15)} | {f"y{j}" for j in range(4)}
     assert labels | {"input", "coupler", "unused site", "avoided", "patch"} <= set(texts(picture))

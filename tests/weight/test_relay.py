@@ -15,13 +15,13 @@ Q = cirq.GridQubit
 @pytest.mark.parametrize(
     ("device", "n", "depth"),
     [
-        ("sycamore", 15, 58),
+        ("sycamore", 15, 56),
         ("sycamore", 31, 85),
         ("sycamore", 48, 140),
         ("willow", 15, 31),
         ("willow", 31, 50),
         ("willow", 63, 75),
-        ("willow", 98, 112),
+        ("willow", 98, 111),
         ("grid", 255, 180),
         ("grid", 1023, 380),
     ],
