@@ -1,4 +1,4 @@
-"""The timing of a fan-out along a tree, on any kind of node."""
+"""Fan-out and parity along a tree, on any kind of node."""
 
 from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
