@@ -1,6 +1,9 @@
 """The error that bad input raises, and the checks of plain values that every package shares."""
 
+import contextlib
 import difflib
+import math
+import numbers
 import operator
 import re
 import reprlib
@@ -46,6 +49,20 @@ def whole_number(value: Any, what: str, least: int) -> int:
             given=brief(value),
         )
     return number
+
+
+def real_number(value: Any, what: str, example: float) -> float:
+    """`value` as a finite float. Symbols and bools are refused."""
+    with contextlib.suppress(OverflowError):
+        if isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value):
+            return float(value)
+    raise problem(f"{what} must be a finite number.", f"Pass one such as {example}.", given=brief(value))
+
+
+def flag(value: Any, what: str) -> bool:
+    if getattr(value, "ndim", 0) or value not in (True, False):
+        raise problem(f"{what} must be True or False.", "Pass one of them.", given=brief(value))
+    return bool(value)
 
 
 def listed(value: Any, what: str, example: str, *, ordered: bool = True) -> tuple[Any, ...]:

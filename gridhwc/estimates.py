@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
 from gridhwc.blueprints.choosing import Candidate, candidates, checked_job, least_depth
 from gridhwc.blueprints.evaluations import SELECTORS
@@ -18,7 +18,7 @@ from gridhwc.weight.builders import Options, require_known, unbounded
 
 if TYPE_CHECKING:
     from gridhwc.layout import Site
-    from gridhwc.weight.chooser import Drafter
+    from gridhwc.weight.draft import Drafter
     from gridhwc.weight.request import Request
 
 # The formulas are loose for circuits this small, which take only moments to count gate by gate.
@@ -38,7 +38,8 @@ class EstimateOptions(Options, total=False):
 class Estimate:
     """`cz_depth` and `cz_count` are upper bounds, at most 15% high, unless `exact`. The rest is always exact.
 
-    `options` are the keywords that build this circuit, beside `method`. No circuit without measurement
+    `options` are the keywords that build this circuit, beside `method`; for "none", leave that out.
+    No circuit without measurement
     can be shallower than `light_cone`, which is None where it does not apply.
     `qubits` leaves out borrowed ones.
     """
@@ -61,6 +62,10 @@ class Estimate:
         return dataclasses.asdict(self)
 
 
+# With the key by which "auto" would choose it.
+_Ranked: TypeAlias = tuple[tuple[float, int], Estimate]
+
+
 def estimate(n: int, **options: Unpack[EstimateOptions]) -> Estimate:
     """What `hamming_weight(n, **options)` would cost, or with `function=`, `symmetric_oracle`.
     The size limit does not apply.
@@ -71,15 +76,17 @@ def estimate(n: int, **options: Unpack[EstimateOptions]) -> Estimate:
     """
     job, request, listed = _listing(n, options)
     if job.method != "auto":
-        return next(_estimates(job, request, listed))
-    return min(_estimates(job, request, listed, by_ancillas=False), key=lambda e: (e.cz_depth, e.ancillas))
+        return next(_estimates(job, request, listed))[1]
+    return min(_estimates(job, request, listed, by_ancillas=False), key=lambda ranked: ranked[0])[1]
 
 
 def frontier(n: int, **options: Unpack[EstimateOptions]) -> list[Estimate]:
     """The depth–ancilla frontier, by rising ancillas: each entry is shallower than all before it."""
     job, request, listed = _listing(n, options)
     best: list[Estimate] = []
-    for each in sorted(_estimates(job, request, listed), key=lambda e: (e.ancillas, e.cz_depth)):
+    for each in sorted(
+        (each for _, each in _estimates(job, request, listed)), key=lambda e: (e.ancillas, e.cz_depth)
+    ):
         if not best or each.cz_depth < best[-1].cz_depth:
             best.append(each)
     return best
@@ -98,7 +105,7 @@ def _listing(n: int, options: EstimateOptions) -> tuple[Job, Request | None, lis
     oracle, function, control = None, options.get("function"), options.get("control")
     if function is not None:
         oracle = checked_oracle(count, function, options.get("phase", False), control)
-    elif options.get("phase") or control:
+    elif _given(options.get("phase")) or _given(control):
         raise problem("phase and control are for oracles.", 'Pass a function too, such as "majority".')
     job = dataclasses.replace(checked_job(((1, count),), options, oracle=oracle), max_operations=None)
     job = dataclasses.replace(job, pinned=job.pinned or not isinstance(control, bool | None))
@@ -122,7 +129,7 @@ def _given(value: object) -> bool:
 
 def _estimates(
     job: Job, request: Request | None, listed: Sequence[Candidate], by_ancillas: bool = True
-) -> Iterator[Estimate]:
+) -> Iterator[_Ranked]:
     """In the order listed, leaving out those that do not fit and those that an earlier one surely beats."""
     found: list[Estimate] = []
     for option in listed:
@@ -130,11 +137,11 @@ def _estimates(
         adapts = request is not None and option.choice.method in (*ADAPTING, UNCOUNTED)
         if not adapts and any(rival.cz_depth < least_depth(option) for rival in rivals):
             continue
-        if (each := _estimate(job, request, option, adapts)) is not None:
-            found.append(each)
-            yield each
+        if (ranked := _estimate(job, request, option, adapts)) is not None:
+            found.append(ranked[1])
+            yield ranked
     if not found:
-        from gridhwc.weight.chooser import no_room
+        from gridhwc.weight.no_room import no_room
 
         assert request is not None
         raise no_room(request, job, listed, _drafter(job))
@@ -156,8 +163,8 @@ def _worth_counting(option: Candidate) -> bool:
     return outline.operations <= (_EVALUATION_COUNTED_UP_TO if loose else 2 * _FOURIER_COUNTED_UP_TO)
 
 
-def _estimate(job: Job, request: Request | None, option: Candidate, adapts: bool) -> Estimate | None:
-    choice, outline, evaluation = option
+def _estimate(job: Job, request: Request | None, option: Candidate, adapts: bool) -> _Ranked | None:
+    (choice, outline, evaluation), rank = option, None
     depth, czs, exact, rounds = outline.cz_depth, outline.cz_count, outline.exact, outline.feedforward_rounds
     ancillas, others = (
         outline.ancillas,
@@ -174,9 +181,10 @@ def _estimate(job: Job, request: Request | None, option: Candidate, adapts: bool
             return None
         ancillas, (depth, czs), exact = len(built.ancillas), built._lowered("cz")._cost, True
         rounds = rounds and built.resources.feedforward_rounds
+        rank = chooser.rank(request, built) if request and request.device.sites else None
     # A sign, or a constant, need not gather the inputs anywhere.
     gathers = not job.oracle or (not job.oracle.phase and any(0 < sum(t) < len(t) for t in job.oracle.tables))
-    return Estimate(
+    return rank or (depth, ancillas), Estimate(
         n=job.n,
         method=choice.method,
         options=choice.options,

@@ -1,7 +1,6 @@
 """From a caller's plain options to the methods and settings that could serve them."""
 
 import math
-import numbers
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -10,7 +9,7 @@ from gridhwc.blueprints.oracles import Evaluation, Planner
 from gridhwc.blueprints.outline import Outline, Tally, all_ones, counted, size_of
 from gridhwc.blueprints.size_limit import MAX_OPERATIONS, require_size
 from gridhwc.blueprints.tables import Oracle
-from gridhwc.errors import brief, known_name, plural, problem, whole_number
+from gridhwc.errors import brief, flag, known_name, plural, problem, real_number, whole_number
 
 _SETTINGS = ("block_size", "levels", "epsilon")
 
@@ -26,8 +25,6 @@ def checked_job(
 ) -> Job:
     """The job, as far as it can be known without the device. It is then on a grid."""
     method = known_name(options.get("method", "auto"), "method", ["auto", *METHODS])
-    if options.get("dynamic", False) not in (True, False):
-        raise problem("dynamic must be True or False.", "Pass one of them.", given=brief(options["dynamic"]))
     for name in _SETTINGS:
         if options.get(name) is not None and (method == "auto" or name not in METHODS[method].options):
             takers = [other for other, entry in METHODS.items() if name in entry.options]
@@ -41,7 +38,8 @@ def checked_job(
     return Job(
         tally,
         method=method,
-        dynamic=bool(options.get("dynamic")) or (method != "auto" and METHODS[method].dynamic),
+        dynamic=flag(options.get("dynamic", False), "dynamic")
+        or (method != "auto" and METHODS[method].dynamic),
         pinned=in_place or options.get("outputs") is not None,
         block_size=_block_size(options.get("block_size"), size_of(tally)),
         levels=_levels(number("levels", 1), options.get("epsilon")),
@@ -67,13 +65,9 @@ def _block_size(given: Any, n: int) -> int | None:
 
 
 def _tolerance(given: Any) -> float:
-    if given is not None and (
-        isinstance(given, bool) or not isinstance(given, numbers.Real) or not 0 <= float(given) < 1
-    ):
-        raise problem(
-            "tolerance must be at least 0, and below 1.", "Pass one such as 0.01.", given=brief(given)
-        )
-    return float(given or 0)
+    if not 0 <= (tolerance := 0.0 if given is None else real_number(given, "tolerance", 0.01)) < 1:
+        raise problem("tolerance must be at least 0, and below 1.", "Pass one such as 0.01.", given=tolerance)
+    return tolerance
 
 
 def _levels(levels: int | None, epsilon: Any) -> int | None:
@@ -81,7 +75,7 @@ def _levels(levels: int | None, epsilon: Any) -> int | None:
         return levels
     if levels is not None:
         raise problem("levels and epsilon say the same thing.", "Pass one: epsilon means levels=⌈1/epsilon⌉.")
-    if isinstance(epsilon, bool) or not isinstance(epsilon, numbers.Real) or not float(epsilon) > 0:
+    if real_number(epsilon, "epsilon", 0.5) <= 0:
         raise problem("epsilon must be a number above 0.", "Pass one such as 0.5.", given=brief(epsilon))
     return max(1, math.ceil(round(1 / max(float(epsilon), 1e-3), 9)))
 
@@ -124,7 +118,8 @@ def least_depth(option: Candidate) -> float:
     depth = option.outline.cz_depth
     if option.outline.exact:
         return depth
-    return depth / 1.15 if option.outline.measurements else max(depth / 1.15 - 16, 0.5)
+    levelled = option.outline.measurements and option.choice.method != "dynamic-fourier"
+    return depth / 1.15 if levelled else max(depth / 1.15 - 16, 0.5)
 
 
 def _choices(job: Job, name: str) -> list[Choice]:

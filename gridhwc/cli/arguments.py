@@ -129,7 +129,14 @@ def sites(texts: list[str] | None, option: str) -> list[Site] | None:
 
 
 def control(text: str | None) -> Any:
-    return None if text is None else text.strip().lower() == "auto" or sites([text], "--control")
+    """Anything but one site is left for the library to refuse."""
+    if text is None or text.strip().lower() in ("auto", "true"):
+        return text is not None
+    return (
+        _groups([text], "--control", pairs=False)[0][0]
+        if re.fullmatch(_SITE, "".join(text.split()))
+        else text
+    )
 
 
 def avoided(texts: list[str] | None) -> list[Site | list[Site]]:

@@ -89,6 +89,8 @@ def oracle(
     **options: Any,
 ) -> None:
     """Build an oracle for symmetric functions of N inputs, and print its cost."""
+    if strays := [word for word in functions if word.startswith("--")]:
+        raise typer.BadParameter(f"No such option: {strays[0]}")
     count, options = arguments.count_or_sites(n, inputs), options | {"control": arguments.control(control)}
     build = functools.partial(gridhwc.symmetric_oracle, count, functions, phase=phase, **options)
     _deliver(build, compiled, gate_set, output, qasm_version, as_json)

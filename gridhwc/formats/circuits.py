@@ -51,6 +51,8 @@ def placement(circuit: cirq.AbstractCircuit, sites: Sites) -> dict[cirq.Qid, cir
     numbered: dict[cirq.Qid, int] = {
         qubit: qubit.x for qubit in circuit.all_qubits() if isinstance(qubit, cirq.LineQubit)
     }
+    if known and not numbered and circuit.all_qubits():
+        raise problem("The circuit has no numbered qubits to place.", "Leave out sites.")
     if missing := sorted(set(numbered.values()) - known.keys()):
         raise problem(
             "Some qubits have no site.",

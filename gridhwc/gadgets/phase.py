@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import cirq
 
-from gridhwc.errors import problem
+from gridhwc.errors import brief, problem, real_number
 from gridhwc.gadgets.fan_out import as_tree, dirty_fan_out
 from gridhwc.layout import Patch, Site, Tree
 from gridhwc.layout.sites import spell
@@ -39,13 +39,15 @@ def checked_weights(sites: Iterable[Site], weights: Mapping[Site, float] | None)
     data = dict.fromkeys(sites, 1.0)
     if weights is None:
         return data
+    if not isinstance(weights, Mapping):
+        raise problem("weights must be a dict.", "Pass {site: weight}.", given=brief(weights))
     if strays := [site for site in weights if site not in data]:
         raise problem(
             "Only the sites other than the roots can have a weight.",
             "Take these out of weights, or widen the region.",
             sites=spell(strays),
         )
-    return {site: weight for site, weight in weights.items() if weight}
+    return {site: weight for site, weight in weights.items() if real_number(weight, "A weight", 2)}
 
 
 def phase_gadget(
@@ -58,7 +60,7 @@ def phase_gadget(
     """
     tree = as_tree(region)
     data = checked_weights(tree.sites[1:], weights)
-    tree, half = tree.pruned(data), angle / math.pi / 2
+    tree, half = tree.pruned(data), real_number(angle, "The angle", 0.3) / math.pi / 2
     # 2xy = x + y − (x ⊕ y). Without the terms for x and y alone, a phase would depend on the weight.
     operations = [op for site, weight in data.items() for op in phase(site, half * weight)]
     operations += phase(tree.root, half * sum(data.values()))

@@ -18,6 +18,8 @@ def permute(patch: Patch, moves: Mapping[Site, Site]) -> Iterator[cirq.Operation
     The other contents fill the sites that are left. Along the columns, the rows, and the columns again.
     """
     rows = _rows(patch)
+    if not isinstance(moves, Mapping):
+        raise problem("moves must be a dict.", "Pass {site: goal}.", given=brief(moves))
     goals = set(_within(patch, moves.values(), "the goals"))
     _within(patch, moves, "the sites that move")
     spare = (site for site in patch if site not in goals)

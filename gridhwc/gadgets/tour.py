@@ -10,7 +10,7 @@ import cirq
 
 from gridhwc.blueprints import ring
 from gridhwc.blueprints.trees import sweeps
-from gridhwc.errors import brief, listed, problem
+from gridhwc.errors import brief, listed, problem, real_number
 from gridhwc.gadgets.phase import checked_weights, phase, phase_each, scaled
 from gridhwc.layout import HamiltonianCycle, Site
 from gridhwc.layout.sites import spell
@@ -34,7 +34,9 @@ def multi_phase_gadget(
     """
     if not isinstance(cycle, HamiltonianCycle):
         raise problem("The gadget acts on a HamiltonianCycle.", "Get one from plan_tour.", given=brief(cycle))
-    half_turns = [angle / math.pi for angle in listed(angles, "the angles", "[0.1, 0.2]")]
+    half_turns = [
+        real_number(angle, "An angle", 0.3) / math.pi for angle in listed(angles, "the angles", "[0.1, 0.2]")
+    ]
     if len(half_turns) != len(cycle.patches) or not half_turns:
         raise problem(
             "Each patch's root is a control, and needs one angle.",

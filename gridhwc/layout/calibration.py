@@ -2,14 +2,13 @@
 
 import dataclasses
 import math
-import numbers
 import statistics
 from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
 import cirq_google
 
-from gridhwc.errors import brief, problem
+from gridhwc.errors import brief, problem, real_number
 from gridhwc.layout.device import Device
 from gridhwc.layout.sites import Site, checked_sites, coupler
 
@@ -35,14 +34,16 @@ def calibrated(device: Device, calibration: CalibrationLike) -> Device:
         errors = {pair: values[0] for pair, values in metric.items()}
         if times := calibration.get("single_qubit_idle_t1_micros"):
             t1 = 1000 * statistics.median(float(values[0]) for values in times.values())
-    way_out = "Pass {pair: error}, a cirq_google.Calibration, or True for willow, weber and rainbow."
-    if not isinstance(errors, Mapping) or device.sites is None:
+    way_out = 'Use "willow", "weber", "rainbow" or a map with an error column, or pass {pair: error}.'
+    if device.sites is None:
+        raise problem(f"There is no calibration of {device.name}.", "Name a chip as the device too.")
+    if not isinstance(errors, Mapping):
         raise problem(f"There is no such calibration of {device.name}.", way_out, given=brief(calibration))
     found = {}
     for pair, error in errors.items():
-        if len(ends := checked_sites(pair, "A coupler's ends")) != 2 or not isinstance(error, numbers.Real):
+        if len(ends := checked_sites(pair, "a pair of the calibration")) != 2:
             raise problem("A calibration gives a number for each pair of sites.", way_out, given=brief(pair))
-        if not 0 <= float(error) < 1:
+        if not 0 <= real_number(error, "An error", 0.005) < 1:
             raise problem("An error must be at least 0, and below 1.", way_out, pair=pair, error=error)
         found[coupler(*ends)] = float(error)
     if not (known := sorted(item for item in found.items() if device.coupled(*item[0]))):

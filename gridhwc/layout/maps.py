@@ -62,6 +62,7 @@ def _header(lines: Sequence[_Line]) -> tuple[int, str, list[str]] | None:
                 re.sub(r"[\s_]", "", field.lower()).replace("column", "col")
                 for field in _fields(line, delimiter)
             ]
+            names = ["error" if "error" in name else name for name in names]
             if set(_COLUMNS) <= set(names):
                 if repeated := [name for name in (*_COLUMNS, "error") if names.count(name) > 1]:
                     raise _Unclear(line, f"Two columns are named {repeated[0]}.", "Keep one of them.")

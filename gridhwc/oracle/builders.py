@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Unpack
 
 from gridhwc.blueprints.size_limit import MAX_OPERATIONS, require_size
 from gridhwc.blueprints.tables import Oracle
-from gridhwc.errors import brief, problem, whole_number
+from gridhwc.errors import brief, flag, problem, whole_number
 from gridhwc.functions import Function, tables_of
 from gridhwc.weight.builders import Options, count_and_sites, prepared
 
@@ -52,6 +52,9 @@ def symmetric_oracle(
 
 
 def checked_oracle(n: int, function: Function | Iterable[Function], phase: object, control: object) -> Oracle:
-    if phase not in (True, False):
-        raise problem("phase must be True or False.", "Pass one of them.", given=brief(phase))
-    return Oracle(tables_of(function, n), bool(phase), control is not None and control is not False)
+    if not isinstance(control, bool | None) and not hasattr(control, "row"):
+        way_out = (
+            'Pass a cirq.GridQubit, or True to let the builder choose: --control "4,5" or --control auto.'
+        )
+        raise problem("control must be one qubit.", way_out, given=brief(control))
+    return Oracle(tables_of(function, n), flag(phase, "phase"), control is not None and control is not False)

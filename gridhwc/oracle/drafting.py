@@ -21,7 +21,7 @@ from gridhwc.layout.sites import distance, position
 from gridhwc.oracle import constant_depth
 from gridhwc.stages import Part, compute, move
 from gridhwc.weight import chooser
-from gridhwc.weight.draft import Draft, around
+from gridhwc.weight.draft import Draft, around, require_room
 from gridhwc.weight.request import NoRoom, Request
 from gridhwc.weight.siting import free_sites, loose_inputs
 
@@ -45,7 +45,7 @@ class Ends(NamedTuple):
 def draft(request: Request, option: Candidate) -> Draft:
     evaluation = option.evaluation
     assert evaluation is not None
-    chooser.require_room(request, option)
+    require_room(request, option)
     if evaluation.name == SELECTORS:
         return constant_depth.build(request, option)
     if evaluation.name == LINEAR:

@@ -1,22 +1,19 @@
 """Building the best of the candidates that fit the device."""
 
-import contextlib
 import dataclasses
-from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import TypeAlias
 
-from gridhwc.blueprints.choosing import Candidate, candidates, least_depth
+from gridhwc.blueprints.choosing import Candidate, least_depth
 from gridhwc.blueprints.methods import ADAPTING, Job
 from gridhwc.blueprints.oracles import UNCOUNTED
 from gridhwc.blueprints.size_limit import TooLarge, require_size
 from gridhwc.construction import Construction, assemble
-from gridhwc.errors import GridhwcError, problem
 from gridhwc.feedforward import size_with_terms
 from gridhwc.layout import Layout
 from gridhwc.native import native_gate_sets
 from gridhwc.weight import blocked, carry_save, dynamic_fourier, fourier, pyramid, tour
-from gridhwc.weight.draft import Draft
+from gridhwc.weight.draft import Draft, Drafter, require_room
+from gridhwc.weight.no_room import no_room
 from gridhwc.weight.request import NoRoom, Request
 from gridhwc.weight.siting import any_inputs
 from gridhwc.weight.tolerance import within
@@ -32,20 +29,6 @@ _BUILDERS: dict[str, Callable[[Request, Candidate], Draft]] = {
     "two-level": pyramid.build,
     "pyramid": pyramid.build,
 }
-
-
-Drafter: TypeAlias = Callable[[Request, Candidate], Draft]
-
-
-def require_room(request: Request, option: Candidate) -> None:
-    sites = request.device.sites
-    if sites is not None and qubits_of(request, option) > len(sites):
-        raise NoRoom
-
-
-def qubits_of(request: Request, option: Candidate) -> int:
-    controls = request.oracle is not None and request.oracle.controlled
-    return len(request.weights) + request.width + controls + option.outline.ancillas
 
 
 def draft(request: Request, option: Candidate) -> Draft:
@@ -76,7 +59,7 @@ def best(request: Request, job: Job, options: Sequence[Candidate], drafter: Draf
         sure = _least_depth(request, option) > 0 and min(rivals, default=0) > option.outline.cz_depth
         if winner is None and (job.method != "auto" or not rivals or (sure and request.device.sites is None)):
             return built
-        winner = built if winner is None else min(winner, built, key=lambda each: _rank(request, each))
+        winner = built if winner is None else min(winner, built, key=lambda each: rank(request, each))
     if winner is None:
         raise refusal or no_room(request, job, options, drafter)
     return winner
@@ -97,7 +80,8 @@ def build(
     return dataclasses.replace(built, error_bound=bound) if bound else built
 
 
-def _rank(request: Request, built: Construction) -> tuple[float, int]:
+def rank(request: Request, built: Construction) -> tuple[float, int]:
+    """The less, the better."""
     fidelity = built.resources.fidelity if request.calibrated else None
     return -fidelity if fidelity else _depth(built), len(built.ancillas)
 
@@ -113,55 +97,3 @@ def _least_depth(request: Request, option: Candidate) -> float:
     if option.choice.method in (*ADAPTING, UNCOUNTED) and not request.plain:
         return 0 if option.evaluation is None else option.evaluation.cost.cz_depth // 3
     return least_depth(option)
-
-
-def no_room(request: Request, job: Job, options: Sequence[Candidate], drafter: Drafter) -> GridhwcError:
-    device, n = request.device, len(request.weights)
-    if device.sites is None:
-        return problem(
-            f'The method "{job.method}" needs a pair of qubits that is avoided.',
-            'Use method="fourier", which goes round such pairs.',
-        )
-    largest = next(
-        (
-            count
-            for count in range(min(n - 1, len(device.sites)), 0, -1)
-            if _fits(request, job, count, drafter)
-        ),
-        0,
-    )
-    limit = f"The largest count that it fits is {largest}." if largest else "Not even one input fits."
-    needed = min(qubits_of(request, option) for option in (options if job.oracle else options[:1]))
-    roomy = n + job.width + (request.width if job.oracle else 0) <= len(device.sites)
-    roomy = roomy and job.method not in ("auto", "fourier")
-    subject, other = "1 input does" if n == 1 else f"{n:,} inputs do", "fourier"
-    if job.dynamic and roomy:
-        lean = dataclasses.replace(job, method="dynamic-fourier", block_size=None, levels=None)
-        other = lean.method if _fits(request, lean, n, drafter) else other
-    return problem(
-        f'{subject} not fit on {device.name} with the method "{job.method}".',
-        f"{limit} For {n}, " + (f'use method="{other}", or ' if roomy else "") + "leave out device.",
-        needed=f"{needed:,} qubits, in the method's own shape",
-        available=sum(site in device and site not in request.occupied for site in device.sites),
-    )
-
-
-def _fits(request: Request, job: Job, count: int, drafter: Drafter) -> bool:
-    if job.block_size is not None and job.block_size > count:
-        return False
-    oracle = job.oracle and job.oracle._replace(
-        tables=tuple(table[: count + 1] for table in job.oracle.tables)
-    )
-    inputs = request.inputs and request.inputs[:count]
-    held = request.occupied.union(request.inputs or ())
-    smaller = dataclasses.replace(
-        request, weights=request.weights[:count], inputs=inputs, occupied=held, oracle=oracle
-    )
-    tally = tuple(sorted(Counter(smaller.weights).items()))
-    for option in candidates(
-        dataclasses.replace(job, tally=tally, oracle=oracle, max_ancillas=None, max_operations=None)
-    ):
-        with contextlib.suppress(NoRoom):
-            drafter(smaller, option)
-            return True
-    return False

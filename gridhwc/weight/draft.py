@@ -3,8 +3,9 @@
 import dataclasses
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
+from gridhwc.blueprints.choosing import Candidate
 from gridhwc.errors import GridhwcError
 from gridhwc.layout import Device, Layout, Site
 from gridhwc.layout.device import OPEN_GRID
@@ -59,3 +60,17 @@ def freely(request: Request, ancillas: int) -> tuple[tuple[Site, ...], tuple[Sit
     spare = (site for site in square(size) if site in device and site not in unfit)
     inputs = request.inputs or tuple(itertools.islice(spare, len(request.weights)))
     return inputs, request.outputs or tuple(itertools.islice(spare, width)), spare
+
+
+Drafter: TypeAlias = Callable[[Request, Candidate], Draft]
+
+
+def require_room(request: Request, option: Candidate) -> None:
+    sites = request.device.sites
+    if sites is not None and qubits_of(request, option) > len(sites):
+        raise NoRoom
+
+
+def qubits_of(request: Request, option: Candidate) -> int:
+    controls = request.oracle is not None and request.oracle.controlled
+    return len(request.weights) + request.width + controls + option.outline.ancillas

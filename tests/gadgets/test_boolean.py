@@ -3,6 +3,7 @@ import random
 import cirq
 import numpy as np
 import pytest
+import sympy
 
 import gridhwc
 from gridhwc import GridhwcError, Patch, gadgets
@@ -60,6 +61,14 @@ def test_a_batch_of_toffolis_is_exact(count):
     claimed = cirq.Circuit(cirq.CCX(control, *pair) for pair in pairs)
     assert gridhwc.validate(circuit).ok
     np.testing.assert_allclose(circuit.unitary(sites, sites), claimed.unitary(sites, sites), atol=1e-9)
+
+
+@pytest.mark.parametrize("angle", [sympy.Symbol("t"), float("nan"), None, "1"])
+def test_an_angle_is_a_number(angle):
+    with pytest.raises(GridhwcError, match="finite number"):
+        gadgets.phase_gadget(Patch(Q.rect(2, 2)), angle)
+    with pytest.raises(GridhwcError, match="finite number"):
+        gadgets.multi_phase_gadget(gadgets.plan_tour(4, 2), [0.1, angle])
 
 
 def test_bad_input():

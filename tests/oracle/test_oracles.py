@@ -159,6 +159,10 @@ def test_on_real_chips():
 def test_a_full_chip_says_what_fits():
     with pytest.raises(GridhwcError, match=r"(?s)24 qubits.*fits is 17"):
         symmetric_oracle(18, "exactly:2", device="rainbow")
+    with pytest.raises(GridhwcError, match="fits is 17"):
+        symmetric_oracle(50, "majority", device="rainbow")
+    with pytest.raises(GridhwcError, match="walled in"):
+        symmetric_oracle(2, "and", outputs=[Q(0, 0)], avoid=Q(0, 0).neighbors())
 
 
 def test_grover_search_reaches_the_predicted_probability():
@@ -221,6 +225,7 @@ def test_blocked_keeps_to_its_ancillas():
         ("majorty", {}, 'Did you mean "majority"'),
         ("__import__('os')", {}, "Unknown function"),
         ("or", {"phase": "yes"}, "True or False"),
+        ("or", {"phase": np.ones(2)}, "True or False"),
         ("or", {"control": "4,5"}, "control must be"),
         ("or", {"control": Q(0, 0), "outputs": [Q(0, 0)]}, "repeated"),
         ("or", {"phase": True, "outputs": [Q(0, 0)]}, "none with phase=True"),

@@ -180,7 +180,7 @@ def test_levels_and_epsilon():
     [
         ({"levels": 0}, "1 or more"),
         ({"epsilon": 0}, "above 0"),
-        ({"epsilon": float("nan")}, "above 0"),
+        ({"epsilon": float("nan")}, "finite number"),
         ({"levels": 2, "epsilon": 0.5}, "Pass one"),
         ({"method": "direct", "levels": 2}, 'takes no levels.\n.*method="pyramid"'),
         ({"max_operations": 4000}, "max_operations"),

@@ -51,6 +51,14 @@ def test_lanes_are_the_ancillas_and_keep_to_the_cap():
     assert len(oracle.ancillas) == 6
 
 
+@pytest.mark.parametrize(
+    "options", [{"device": "sycamore", "dynamic": True}, {"device": "rainbow", "calibration": True}]
+)
+def test_an_estimate_chooses_as_the_builder_does(options):
+    found, built = gridhwc.estimate(2, **options), hamming_weight(2, **options)
+    assert (found.method, found.cz_depth) == (built.method, built.resources.cz_depth)
+
+
 def test_a_forest_keeps_its_load_as_it_changes():
     sites = Q.rect(5, 5)
     neighbours = [[sites.index(other) for other in sorted(site.neighbors(sites))] for site in sites]
@@ -102,12 +110,13 @@ def test_a_tolerance_drops_rotations_within_its_bound(method):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"calibration": True}, "no such calibration of grid"),
-        ({"calibration": True, "device": "sycamore"}, "willow, weber and rainbow"),
+        ({"calibration": True}, "Name a chip"),
+        ({"calibration": True, "device": "sycamore"}, "map with an error column"),
         ({"calibration": {(Q(0, 0), Q(0, 1)): 0.1}, "device": "willow"}, "no coupler of willow"),
         ({"calibration": {(Q(6, 6), Q(6, 7)): 5}, "device": "willow"}, "below 1"),
         ({"tolerance": -1}, "at least 0"),
-        ({"tolerance": "0.1"}, "at least 0"),
+        ({"tolerance": "0.1"}, "finite number"),
+        ({"tolerance": 10**400}, "finite number"),
         ({"method": "relay", "device": "all-to-all"}, "grids only"),
     ],
 )
