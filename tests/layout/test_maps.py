@@ -48,7 +48,7 @@ def test_a_title_or_comment_is_never_read_as_qubits(text, read):
 @pytest.mark.parametrize(
     "text",
     [
-        "sep=;\nCouplers;;;;\nRow 1;Col 1;Row 2;Col 2;CZ error rate\n0;1;1;1;0,005\n1;0;1;1;1%\n1;2;1;1;\n;;;;\n",
+        "sep=;\nCouplers;;;;\nRow 1;Col 1;Row 2;Col 2;CZ error\n0;1;1;1;0,005\n1;0;1;1;1%\n1;2;1;1;\n;;;;\n",
         '"error","note","row1","col1","row2","col2"\n'
         '"0,005","a, b",0,1,1,1\n1E-2,,1,0,1,1\n,,1.0,2.0,1.0,1.0\n',
         "0\t1\t1\t1\t0.005\n1\t0\t1\t1\t0.01\n1\t2\t1\t1\n",
