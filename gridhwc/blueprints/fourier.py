@@ -35,8 +35,8 @@ def outline(tally: Tally, all_to_all: bool, bits: int | None = None) -> Outline:
         periods = (
             max(arms + 5, 2 * (-(-edges // arms) - 1).bit_length() + 3) for arms in arm_counts(edges, width)
         )
-        # The handovers add up to an eighth.
-        return Outline(0, (width + 1) * min(periods) * 9 // 8, czs, operations)
+        # The handovers add up to a sixteenth.
+        return Outline(0, (width + 1) * min(periods) * 17 // 16, czs, operations)
     # Outputs that are not next to the root hop in.
     depth = (width + 1) * (2 * max(2, diamond_radius(edges + 1)) + 2) + width
     return Outline(0, depth, czs + 2 * width * diamond_radius(width), operations)
