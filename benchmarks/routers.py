@@ -1,7 +1,7 @@
 """General routers, run in the peers' favour: qubits may end permuted, and the best of five seeds counts."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import cirq
 import networkx as nx
@@ -10,8 +10,6 @@ from pytket import OpType, passes
 from pytket.architecture import Architecture
 from qiskit import QuantumCircuit, transpile
 from qiskit.transpiler import CouplingMap
-
-Router = Callable[[QuantumCircuit, nx.Graph], QuantumCircuit | cirq.Circuit]
 
 
 def qiskit(circuit: QuantumCircuit, graph: nx.Graph) -> QuantumCircuit:

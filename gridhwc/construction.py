@@ -23,7 +23,7 @@ from gridhwc.gadgets.reversible import toffoli_count
 from gridhwc.layout import Layout, Site
 from gridhwc.layout.sites import spell
 from gridhwc.native import GATE_SETS, lower, native_gate_sets, pack, pack_stages
-from gridhwc.stages import Part, Stage, parts_of, undone
+from gridhwc.stages import Part, Stage, couplers_of, parts_of, undone
 
 if TYPE_CHECKING:
     from gridhwc.draw import Stepper
@@ -257,10 +257,9 @@ def assemble(
 ) -> Construction:
     """Pack a method's gates. The layout learns which couplers they use, and checks each one."""
     circuit, stages = pack_stages(parts)
-    pairs: set[Any] = {op.qubits for op in circuit.all_operations() if len(op.qubits) == 2}
     return Construction(
         circuit,
-        dataclasses.replace(layout, couplers=tuple(pairs)),
+        dataclasses.replace(layout, couplers=couplers_of(circuit.all_operations())),
         claim,
         method,
         stages=stages,

@@ -107,8 +107,8 @@ def _listing(n: int, options: EstimateOptions) -> tuple[Job, Request | None, lis
         oracle = checked_oracle(count, function, options.get("phase", False), control)
     elif _given(options.get("phase")) or _given(control):
         raise problem("phase and control are for oracles.", 'Pass a function too, such as "majority".')
-    job = dataclasses.replace(checked_job(((1, count),), options, oracle=oracle), max_operations=None)
-    job = dataclasses.replace(job, pinned=job.pinned or not isinstance(control, bool | None))
+    job = checked_job(((1, count),), options, oracle=oracle, control=control)
+    job = dataclasses.replace(job, max_operations=None)
     all_to_all, request = unbounded(options.get("device")), None
     if (
         all_to_all is None

@@ -6,7 +6,7 @@ import dataclasses
 import functools
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cirq
 
@@ -15,6 +15,7 @@ from gridhwc.errors import brief, problem
 from gridhwc.feedforward import keys_read, measures, rekeyed
 from gridhwc.layout import Site
 from gridhwc.layout.moving import Swap, moved
+from gridhwc.layout.sites import Coupler
 
 
 @dataclasses.dataclass(frozen=True)
@@ -175,6 +176,12 @@ def parts_of(circuit: cirq.AbstractCircuit, stages: Sequence[Stage]) -> list[Par
         for op, index in zip(moment.operations, indices, strict=True):
             operations[index].append(op)
     return [Part(stage.name, ops, stage.effects) for stage, ops in zip(stages, operations, strict=True)]
+
+
+def couplers_of(operations: Iterable[cirq.Operation]) -> tuple[Coupler, ...]:
+    """The pairs that the gates act on, for a `Layout` to check and put in order."""
+    pairs: set[Any] = {op.qubits for op in operations if len(op.qubits) == 2}
+    return tuple(pairs)
 
 
 def wires_of(op: cirq.Operation) -> Sequence[Hashable]:

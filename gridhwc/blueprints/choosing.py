@@ -21,7 +21,11 @@ class Candidate(NamedTuple):
 
 
 def checked_job(
-    tally: Tally, options: Mapping[str, Any], in_place: bool = False, oracle: Oracle | None = None
+    tally: Tally,
+    options: Mapping[str, Any],
+    in_place: bool = False,
+    oracle: Oracle | None = None,
+    control: object = None,
 ) -> Job:
     """The job, as far as it can be known without the device. It is then on a grid."""
     method = known_name(options.get("method", "auto"), "method", ["auto", *METHODS])
@@ -40,7 +44,7 @@ def checked_job(
         method=method,
         dynamic=flag(options.get("dynamic", False), "dynamic")
         or (method != "auto" and METHODS[method].dynamic),
-        pinned=in_place or options.get("outputs") is not None,
+        pinned=in_place or options.get("outputs") is not None or not isinstance(control, bool | None),
         block_size=_block_size(options.get("block_size"), size_of(tally)),
         levels=_levels(number("levels", 1), options.get("epsilon")),
         max_ancillas=number("max_ancillas", 0),

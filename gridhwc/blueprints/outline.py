@@ -1,6 +1,7 @@
 """What a blueprint is asked for, and the cost that it answers with."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
@@ -21,6 +22,10 @@ class Outline(NamedTuple):
     exact: bool = False
     measurements: int = 0
     feedforward_rounds: int = 0
+
+
+def tally_of(weights: Iterable[int]) -> Tally:
+    return tuple(sorted(Counter(weights).items()))
 
 
 def size_of(tally: Tally) -> int:

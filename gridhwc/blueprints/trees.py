@@ -1,6 +1,6 @@
 """Fan-out and parity along a tree, on any kind of node."""
 
-from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 Node = TypeVar("Node", bound=Hashable)
@@ -46,18 +46,27 @@ def sweeps(root: Node, edges: Iterable[tuple[Node, Node]]) -> tuple[Pairs[Node],
     return outward[::-1], spokes, outward
 
 
-def parity_pairs(root: Node, edges: Sequence[tuple[Node, Node]], sources: Container[Node]) -> Pairs[Node]:
+def doubling_edges(nodes: Sequence[Node]) -> Pairs[Node]:
+    """From the first node: in each layer, every node that has the value passes it on."""
+    return [(nodes[index - (1 << index.bit_length() - 1)], nodes[index]) for index in range(1, len(nodes))]
+
+
+def pruned_edges(edges: Sequence[tuple[Node, Node]], keep: Iterable[Node]) -> Pairs[Node]:
+    """Those that join these nodes to the root. `edges` are (parent, child), parents first."""
+    needed = set(keep)
+    for parent, child in reversed(edges):
+        if child in needed:
+            needed.add(parent)
+    return [edge for edge in edges if edge[1] in needed]
+
+
+def parity_pairs(root: Node, edges: Sequence[tuple[Node, Node]], sources: Collection[Node]) -> Pairs[Node]:
     """The CNOTs that XOR the sources into the root, and leave every other node as it was.
 
     `edges` are (parent, child), in the order of a broadcast. With each pair reversed, the same CNOTs XOR the
     root into the sources.
     """
-    needed: dict[Node, Node] = {}
-    above: set[Node] = set()
-    for parent, child in reversed(edges):
-        if child in sources or child in above:
-            needed[child] = parent
-            above.add(parent)
+    upward = [(child, parent) for parent, child in pruned_edges(edges, sources)]
     # A node that is only on the way adds itself to its parent twice.
-    inward = [*(pair for pair in reversed(needed.items()) if pair[0] not in sources), *needed.items()]
+    inward = [*(pair for pair in upward if pair[0] not in sources), *reversed(upward)]
     return inward + [pair for pair in reversed(inward) if pair[1] != root]

@@ -40,13 +40,13 @@ def boolean_function(
     spare = (Site(*divmod(index, 1 << bits // 2 + 2)) for index in itertools.count())
     if dynamic:
         lookup = Lookup(bits, oracle)
-        require_size(lookup.load(values)["terms"], MAX_OPERATIONS)
+        require_size((load := lookup.load(values))["terms"], MAX_OPERATIONS)
         steps: Steps = lookup.steps(values, lookup.literals)
         if not all_to_all:
             return on_open_grid(steps, lookup.literals[::-1], lookup.targets, key_prefix)
         site_of = functools.cache(lambda cell: next(spare))
         inputs, outputs = (list(map(site_of, cells)) for cells in (lookup.literals[::-1], lookup.targets))
-        scratch = list(itertools.islice(spare, scratch_of(lookup.load(values))))
+        scratch = list(itertools.islice(spare, scratch_of(load)))
         parts = crossbar.all_to_all(steps, site_of, scratch, Wiring(key_prefix))
         return gadget_of(list(parts), ALL_TO_ALL, inputs, outputs)
     operations: list[cirq.Operation]

@@ -17,7 +17,7 @@ from gridhwc.gadgets.crossbar import on_grid
 from gridhwc.gadgets.wiring import KEY_PREFIX, Wiring
 from gridhwc.layout import Device, Layout, Site
 from gridhwc.layout.device import OPEN_GRID
-from gridhwc.stages import Part
+from gridhwc.stages import Part, couplers_of
 
 
 @dataclasses.dataclass(frozen=True)
@@ -97,7 +97,6 @@ def gadget_of(
     """The other sites that the operations touch are ancillas."""
     operations = [op for part in parts for op in part.operations]
     used: set[Any] = {qubit for op in operations for qubit in op.qubits}
-    pairs: set[Any] = {op.qubits for op in operations if len(op.qubits) == 2}
     registers = (
         inputs,
         outputs,
@@ -107,6 +106,6 @@ def gadget_of(
     sources, targets, clean, dirty = map(tuple, registers)
     return Gadget(
         cirq.Circuit(operations),
-        Layout(device, sources, targets, clean, dirty, couplers=tuple(pairs)),
+        Layout(device, sources, targets, clean, dirty, couplers=couplers_of(operations)),
         _parts=parts,
     )

@@ -11,7 +11,7 @@ import cirq
 import numpy as np
 
 from gridhwc.blueprints.evaluations import low_bits
-from gridhwc.blueprints.trees import sweeps
+from gridhwc.blueprints.trees import doubling_edges, sweeps
 from gridhwc.gadgets.reversible import toffoli
 from gridhwc.layout import Site
 from gridhwc.stages import backwards
@@ -41,13 +41,13 @@ def evaluate(
         readers = [values[index] for index in np.flatnonzero(column).tolist()]
         carriers = [flag, *itertools.islice(dirty, max(0, len(readers) - 1))]
         before += map(cirq.CNOT, carriers[1:], readers[1:])
-        fanning += [cirq.CNOT(*pair) for sweep in sweeps(flag, _doubling(carriers)) for pair in sweep]
+        fanning += [cirq.CNOT(*pair) for sweep in sweeps(flag, doubling_edges(carriers)) for pair in sweep]
         after += map(cirq.CNOT, carriers, readers)
     terms = [next(clean) for _ in values]
     operations += before + fanning + after
     for (index, value), term in zip(values.items(), terms, strict=True):
         operations += toffoli(value, rows[index], term)
-    operations += [cirq.CNOT(child, parent) for parent, child in reversed(_doubling(terms))]
+    operations += [cirq.CNOT(child, parent) for parent, child in reversed(doubling_edges(terms))]
     use = cirq.Z(terms[0]) if target is None else cirq.CNOT(terms[0], target)
     return [*operations, use, *backwards(operations)]
 
@@ -60,12 +60,8 @@ def _decode(
     operations.append(cirq.X(flags[0]) if enable is None else cirq.CNOT(enable, flags[0]))
     for bit in bits:
         copies = [bit, *itertools.islice(clean, len(flags) - 1)]
-        operations += [cirq.CNOT(*pair) for pair in _doubling(copies)]
+        operations += [cirq.CNOT(*pair) for pair in doubling_edges(copies)]
         for flag, copy in list(zip(flags, copies, strict=True)):
             flags.append(next(clean))
             operations += [*toffoli(flag, copy, flags[-1]), cirq.CNOT(flags[-1], flag)]
     return flags
-
-
-def _doubling(sites: Sequence[Site]) -> list[tuple[Site, Site]]:
-    return [(sites[index - (1 << index.bit_length() - 1)], sites[index]) for index in range(1, len(sites))]

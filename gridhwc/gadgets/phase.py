@@ -16,7 +16,7 @@ from gridhwc.stages import reduced
 
 def phase(site: Site, half_turns: Fraction | float) -> list[cirq.Operation]:
     """diag(1, e^(iπ·half_turns)), or nothing for whole turns. A Fraction is reduced without rounding."""
-    gate = _phase_gate(half_turns)
+    gate = phase_gate(half_turns)
     return [] if gate is None else [gate.on(site)]
 
 
@@ -25,7 +25,7 @@ def phase_each(half_turns: Mapping[Site, Fraction | float]) -> list[cirq.Operati
 
 
 @functools.lru_cache(maxsize=4096)
-def _phase_gate(half_turns: Fraction | float) -> cirq.Gate | None:
+def phase_gate(half_turns: Fraction | float) -> cirq.Gate | None:
     return cirq.ZPowGate(exponent=turn) if (turn := reduced(half_turns)) else None
 
 

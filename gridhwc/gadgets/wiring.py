@@ -14,7 +14,7 @@ import cirq
 import sympy
 
 from gridhwc.feedforward import checked_prefix, when_odd
-from gridhwc.gadgets.phase import phase, phase_each
+from gridhwc.gadgets.phase import phase_each, phase_gate
 from gridhwc.layout import Site
 from gridhwc.stages import Part, hadamard, phases
 
@@ -126,7 +126,7 @@ def _within_a_turn(half_turns: Fraction) -> Fraction:
 
 @functools.lru_cache(maxsize=4096)
 def _parity_gate(half_turns: Fraction) -> cirq.Gate | None:
-    return next((op.gate for op in phase(Site(0, 0), -_within_a_turn(half_turns) / 2)), None)
+    return phase_gate(-_within_a_turn(half_turns) / 2)
 
 
 def _total(angles: Sequence[Fraction]) -> Fraction:

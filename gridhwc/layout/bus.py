@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from gridhwc.blueprints.outline import diamond_radius
 from gridhwc.layout.device import Device
-from gridhwc.layout.fitting import clear_of
-from gridhwc.layout.sites import Site, by_centrality
+from gridhwc.layout.fitting import clear_of, free_by_centrality
+from gridhwc.layout.sites import Site
 
 _ROOTS_TRIED = 24
 
@@ -44,7 +44,7 @@ def find_bus(size: int, device: Device, taken: Collection[Site]) -> Bus | None:
         reach = 2 * diamond_radius(size) + 2
         roots = [clear_of(device, taken)((reach, reach))]
     else:
-        roots = [site for site in by_centrality(device.sites) if site in device and site not in taken]
+        roots = free_by_centrality(device, taken)
     grown = (_grown(root, size, device, taken, turn) for root in roots[:_ROOTS_TRIED] for turn in range(4))
     return next((bus for bus in grown if len(bus.seats) == size), None)
 

@@ -21,16 +21,21 @@ def clear_of(device: Device, taken: Collection[Site]) -> At:
     return functools.cache(lambda point: Site(point[0], point[1] + left))
 
 
+def free_by_centrality(chip: Device, taken: Collection[Site]) -> list[Site]:
+    """On a chip: the working sites that are not taken, the most central first."""
+    assert chip.sites is not None
+    return [site for site in by_centrality(chip.sites) if site in chip and site not in taken]
+
+
 def fitted(shape: Layout, chip: Device, taken: Collection[Site]) -> At | None:
     """The most central place where all of the shape's sites and used couplers work, if there is one."""
-    assert chip.sites is not None
-    free = [site for site in by_centrality(chip.sites) if site in chip and site not in taken]
+    free, needed = free_by_centrality(chip, taken), _needed(shape)
     room, points = set(map(position, free)), [position(site) for site in by_centrality(shape.sites)]
     for anchor, transposed, down, right in itertools.product(free, (False, True), (1, -1), (1, -1)):
         place = functools.partial(_moved, points[0], position(anchor), transposed, down, right)
         if all(place(point) in room for point in reversed(points)):
             sites = {point: Site(*place(point)) for point in points}
-            if all(chip.coupled(sites[position(a)], sites[position(b)]) for a, b in _needed(shape)):
+            if all(chip.coupled(sites[position(a)], sites[position(b)]) for a, b in needed):
                 return sites.__getitem__
     return None
 

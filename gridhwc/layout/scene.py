@@ -140,7 +140,6 @@ def _as_regions(scene: Scene, size: int) -> Drawing:
         body.append(_squares(mine, size, f'fill="{tint}" fill-opacity=".3"'))
     legend += [("patch", _swatch(_TINTS[1], 0.3))] * bool(scene.patches)
     # Lines and the few special sites keep a size that can be seen.
-    zoom = max(1, size)
     lines = {
         "corridor": scene.corridors,
         "tour": [(*c, c[0]) for c in scene.cycles],
@@ -148,13 +147,13 @@ def _as_regions(scene: Scene, size: int) -> Drawing:
     }
     for name, paths in lines.items():
         longest = sorted(paths, key=len, reverse=True)
-        stretches = itertools.chain.from_iterable(_stretches(path, zoom) for path in longest)
+        stretches = itertools.chain.from_iterable(_stretches(path, size) for path in longest)
         if outline := "".join(itertools.islice(stretches, _MOST_STRETCHES)):
-            body.append(f'<g transform="scale({zoom})">{_lines(name, outline)}</g>')
+            body.append(f'<g transform="scale({size})">{_lines(name, outline)}</g>')
             legend.append((name, _lines(name, "M-13 0h26")))
     for name in (OUTPUT, CONTROL, FAULT):
-        if centres := [(x // (2 * zoom), y // (2 * zoom)) for x, y in _centres(held.get(name, ()))]:
-            body.append(f'<g transform="scale({2 * zoom})">{_marks(name, centres[:_MOST_LABELS])}</g>')
+        if centres := [(x // (2 * size), y // (2 * size)) for x, y in _centres(held.get(name, ()))]:
+            body.append(f'<g transform="scale({2 * size})">{_marks(name, centres[:_MOST_LABELS])}</g>')
             legend.append((name, _marks(name, [(0, 0)])))
     return Drawing(body, legend)
 

@@ -12,9 +12,9 @@ from gridhwc.errors import plural, problem, whole_number
 from gridhwc.layout.catalog import DeviceLike, get_device
 from gridhwc.layout.corridor import HamiltonianCycle
 from gridhwc.layout.device import Device
-from gridhwc.layout.fitting import At, clear_of
+from gridhwc.layout.fitting import At, clear_of, free_by_centrality
 from gridhwc.layout.patch import Patch
-from gridhwc.layout.sites import Site, around, by_centrality
+from gridhwc.layout.sites import Site, around
 
 _RINGS_COMPARED = 12
 
@@ -37,13 +37,13 @@ def plan_tour(data: int, controls: int, device: DeviceLike = None) -> Hamiltonia
 def find_tour(size: int, controls: int, device: Device, taken: frozenset[Site]) -> HamiltonianCycle | None:
     if device.sites is None:
         return tour_on(strip_for(size - controls, controls), clear_of(device, taken), device)
-    free = dict.fromkeys(site for site in by_centrality(device.sites) if site in device and site not in taken)
+    free = dict.fromkeys(free_by_centrality(device, taken))
+    if size > len(free):
+        return None
     neighbours = functools.cache(lambda site: device.neighbours(site, free))
     grown = (
         (loop, _grown(loop, ring.spaced(controls, len(loop), first), size, neighbours))
-        for loop in _rectangles(
-            free, 2 * controls, min(size, len(free)) if size <= len(free) else 0, neighbours
-        )
+        for loop in _rectangles(free, 2 * controls, size, neighbours)
         for first in (0, 1)
     )
     whole = (each for each in grown if len(each[0]) + sum(map(len, each[1])) - controls == size)

@@ -6,7 +6,7 @@ import dataclasses
 from collections import deque
 from collections.abc import Iterable, Mapping
 
-from gridhwc.blueprints.trees import broadcast_edges
+from gridhwc.blueprints.trees import broadcast_edges, pruned_edges
 from gridhwc.errors import problem
 from gridhwc.layout import svg
 from gridhwc.layout.catalog import DeviceLike, get_device
@@ -86,15 +86,9 @@ class Tree:
 
     def pruned(self, keep: Iterable[Site]) -> Tree:
         """The part of the tree that joins these sites to the root."""
-        needed = set(keep)
-        for parent, child in reversed(self.edges):
-            if child in needed:
-                needed.add(parent)
-        if all(child in needed for _, child in self.edges):
+        if len(edges := pruned_edges(self.edges, keep)) == len(self.edges):
             return self
-        return Tree(
-            self.root, {child: parent for parent, child in self.edges if child in needed}, self.device
-        )
+        return Tree(self.root, {child: parent for parent, child in edges}, self.device)
 
     def _repr_svg_(self) -> str:
         return svg.draw(Scene(self.device, {SITE: self.sites}, couplers=self.edges), repr(self)[1:-1])

@@ -116,18 +116,17 @@ def prepared(
 ) -> tuple[Request, Job, list[Candidate]]:
     """`tally` counts the inputs of each weight. All-ones `weights` are None, since n may be enormous."""
     require_known(options, Options.__annotations__)
-    job = checked_job(tuple(sorted(tally.items())), options, inputs is not None, oracle)
-    job = dataclasses.replace(job, pinned=job.pinned or not isinstance(control, bool | None))
+    job = checked_job(tuple(sorted(tally.items())), options, inputs is not None, oracle, control)
     # On a chip, "does not fit" is the more useful refusal, and that needs the chip.
-    if (all_to_all := unbounded(options.get("device"))) is not None:
-        candidates(dataclasses.replace(job, all_to_all=all_to_all))
+    all_to_all = unbounded(options.get("device"))
+    early = None if all_to_all is None else candidates(dataclasses.replace(job, all_to_all=all_to_all))
 
     from gridhwc.weight.request import checked_request
 
     request = checked_request(job, weights, inputs, options, control)
     job = dataclasses.replace(job, all_to_all=request.device.all_to_all)
     limit = job.max_operations if request.device.sites is None or job.method == "fourier" else None
-    return request, job, candidates(dataclasses.replace(job, max_operations=limit))
+    return request, job, early or candidates(dataclasses.replace(job, max_operations=limit))
 
 
 def require_known(options: Iterable[str], known: Collection[str]) -> None:

@@ -2,13 +2,14 @@
 
 import functools
 import itertools
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from gridhwc.blueprints import columns, h_tree
 from gridhwc.blueprints.choosing import Candidate
 from gridhwc.blueprints.logic import XOR, Gate
-from gridhwc.blueprints.outline import Point, counted, set_bits
+from gridhwc.blueprints.outline import Point, counted, set_bits, tally_of
+from gridhwc.blueprints.trees import doubling_edges
 from gridhwc.gadgets.reversible import logic_part
 from gridhwc.layout import Corridor, Device, Layout, Patch, Site
 from gridhwc.layout.fitting import At
@@ -32,10 +33,8 @@ def build(request: Request, candidate: Candidate) -> Draft:
     bits: Columns = [defaultdict(list) for _ in outputs]
     copying: list[Gate] = []
     for site, weight in zip(inputs, request.weights, strict=True):
-        copies = [site]
-        for index in range(1, weight.bit_count()):
-            copies.append(next(fresh))
-            copying.append((XOR, copies[index - (1 << index.bit_length() - 1)], copies[-1]))
+        copies = [site, *itertools.islice(fresh, max(0, weight.bit_count() - 1))]
+        copying += [(XOR, *pair) for pair in doubling_edges(copies)]
         for bit, copy in zip(set_bits(weight), copies, strict=False):
             bits[bit][columns.copying_time(weight)].append(copy)
     parts = summing(logic_part("copy each input for its weight", copying), bits, outputs, fresh)
@@ -63,7 +62,7 @@ def copy_out(results: Mapping[int, Site], outputs: Sequence[Site]) -> Part:
 
 
 def _on_h_tree(weights: Sequence[int], at: At, device: Device) -> Draft:
-    root, width = h_tree.subtree(counted(sorted(Counter(weights).items()))), sum(weights).bit_length()
+    root, width = h_tree.subtree(counted(tally_of(weights))), sum(weights).bit_length()
     gates: list[list[Gate]] = [[] for _ in range(root.level + 1)]
     holders: dict[int, list[Site]] = defaultdict(list)
     lanes: list[list[Site]] = []

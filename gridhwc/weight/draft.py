@@ -1,7 +1,6 @@
 """What a method hands back, and the two ways in which a method with its own layout finds sites."""
 
 import dataclasses
-import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -10,9 +9,9 @@ from gridhwc.errors import GridhwcError
 from gridhwc.layout import Device, Layout, Site
 from gridhwc.layout.device import OPEN_GRID
 from gridhwc.layout.fitting import At, clear_of, fitted
-from gridhwc.stages import Part, undone
+from gridhwc.stages import Part, couplers_of, undone
 from gridhwc.weight.request import NoRoom, Request
-from gridhwc.weight.siting import square
+from gridhwc.weight.siting import all_to_all_sites
 
 
 class Draft(NamedTuple):
@@ -39,8 +38,8 @@ def rigidly(draw: Callable[[At, Device], Draft], request: Request) -> Draft:
     if device.sites is None:
         return draw(clear_of(device, request.taken), device)
     parts, shape, _ = draw(clear_of(OPEN_GRID, ()), OPEN_GRID)
-    pairs = {op.qubits for part in parts for op in part.operations if len(op.qubits) == 2}
-    at = fitted(dataclasses.replace(shape, couplers=tuple(pairs)), device, request.taken)  # type: ignore[arg-type]
+    pairs = couplers_of(op for part in parts for op in part.operations)
+    at = fitted(dataclasses.replace(shape, couplers=pairs), device, request.taken)
     if at is None:
         raise NoRoom
     try:
@@ -50,16 +49,11 @@ def rigidly(draw: Callable[[At, Device], Draft], request: Request) -> Draft:
 
 
 def freely(request: Request, ancillas: int) -> tuple[tuple[Site, ...], tuple[Site, ...], Iterator[Site]]:
-    """On all-to-all: the inputs, the outputs, and a supply of further sites."""
-    width = request.width
-    device, given = request.device, {*(request.inputs or ()), *(request.outputs or ())}
-    if any(given.issuperset(pair) for pair in device.dead_couplers):
+    """On all-to-all, for a method that may couple any two of its sites."""
+    given = {*(request.inputs or ()), *(request.outputs or ())}
+    if any(given.issuperset(pair) for pair in request.device.dead_couplers):
         raise NoRoom
-    unfit = request.taken.union(*device.dead_couplers)
-    size = len(request.weights) + width + ancillas
-    spare = (site for site in square(size) if site in device and site not in unfit)
-    inputs = request.inputs or tuple(itertools.islice(spare, len(request.weights)))
-    return inputs, request.outputs or tuple(itertools.islice(spare, width)), spare
+    return all_to_all_sites(request, ancillas)
 
 
 Drafter: TypeAlias = Callable[[Request, Candidate], Draft]

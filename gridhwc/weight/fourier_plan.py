@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from gridhwc.blueprints.fourier import arm_counts
 from gridhwc.blueprints.rounds import Change
+from gridhwc.blueprints.trees import pruned_edges
 from gridhwc.layout import Device, Site, Tree
 from gridhwc.layout.moving import Swap, arrange, gather, moved, path_to
 from gridhwc.layout.sites import position
@@ -76,11 +77,8 @@ def with_inputs(plan: Plan, request: Request) -> Plan:
 
 def pruned(plan: Plan) -> Plan:
     """Without the branches that hold nothing to count."""
-    needed = {*plan.weights, *plan.bits}
-    for parent, child in reversed(plan.edges):
-        if child in needed:
-            needed.add(parent)
-    edges = [edge for edge in plan.edges if edge[1] in needed]
+    edges = pruned_edges(plan.edges, [*plan.weights, *plan.bits])
+    needed = {child for _, child in edges}
     return plan._replace(edges=edges, lanes=[site for site in plan.lanes if site in needed])
 
 

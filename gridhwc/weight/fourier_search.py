@@ -155,7 +155,7 @@ class Trial:
         depth, sites, layers = max(done), self._sites, self._layers
         if self._losses is not None:
             gates = ((layers[kind], sites[a], sites[b]) for steps in schedule for kind, a, b in steps)
-            return 100 * self._losses.of(gates, depth * len(self.plan.sites))
+            return 100 * self._losses.of(gates, depth * (len(self.plan.edges) + 1))
         busy = sum([layers[step[0]] for step in schedule[-3]]) if len(schedule) > 3 else 0
         return depth + 0.1 * math.log2(sum([2.0 ** (time - depth) for time in done])) + 0.02 * busy
 

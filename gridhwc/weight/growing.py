@@ -9,8 +9,8 @@ from typing import NamedTuple
 from gridhwc.blueprints.outline import diamond_radius
 from gridhwc.blueprints.relay import Lanes
 from gridhwc.layout import Site
-from gridhwc.layout.fitting import clear_of
-from gridhwc.layout.sites import by_centrality, distance
+from gridhwc.layout.fitting import clear_of, free_by_centrality
+from gridhwc.layout.sites import distance
 from gridhwc.weight.request import Request
 
 
@@ -36,7 +36,7 @@ class Grower:
         device, taken = self._request.device, self._request.taken
         if device.sites is None:
             return [clear_of(device, taken)((diamond_radius(self._size) + 3,) * 2)]
-        usable = [site for site in by_centrality(device.sites) if site in device and site not in taken]
+        usable = free_by_centrality(device, taken)
         ranked = usable[: max(count, 8000 // self._size)]
         return sorted(ranked, key=self._crowding)[:count]
 

@@ -2,11 +2,11 @@
 
 import contextlib
 import dataclasses
-from collections import Counter
 from collections.abc import Sequence
 
 from gridhwc.blueprints.choosing import Candidate, candidates
 from gridhwc.blueprints.methods import Job
+from gridhwc.blueprints.outline import tally_of
 from gridhwc.errors import GridhwcError, plural, problem
 from gridhwc.weight.draft import Drafter, qubits_of
 from gridhwc.weight.request import NoRoom, Request
@@ -63,7 +63,7 @@ def _fits(request: Request, job: Job, count: int, drafter: Drafter) -> bool:
         occupied=request.occupied.union(request.inputs or ()),
         oracle=oracle,
     )
-    tally = tuple(sorted(Counter(smaller.weights).items()))
+    tally = tally_of(smaller.weights)
     unlimited = dataclasses.replace(job, tally=tally, oracle=oracle, max_ancillas=None, max_operations=None)
     with contextlib.suppress(GridhwcError):
         for option in candidates(unlimited):

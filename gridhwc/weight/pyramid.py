@@ -2,7 +2,6 @@
 
 import functools
 import itertools
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ from gridhwc.blueprints import pyramid
 from gridhwc.blueprints.choosing import Candidate
 from gridhwc.blueprints.crossbar import Steps, around, data_site, lattice
 from gridhwc.blueprints.methods import block_sizes
-from gridhwc.blueprints.outline import Point, counted
+from gridhwc.blueprints.outline import Point, counted, tally_of
 from gridhwc.gadgets import crossbar
 from gridhwc.gadgets.wiring import Wiring
 from gridhwc.layout import Corridor, Device, Layout, Patch
@@ -42,7 +41,7 @@ def build(request: Request, candidate: Candidate) -> Draft:
 
 def plan_for(request: Request, candidate: Candidate) -> tuple[Sequence[Steps], Plan]:
     """Each level's steps, and the whole counter."""
-    tally = counted(sorted(Counter(request.weights).items()))
+    tally = counted(tally_of(request.weights))
     top = pyramid.block_of(tally, block_sizes(tally, candidate.choice))
     placed = pyramid.counters(top, request.device.all_to_all, top.rows)
     *lower, last = levels = pyramid.levels_of(placed)

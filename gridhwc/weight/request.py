@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import itertools
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
@@ -75,7 +76,7 @@ class Request:
         hindered = device.sites or device.dead_sites or device.dead_couplers or self.taken
         return not hindered and set(self.weights) == {1}
 
-    @property
+    @functools.cached_property
     def taken(self) -> frozenset[Site]:
         """The sites that a method may not choose for a register."""
         return self.occupied.union(

@@ -37,7 +37,7 @@ def any_inputs(request: Request) -> tuple[Site, ...]:
     if request.inputs is not None:
         return request.inputs
     device, taken = request.device, request.taken
-    sites = square(len(request.weights)) if device.sites is None else sorted(device.sites, key=position)
+    sites = _square(len(request.weights)) if device.sites is None else sorted(device.sites, key=position)
     return tuple(itertools.islice((s for s in sites if s in device and s not in taken), len(request.weights)))
 
 
@@ -65,19 +65,26 @@ def loose_inputs(request: Request) -> tuple[tuple[Site, ...], Iterator[Site]]:
     raise NoRoom
 
 
-def square(size: int) -> Iterator[Site]:
+def _square(size: int) -> Iterator[Site]:
     """Rows of the width that makes `size` sites a square, without end."""
     side = math.isqrt(size - 1) + 1
     return (Site(*divmod(index, side)) for index in itertools.count())
 
 
-def _on_all_to_all(request: Request) -> Siting:
-    device, count = request.device, len(request.weights)
+def all_to_all_sites(
+    request: Request, ancillas: int = 0
+) -> tuple[tuple[Site, ...], tuple[Site, ...], Iterator[Site]]:
+    """The inputs, the outputs, and a supply of further sites."""
+    device, count, width = request.device, len(request.weights), request.width
     unfit = request.taken.union(*device.dead_couplers)
-    spare = (site for site in square(count + request.width) if site in device and site not in unfit)
+    spare = (site for site in _square(count + width + ancillas) if site in device and site not in unfit)
     inputs = request.inputs or tuple(itertools.islice(spare, count))
-    homes = request.outputs or tuple(itertools.islice(spare, request.width))
-    patch = joined([*itertools.compress(inputs, request.weights), *homes], device)
+    return inputs, request.outputs or tuple(itertools.islice(spare, width)), spare
+
+
+def _on_all_to_all(request: Request) -> Siting:
+    inputs, homes, _ = all_to_all_sites(request)
+    patch = joined([*itertools.compress(inputs, request.weights), *homes], request.device)
     return Siting(inputs, homes, _rooted(patch, homes[0]))
 
 

@@ -9,6 +9,7 @@ import gridhwc
 from gridhwc import GridhwcError, Patch, gadgets
 from gridhwc.construction import assemble
 from gridhwc.layout.moving import moved
+from tests.marks import long
 
 Q = cirq.GridQubit
 
@@ -33,7 +34,7 @@ def test_without_measurement(bits):
 
 
 @pytest.mark.parametrize("all_to_all", [False, True])
-@pytest.mark.parametrize("bits", [1, 2, 3, *(pytest.param(k, marks=pytest.mark.long) for k in range(4, 9))])
+@pytest.mark.parametrize("bits", [1, 2, 3, *long(*range(4, 9))])
 def test_with_measurement(bits, all_to_all):
     rng = random.Random(bits)
     table = [rng.randrange(2) for _ in range(2**bits - 1)] + [1]

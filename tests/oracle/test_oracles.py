@@ -11,16 +11,13 @@ from hypothesis import strategies as st
 import gridhwc
 from gridhwc import GridhwcError, symmetric_oracle
 from tests.claims import assert_estimate_holds, assert_keeps_its_claim
+from tests.marks import long
 from tests.measuring import worst_error
 from tests.strategies import chips
 
 Q = cirq.GridQubit
 ALL = "all-to-all"
 both_devices = pytest.mark.parametrize("device", [None, ALL])
-
-
-def long(*values):
-    return [pytest.param(value, marks=pytest.mark.long) for value in values]
 
 
 def table(n, seed=0):

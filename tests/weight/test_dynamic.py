@@ -7,6 +7,7 @@ import pytest
 import gridhwc
 from gridhwc import GridhwcError, estimate, hamming_weight, weighted_sum
 from tests.claims import assert_estimate_holds, assert_keeps_its_claim
+from tests.marks import long
 from tests.measuring import assert_needs_every_correction, worst_error
 from tests.mutants import KINDS, corrections, mutant, replaced
 
@@ -14,10 +15,6 @@ ALL = "all-to-all"
 METHODS = ["dynamic-fourier", "direct", "two-level", "pyramid"]
 every_method = pytest.mark.parametrize("method", METHODS)
 both_devices = pytest.mark.parametrize("device", [None, ALL])
-
-
-def long(*values):
-    return [pytest.param(value, marks=pytest.mark.long) for value in values]
 
 
 def counting(counter):

@@ -8,6 +8,7 @@ import pytest
 
 from gridhwc import estimate, frontier, hamming_weight
 from tests.claims import assert_estimate_holds
+from tests.marks import long
 
 ALL = "all-to-all"
 METHODS = [
@@ -16,10 +17,7 @@ METHODS = [
     for d in (None, ALL)
     if d is None or m not in ("relay", "tour")
 ]
-LONG = [
-    pytest.param(n, marks=pytest.mark.long)
-    for n in [*random.Random(0).sample(range(60, 1500), 12), 2048, 4095]
-]
+LONG = long(*random.Random(0).sample(range(60, 1500), 12), 2048, 4095)
 
 
 @pytest.mark.parametrize(("method", "device"), METHODS)
