@@ -1,8 +1,10 @@
 """What the instructions of a Qiskit `Target` must offer, for a circuit of ours to run there."""
 
-from collections.abc import Collection
+import math
+from collections.abc import Collection, Sequence
 
 from gridhwc.devices.device import Device
+from gridhwc.devices.makers import RULES
 from gridhwc.errors import problem
 
 # The gates of which one makes a CZ, in order of preference.
@@ -12,6 +14,8 @@ MAKE_ANY_TURN = (
     ("rz", "sx"), ("rz", "rx"), ("rz", "ry"), ("rx", "ry"), ("r",), ("u",), ("u3",),
     ("p", "sx"), ("u1", "rx"),
 )  # fmt: skip
+# How far rounding may take an angle past its bound, in radians. IBM allows as much.
+_SLACK = 1e-10
 _WAY_OUT = "Pass its CouplingMap as the device, and let Qiskit's transpiler translate to_qiskit()'s gates."
 
 
@@ -22,6 +26,22 @@ def is_dead(error: float | None) -> bool:
 
 def make_any_turn(names: Collection[str]) -> bool:
     return any(all(name in names for name in gates) for gates in MAKE_ANY_TURN)
+
+
+def angle_fault(device: Device, name: str, angles: Sequence[object]) -> str:
+    """What the `Target` or the maker has against this gate's angles, or "".
+
+    An angle that is no number passes, since it gets its value later, unless the gate is held to one."""
+    for bounds in (dict(device.angle_bounds).get(name, ()), RULES[device.maker].angle_bounds.get(name, ())):
+        for angle, bound in zip(angles, bounds, strict=False):
+            low, high = bound or (-math.inf, math.inf)
+            allowed = f"at {low:.6g}" if low == high else f"from {low:.6g} to {high:.6g}"
+            if not isinstance(angle, int | float):
+                if low == high:
+                    return f"{name} runs only {allowed}, and its angle has no value"
+            elif not low - _SLACK * (low != 0) <= angle <= high + _SLACK:
+                return f"{name} runs only {allowed}, not at {angle:.12g}"
+    return ""
 
 
 def require_gates(device: Device) -> None:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import cirq
 
+from gridhwc.devices.makers import RULES, Bounds
 from gridhwc.devices.sites import (
     Coupler,
     Site,
@@ -66,6 +67,9 @@ class Device:
         instructions: The entries of its Qiskit `Target`.
         coherence: Each qubit's T1 and T2, in ns.
         gate_errors: The Pauli errors in a `cirq_google.Calibration`, by gate set, then those of "measure".
+        maker: "IBM" or "IQM", if that maker's rules apply as well.
+        angle_bounds: For each gate that its `Target` limits, each angle's (least, greatest), or None.
+        fixed_gates: The entries of its `Target` that are held to an angle. `instructions` leaves them out.
     """
 
     name: str
@@ -86,9 +90,14 @@ class Device:
     instructions: tuple[Instruction, ...] = dataclasses.field(default=(), hash=False)
     coherence: tuple[tuple[Site, float, float], ...] = dataclasses.field(default=(), hash=False)
     gate_errors: tuple[Instruction, ...] = dataclasses.field(default=(), hash=False)
+    maker: str | None = None
+    angle_bounds: tuple[tuple[str, Bounds], ...] = ()
+    fixed_gates: tuple[Instruction, ...] = dataclasses.field(default=(), hash=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", printable(str(self.name)))
+        if self.maker not in list(RULES):
+            raise problem('A maker must be "IBM", "IQM" or None.', _MAKE_IT, given=brief(self.maker))
         if (self.couplers is None) != (self.all_to_all or self.sites is None):
             raise problem(
                 "A chip needs both its sites and its couplers, and all-to-all takes no couplers.",
@@ -123,7 +132,7 @@ class Device:
                 f"Each qubit of {self.name} needs a number of its own, 0 or more.",
                 _MAKE_IT,
             )
-        named = {site for each in self.instructions for site in each.sites or ()}
+        named = {site for each in (*self.instructions, *self.fixed_gates) for site in each.sites or ()}
         in_a_row = max(self._site_of, default=0) == len(self.numbers) - 1
         if self.instructions and not (in_a_row and named <= self._number_of.keys()):
             raise problem(

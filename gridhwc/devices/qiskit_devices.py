@@ -19,6 +19,7 @@ import networkx as nx
 from gridhwc.devices.abilities import MAKE_A_CZ, is_dead, make_any_turn
 from gridhwc.devices.device import Device, Instruction
 from gridhwc.devices.graphs import from_graph, in_rows
+from gridhwc.devices.makers import Bounds, maker_of
 from gridhwc.devices.sites import Coupler, Point, Site, coupler
 from gridhwc.errors import problem, unknown_name
 
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from qiskit.transpiler import Target
 
 _NANOS_PER_SECOND = 1e9
+_HUGE = sys.float_info.max  # For a bound that is infinite, which JSON cannot hold.
 # One of these does the work of a CZ. A chip's other two-qubit gates count only if it has none of them.
 _LIKE_CZ = ("cz", "ecr", "cx")
 _SYMMETRIC = ("cz", "cp", "cs", "iswap", "rxx", "ryy", "rzz")
@@ -100,7 +102,8 @@ def from_qiskit(source: Any) -> Device:
         return from_graph("the given coupling map", graph)
     if isinstance(source, Target):
         return _from_target("the given target", source, None)
-    return _from_target(source.name, source.target, _coordinates(source))
+    device = _from_target(source.name, source.target, _coordinates(source))
+    return dataclasses.replace(device, maker=maker_of(source))
 
 
 def _coordinates(backend: Any) -> dict[int, Point] | None:
@@ -116,7 +119,9 @@ def _from_target(name: str, target: Target | None, coordinates: dict[int, Point]
             f"It is not known how many qubits {name} has.",
             'Pass a back end or a Target that has num_qubits, or use device="all-to-all".',
         )
-    entries = list(_entries(target))
+    # A gate that is held to a fixed angle is kept apart, since its name would stand for any angle.
+    fixed, every = _fixed_angles(target), list(_entries(target))
+    entries = [each for each in every if each.name not in fixed]
     links = _links(entries)
     if not links and target.num_qubits > 1:
         raise problem(
@@ -130,6 +135,10 @@ def _from_target(name: str, target: Target | None, coordinates: dict[int, Point]
     errors = _coupler_errors(links, site)
     coherence = tuple(_coherence(target, site))
     reset = [cirq.ResetChannel] if "reset" in target else []
+    placed = [
+        Instruction(gate, None if qubits is None else tuple(site[q] for q in qubits), error, nanos)
+        for gate, qubits, error, nanos in every
+    ]
     return dataclasses.replace(
         chip,
         dead_sites=frozenset(dead),
@@ -137,28 +146,46 @@ def _from_target(name: str, target: Target | None, coordinates: dict[int, Point]
         gateset=cirq.Gateset(cirq.PhasedXZGate, cirq.CZ, cirq.MeasurementGate, *reset),
         errors=tuple(sorted((pair, error) for pair, error in errors.items() if not is_dead(error))),
         t1_nanos=statistics.median(t1 for _, t1, _ in coherence) if coherence else None,
-        instructions=tuple(
-            Instruction(gate, None if qubits is None else tuple(site[q] for q in qubits), error, nanos)
-            for gate, qubits, error, nanos in entries
-        ),
+        instructions=tuple(each for each in placed if each.name not in fixed),
         coherence=coherence,
+        angle_bounds=tuple(sorted((_angle_bounds(target) | fixed).items())),
+        fixed_gates=tuple(each for each in placed if each.name in fixed),
     )
 
 
 def _entries(target: Target) -> Iterator[_Entry]:
-    """The target's instructions, in an order that is the same in every run.
-
-    A gate that is held to a fixed angle is left out, since its name would stand for any angle."""
-    from qiskit.circuit import ParameterExpression
-
+    """The target's instructions, in an order that is the same in every run."""
     for name in sorted(target.operation_names):
-        operation = target.operation_from_name(name)
-        angles = () if isinstance(operation, type) else operation.params
-        if name in standard_gates() and not all(isinstance(each, ParameterExpression) for each in angles):
-            continue
         for qubits, known in sorted(target[name].items(), key=lambda item: item[0] or ()):
             error, seconds = getattr(known, "error", None), getattr(known, "duration", None)
             yield _Entry(name, qubits, _figure(error), _figure(seconds, _NANOS_PER_SECOND))
+
+
+def _fixed_angles(target: Target) -> dict[str, Bounds]:
+    """The bounds of each standard gate that is listed with a number for an angle. A delay has no angle."""
+    from qiskit.circuit import ParameterExpression
+
+    found = {}
+    for name in set(target.operation_names) & standard_gates().keys() - {"delay"}:
+        operation = target.operation_from_name(name)
+        angles = () if isinstance(operation, type) else operation.params
+        bounds = tuple(None if isinstance(x, ParameterExpression) else (float(x), float(x)) for x in angles)
+        if any(bounds):
+            found[name] = bounds
+    return found
+
+
+def _angle_bounds(target: Target) -> dict[str, Bounds]:
+    """Qiskit has such bounds from version 2.2, and shows their values only in the state that it pickles."""
+    if not (hasattr(target, "has_angle_bounds") and target.has_angle_bounds()):
+        return {}
+    return {
+        name: tuple(
+            bound and (max(bound[0], -_HUGE), min(bound[1], _HUGE)) for bound in entry["angle_bounds"]
+        )
+        for name, entry in target.__getstate__()["base"]["gate_map"].items()
+        if entry.get("angle_bounds")
+    }
 
 
 def _figure(value: float | None, scale: float = 1) -> float | None:

@@ -12,6 +12,7 @@ from gridhwc.claims.claim import Claim
 from gridhwc.claims.effects import Effect
 from gridhwc.devices import DEVICE_NAMES, Device, Site, get_device
 from gridhwc.devices.device import Instruction
+from gridhwc.devices.makers import Bounds, maker_by_name
 from gridhwc.devices.sites import position
 from gridhwc.errors import GridhwcError, brief, printable, problem
 from gridhwc.files import PathLike
@@ -32,10 +33,11 @@ from gridhwc.layout import Corridor, HamiltonianCycle, Layout, Patch
 from gridhwc.layout.layout import REGISTERS
 
 FORMAT = "gridhwc"
-# Version 2 is for what an older reader would get wrong: see `_version`.
-VERSION = 2
+# Versions 2 and 3 are for what an older reader would get wrong: see `_version`.
+VERSION = 3
 # The lists that a device's entry may lack.
-_OMITTED_IF_EMPTY = ("one_way", "numbers", "instructions", "coherence", "gate_errors")
+_INSTRUCTIONS = ("instructions", "gate_errors", "fixed_gates")
+_OMITTED_IF_EMPTY = ("one_way", "numbers", "coherence", "angle_bounds", *_INSTRUCTIONS)
 
 
 class Contents(NamedTuple):
@@ -86,8 +88,10 @@ def to_document(contents: Contents) -> dict[str, Any]:
 
 
 def _version(contents: Contents) -> int:
-    """1, unless a reader of that version would get something wrong."""
+    """The lowest version whose reader would get nothing wrong."""
     layout, device = contents.layout, contents.layout.device
+    if device.maker or device.angle_bounds:  # It would pass and write what the chip refuses.
+        return 3
     claims = [contents.claim, *(e.claim for stage in contents.stages for e in stage.effects if e.claim)]
     newer = (
         layout.moved_inputs,
@@ -227,12 +231,16 @@ def _device_entry(device: Device) -> dict[str, Any]:
         entry["one_way"] = sorted(map(_points, device.one_way))
     if device.numbers:
         entry["numbers"] = [[number, position(site)] for number, site in device.numbers]
-    for key in ("instructions", "gate_errors"):
+    for key in _INSTRUCTIONS:
         if listed := getattr(device, key):
             entry[key] = [
                 [name, None if sites is None else _points(sites), error, nanos]
                 for name, sites, error, nanos in listed
             ]
+    if device.maker or maker_by_name(device.name):
+        entry["maker"] = device.maker
+    if device.angle_bounds:
+        entry["angle_bounds"] = device.angle_bounds
     if device.coherence:
         entry["coherence"] = [[position(site), t1, t2] for site, t1, t2 in device.coherence]
     if (device.name not in DEVICE_NAMES or device.instructions) and device.gateset is not None:
@@ -244,6 +252,7 @@ def _device_entry(device: Device) -> dict[str, Any]:
 def _device(entry: dict[str, Any]) -> Device:
     name = _typed(entry, "name", str)
     entry = {key: [] for key in _OMITTED_IF_EMPTY} | entry
+    entry.setdefault("maker", maker_by_name(name) if entry["instructions"] else None)
     gateset: cirq.Gateset | None = None
     durations: tuple[Any, ...] = ()
     if "gates" in entry:
@@ -268,7 +277,17 @@ def _device(entry: dict[str, Any]) -> Device:
         instructions=tuple(_field(entry, "instructions", list_of(_instruction))),
         coherence=tuple(_field(entry, "coherence", list_of(_coherence))),
         gate_errors=tuple(_field(entry, "gate_errors", list_of(_instruction))),
+        maker=_typed(entry, "maker", str | None),
+        angle_bounds=tuple(_field(entry, "angle_bounds", list_of(_bounds))),
+        fixed_gates=tuple(_field(entry, "fixed_gates", list_of(_instruction))),
     )
+
+
+def _bounds(entry: Any) -> tuple[str, Bounds]:
+    match entry:
+        case [str(name), list(pairs)] if all(each is None or len(each) == 2 for each in pairs):
+            return printable(name), tuple(each and (_finite(each[0]), _finite(each[1])) for each in pairs)
+    raise TypeError(f"{brief(entry)} is not a [name, bounds]")
 
 
 def _instruction(entry: Any) -> Instruction:

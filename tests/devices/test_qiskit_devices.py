@@ -222,7 +222,7 @@ def test_a_file_keeps_the_device_whole(device, tmp_path):
     loaded = gridhwc.load(path)
     assert (loaded, loaded.layout.device.gateset) == (counter, counter.layout.device.gateset)
     assert (loaded.resources, loaded.to_qiskit()) == (counter.resources, counter.to_qiskit())
-    assert json.loads(path.read_text())["version"] == 2
+    assert json.loads(path.read_text())["version"] == (3 if device == "fake_brisbane" else 2)
 
 
 @pytest.mark.parametrize(
