@@ -7,7 +7,6 @@ names of a chip's gates, and rounds a unitary into a circuit.
 from __future__ import annotations
 
 import contextlib
-import math
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeGuard
@@ -20,10 +19,10 @@ from gridhwc.devices.sites import is_number
 from gridhwc.errors import brief, problem
 from gridhwc.formats.circuits import Listing
 from gridhwc.formats.qasm import library, values
-from gridhwc.formats.qasm.forms import SOME_ANGLE
 from gridhwc.formats.qasm.logic import Bit, Formula, Refused, Unknown, any_of, both, chosen, negated
 from gridhwc.formats.qasm.operations import Named, conditioned
 from gridhwc.formats.qasm.values import Bits, Value
+from gridhwc.formats.qiskit_gates import MOST_UNROLLED, Gates
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -33,10 +32,8 @@ _OPERATORS = {
     "LOGIC_OR": "||", "EQUAL": "==", "NOT_EQUAL": "!=", "LESS": "<", "LESS_EQUAL": "<=", "GREATER": ">",
     "GREATER_EQUAL": ">=", "SHIFT_LEFT": "<<", "SHIFT_RIGHT": ">>",
 }  # fmt: skip
-# A wider gate is read by its definition, unless its matrix is all that it is.
-_WIDEST_MATRIX = 3
-# The instructions that may be read within loops and definitions, beyond one turn of each loop.
-_MOST_UNROLLED = 400_000
+# IBM's classes, whose instructions may have any name, and the usual name of each.
+_IBM_NAMES = {"MidCircuitMeasure": "measure_2", "MidCircuitReset": "reset_2", "MeasureReset": "measure_reset"}
 
 
 class _Scope(NamedTuple):
@@ -116,7 +113,8 @@ class _Reader:
         self.positions: list[int] = []
         self.unfollowed: dict[str, None] = {}
         self.named: dict[Named, None] = {}
-        self.position = self._unrolled = 0
+        self.position = 0
+        self._gates = Gates(self._cannot_follow)
         self._bits: dict[Any, Bit] = {}
         self._variables: dict[Any, Value] = {}
 
@@ -133,34 +131,43 @@ class _Reader:
             return self._store(op.lvalue, self._value(op.rvalue, scope), scope)
         if not scope.in_definition:
             self.named[Named(op.name, qubits, self.position)] = None
+        measures, resets = _measures_and_resets(op)
         if instruction.is_control_flow():
             for block, when in self._blocks(op, scope):
                 self._block(block, (*qubits, *bits), scope._replace(when=both(scope.when, when)))
         elif isinstance(op, qiskit.BreakLoopOp | qiskit.ContinueLoopOp):
             self._cannot_follow(f"{op.name} is not followed")
-        elif isinstance(op, qiskit.Measure) and scope.when == 1:
+        elif measures and scope.when == 1:
             key = f"instruction_{self.position}_measurement_{len(self.operations)}"
             self._add(cirq.measure(*qubits, key=key), 1)
             self._bits[bits[0]] = Formula(key=key)
-        elif isinstance(op, qiskit.Reset):
+            if resets:
+                self._add(cirq.reset(*qubits), 1)
+        elif resets and not measures:
             self._add(cirq.reset(*qubits), scope.when)
         elif isinstance(op, qiskit.Delay):
             pass  # A scheduled circuit has one on every idle qubit, dead or not.
-        elif (gate := self._gate(instruction)) is not None:
-            if qubits:
-                self._add(gate.on(*qubits), scope.when)
-        elif self._unrolled < _MOST_UNROLLED and (definition := getattr(op, "definition", None)) is not None:
+        elif (gate := self._gates.gate(instruction)) is not None:
+            self._add_gates([gate.on(*qubits)], scope.when)
+        elif (steps := self._gates.own_meaning(op, qubits)) is not None:
+            self._add_gates(steps, scope.when)
+        elif (
+            self._gates.unrolled < MOST_UNROLLED
+            and (definition := getattr(op, "definition", None)) is not None
+        ):
             self._block(definition, (*qubits, *bits), scope._replace(in_definition=True))
         else:
-            cause = "has no definition" if self._unrolled < _MOST_UNROLLED else "is too long to write out"
-            cause = "depends on a condition" if isinstance(op, qiskit.Measure) else cause
+            cause = (
+                "has no definition" if self._gates.unrolled < MOST_UNROLLED else "is too long to write out"
+            )
+            cause = "depends on a condition" if measures else cause
             self._cannot_follow(unknown := f"{op.name} {cause}")
             self._bits |= dict.fromkeys(bits, Unknown(unknown))
             self._add(library.Opaque(op.name, len(qubits)).on(*qubits), scope.when)
 
     def _block(self, block: Any, wires: Sequence[Any], scope: _Scope) -> None:
         inner = scope._replace(wires=dict(zip([*block.qubits, *block.clbits], wires, strict=True)))
-        self._unrolled += 1 + len(block.data)
+        self._gates.unrolled += 1 + len(block.data)
         for instruction in block.data:
             self.follow(instruction, inner)
 
@@ -186,43 +193,19 @@ class _Reader:
             turns, counter, body = op.params
             if self._every_branch and not turns:
                 return [(body, 0)]
-            if self._unrolled + len(turns) * (1 + len(body.data)) < _MOST_UNROLLED:
+            if self._gates.unrolled + len(turns) * (1 + len(body.data)) < MOST_UNROLLED:
                 counted = counter is not None and counter in set(body.parameters)
                 return ((body.assign_parameters({counter: turn}) if counted else body, 1) for turn in turns)
         self._cannot_follow(reason := f"the turns of this {op.name} are too many, or not known")
         return [(block, Unknown(reason)) for block in op.blocks]
 
-    def _gate(self, instruction: Any) -> cirq.Gate | None:
-        """The instruction's gate, up to a global phase. None if it must be read by its definition."""
-        op, size = instruction.operation, len(instruction.qubits)
-        gate = None
-        if instruction.is_standard_gate():
-            angles = [self._angle(angle) for angle in op.params]
-            if library.SIGNATURES.get(op.name) == (len(angles), size):
-                gate = library.standard_gate(op.name, angles)
-            elif SOME_ANGLE in angles:
-                return library.Opaque(op.name, size)
-        has_matrix = hasattr(op, "__array__") and (size <= _WIDEST_MATRIX or op.name == "unitary")
-        if gate is None and has_matrix and not instruction.is_parameterized():
-            matrix = np.asarray(op, dtype=complex).reshape((2,) * 2 * size)
-            order = [*reversed(range(size)), *reversed(range(size, 2 * size))]  # Qiskit's qubit 0 is last.
-            matrix = matrix.transpose(order).reshape(1 << size, -1)
-            if not cirq.is_unitary(matrix):
-                self._cannot_follow(f"the matrix of {op.name} is not unitary")
-                return library.Opaque(op.name, size)
-            gate = cirq.MatrixGate(matrix, name=op.name, qid_shape=(2,) * size)
-        if size == 1 and isinstance(gate, cirq.MatrixGate):
-            return as_gate(matrix_of(gate)) or cirq.I  # As a chip runs it.
-        return gate
-
-    def _angle(self, angle: Any) -> Any:
-        if unbound := getattr(angle, "parameters", None):
-            self._cannot_follow(f"the parameter {min(each.name for each in unbound)} has no value")
-        elif math.isfinite(angle) and abs(float(angle)) <= library.LARGEST_ANGLE:
-            return float(angle)
-        else:
-            self._cannot_follow(f"an angle of {float(angle):.3g} cannot be held exactly")
-        return SOME_ANGLE
+    def _add_gates(self, ops: Iterable[cirq.Operation], when: Bit) -> None:
+        """Each is added up to a global phase."""
+        for op in ops:
+            if len(op.qubits) == 1 and isinstance(op.gate, cirq.MatrixGate):
+                self._add((as_gate(matrix_of(op.gate)) or cirq.I).on(*op.qubits), when)  # As a chip runs it.
+            elif op.qubits:
+                self._add(op, when)
 
     def _value(self, node: Any, scope: _Scope) -> Value:
         from qiskit.circuit import ClassicalRegister, Clbit
@@ -284,6 +267,17 @@ class _Reader:
 
     def _cannot_follow(self, reason: str) -> None:
         self.unfollowed[f"instruction {self.position}: {reason}"] = None
+
+
+def _measures_and_resets(op: Any) -> tuple[bool, bool]:
+    """Whether the instruction measures its qubit, and whether it then resets it."""
+    from qiskit import circuit as qiskit
+
+    if type(op) is not qiskit.Instruction and type(op).__name__ not in _IBM_NAMES:
+        return isinstance(op, qiskit.Measure), isinstance(op, qiskit.Reset)
+    measures, resets = library.measures_and_resets(_IBM_NAMES.get(type(op).__name__, op.name))
+    fits = (op.num_qubits, op.num_clbits, op.params) == (1, measures, []) and op.definition is None
+    return measures and fits, resets and fits
 
 
 def _typed(kind: Any, value: Any) -> Value:

@@ -28,7 +28,10 @@ class Flow:
         self.when: Bit = 1
         # The conditions under which the innermost loop has been left, by each kind of jump.
         self._left: dict[type, Bit] = {}
+        # How often the program, or the innermost subroutine, has been left.
         self._ends = 0
+        # The condition of each `return` so far in that subroutine.
+        self._returns: list[Bit] = []
         # The depth of the outermost variable that has changed.
         self._changed = math.inf
         self._measurements = 0
@@ -67,6 +70,21 @@ class Flow:
         for slot, new in zip(target.slots, target.split(value), strict=True):
             if (merged := self._merged(slot, new, target.has_bits)) != slot.value:
                 slot.value, self._changed = merged, min(self._changed, slot.depth)
+
+    def call(self, body: Sequence[Any]) -> bool:
+        """Run a subroutine's body, and tell whether it always comes to a `return`."""
+        outer, before, ends = (self._left, self._returns), self.when, self._ends
+        self._left, self._returns = {}, []
+        self._run(body)
+        returned, self._ends = self.when == 0, self._ends - len(self._returns)
+        self.when = before if self._ends == ends else any_of([self.when, *self._returns])
+        self._left, self._returns = outer
+        return returned
+
+    def leave(self) -> None:
+        """Return from the innermost subroutine."""
+        self._returns.append(self.when)
+        self._ends, self.when = self._ends + 1, 0
 
     def measured(self) -> None:
         self._measurements += 1

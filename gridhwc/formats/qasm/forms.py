@@ -18,7 +18,7 @@ import sympy
 from gridhwc.circuits import GATE_SETS
 from gridhwc.circuits.one_qubit import as_gate, matrix_of
 from gridhwc.files.budget import OPERATION, Budget
-from gridhwc.formats.qasm.library import Opaque
+from gridhwc.formats.qasm.library import Opaque, controlled
 
 # It stands for every angle or power that is not known.
 SOME_ANGLE = sympy.Symbol("θ")
@@ -161,10 +161,4 @@ class Forms:
             return sequence(name, count + form.size, steps, form.repetitions)
         if form.disputed:
             self._unfollowed(f"toolchains differ on the phase of {form.disputed}, which a control shows")
-        gate, others = form.gate, on
-        if isinstance(gate, Opaque):
-            return Form(name, count + form.size, Opaque(name, count + form.size))
-        if isinstance(gate, cirq.GlobalPhaseGate):  # It becomes a turn of the last control.
-            half_turns, others = cmath.phase(complex(gate.coefficient)) / math.pi, on[:-1]
-            gate = cirq.Z**half_turns if on[-1] else cirq.ZPowGate(exponent=-half_turns, global_shift=-1)
-        return Form(name, count + form.size, gate.controlled(len(others), others) if others else gate)
+        return Form(name, count + form.size, controlled(form.gate, on))

@@ -7,6 +7,7 @@ import cmath
 import dataclasses
 import inspect
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -161,6 +162,23 @@ _WITH_ANGLES: dict[str, tuple[int, Callable[..., cirq.Gate]]] = _spelled({
 SIGNATURES = {name: (0, cirq.num_qubits(gate)) for name, gate in _FIXED.items()} | {
     name: (len(inspect.signature(make).parameters), size) for name, (size, make) in _WITH_ANGLES.items()
 }
+
+
+def measures_and_resets(name: str) -> tuple[bool, bool]:
+    """Whether IBM's instruction of this name, such as `measure_2`, measures, and whether it then resets."""
+    is_ibms = bool(re.fullmatch(r"(measure|reset)_[0-9]+|measure_reset(_[0-9]+)?", name))
+    return is_ibms and "measure" in name, is_ibms and "reset" in name
+
+
+def controlled(gate: cirq.Gate, on: Sequence[int]) -> cirq.Gate:
+    """It acts only where the controls, which come first, have the values `on`."""
+    if isinstance(gate, Opaque):
+        return Opaque(f"ctrl @ {gate.name}", len(on) + gate.size)
+    if isinstance(gate, cirq.GlobalPhaseGate):  # It becomes a turn of the last control.
+        half_turns = cmath.phase(complex(gate.coefficient)) / math.pi
+        gate = cirq.Z**half_turns if on[-1] else cirq.ZPowGate(exponent=-half_turns, global_shift=-1)
+        on = on[:-1]
+    return gate.controlled(len(on), on) if on else gate
 
 
 def standard_gate(name: str, angles: Sequence[Any]) -> cirq.Gate:

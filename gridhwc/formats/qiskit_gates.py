@@ -1,0 +1,198 @@
+"""What a Qiskit gate means, where its definition is missing, or says less than the gate itself."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import cirq
+import numpy as np
+
+from gridhwc.formats.qasm import library
+from gridhwc.formats.qasm.forms import SOME_ANGLE
+
+# A wider gate is read by its definition, unless its matrix is all that it is.
+_WIDEST_MATRIX = 3
+# The instructions that may be read within loops and definitions, beyond one turn of each loop.
+MOST_UNROLLED = 400_000
+
+
+class _Unread(Exception):
+    """Its text says why a gate cannot be written out."""
+
+
+class Gates:
+    """`unfollowed` is told what only has a stand-in. `unrolled` counts the instructions written out."""
+
+    def __init__(self, unfollowed: Callable[[str], None]) -> None:
+        self._unfollowed = unfollowed
+        self.unrolled = 0
+
+    def gate(self, instruction: Any) -> cirq.Gate | None:
+        """The instruction's gate, with its phase. None if it must be read step by step."""
+        op = instruction.operation
+        size = op.num_qubits
+        if instruction.is_standard_gate():
+            angles = [self._angle(angle) for angle in op.params]
+            name = "gphase" if op.name == "global_phase" else op.name
+            if library.SIGNATURES.get(name) == (len(angles), size):
+                return library.standard_gate(name, angles)
+            if SOME_ANGLE in angles:
+                return library.Opaque(op.name, size)
+        has_matrix = hasattr(op, "__array__") and (size <= _WIDEST_MATRIX or op.name == "unitary")
+        if not has_matrix or instruction.is_parameterized():
+            return None
+        matrix = np.asarray(op, dtype=complex).reshape((2,) * 2 * size)
+        order = [*reversed(range(size)), *reversed(range(size, 2 * size))]  # Qiskit's qubit 0 is last.
+        matrix = matrix.transpose(order).reshape(1 << size, -1)
+        if not cirq.is_unitary(matrix):
+            self._unfollowed(f"the matrix of {op.name} is not unitary")
+            return library.Opaque(op.name, size)
+        return cirq.MatrixGate(matrix, name=op.name, qid_shape=(2,) * size)
+
+    def own_meaning(self, op: Any, qubits: Sequence[cirq.Qid]) -> list[cirq.Operation] | None:
+        """The operations of a gate that says itself what it does. None if only its definition does."""
+        try:
+            return self._own_meaning(op, qubits)
+        except _Unread as cause:
+            self._unfollowed(str(cause))
+            return [library.Opaque(op.name, len(qubits)).on(*qubits)]
+
+    def _own_meaning(self, op: Any, qubits: Sequence[cirq.Qid]) -> list[cirq.Operation] | None:
+        from qiskit import circuit as qiskit
+        from qiskit.circuit import library as gates
+        from qiskit.quantum_info import Clifford
+
+        if isinstance(op, qiskit.AnnotatedOperation):
+            return self._modified(op.base_op, op.modifiers, qubits)
+        if isinstance(op, qiskit.ControlledGate) and _is_its_base_under_controls(op):
+            control = qiskit.ControlModifier(op.num_ctrl_qubits, op.ctrl_state)
+            return self._modified(op.base_gate, [control], qubits)
+        if isinstance(op, gates.PermutationGate):
+            return _permutation(op.pattern, qubits)
+        if isinstance(op, gates.WeightedSumGate):
+            return self._weighted_sum(op.params, qubits)
+        if isinstance(op, Clifford):
+            return self._steps(op.to_circuit(), qubits)
+        if isinstance(op, gates.PauliEvolutionGate) and not _is_evolved_exactly(op):
+            self._unfollowed(f"the definition of {op.name} may only approximate it")
+        return None
+
+    def _operations(self, op: Any, qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:
+        """Any unitary instruction, with its global phase, which a control would show."""
+        from qiskit import circuit as qiskit
+
+        if isinstance(op, qiskit.Barrier | qiskit.Delay):
+            return []
+        if (gate := self.gate(qiskit.CircuitInstruction(op))) is not None:
+            return [gate.on(*qubits)]
+        if (found := self._own_meaning(op, qubits)) is not None:
+            return found
+        if (definition := getattr(op, "definition", None)) is None:
+            raise _Unread(f"{op.name} has no definition")
+        return self._steps(definition, qubits)
+
+    def _steps(self, circuit: Any, qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:
+        self._spend(1 + len(circuit.data))
+        wires, phase = dict(zip(circuit.qubits, qubits, strict=True)), self._angle(circuit.global_phase)
+        found = [] if phase in (0, SOME_ANGLE) else [cirq.GlobalPhaseGate(cmath.rect(1, phase)).on()]
+        for step in circuit.data:
+            found += self._operations(step.operation, [wires[qubit] for qubit in step.qubits])
+        return found
+
+    def _modified(
+        self, base: Any, modifiers: Sequence[Any], qubits: Sequence[cirq.Qid]
+    ) -> list[cirq.Operation]:
+        """The modifiers apply in order, and each one's controls come before the qubits so far."""
+        first = len(qubits) - base.num_qubits
+        found = self._operations(base, qubits[first:])
+        for modifier in modifiers:
+            self._spend(len(found))
+            if count := getattr(modifier, "num_ctrl_qubits", 0):
+                controls, first = qubits[first - count : first], first - count
+                on = [modifier.ctrl_state >> place & 1 for place in range(count)]
+                found = [library.controlled(op.gate, on).on(*controls, *op.qubits) for op in found if op.gate]
+            elif not hasattr(modifier, "num_ctrl_qubits"):
+                found = self._power(found, self._angle(getattr(modifier, "power", -1)), qubits[first:])
+        return found
+
+    def _power(
+        self, ops: list[cirq.Operation], exponent: Any, qubits: Sequence[cirq.Qid]
+    ) -> list[cirq.Operation]:
+        from qiskit.quantum_info import Operator
+
+        if exponent is not SOME_ANGLE and not exponent % 1:
+            self._spend(len(ops) * abs(int(exponent)))
+            return (ops if exponent > 0 else [cirq.inverse(op) for op in reversed(ops)]) * abs(int(exponent))
+        if exponent is SOME_ANGLE or len(qubits) > _WIDEST_MATRIX or not all(map(cirq.has_unitary, ops)):
+            raise _Unread("this power of a gate is not followed")
+        matrix = Operator(cirq.Circuit(ops).unitary(qubits)).power(exponent, assume_unitary=True).data
+        return [cirq.MatrixGate(matrix, qid_shape=(2,) * len(qubits)).on(*qubits)]
+
+    def _weighted_sum(self, weights: Sequence[Any], qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:
+        """Each input adds its weight to the sum, whose lowest bit is first. No other qubit is needed."""
+        if not all(isinstance(w, int | float | np.number) and w >= 0 and not w % 1 for w in weights):
+            raise _Unread("the weights of WeightedSum are not all whole numbers from 0 up")
+        total, found = qubits[len(weights) :], []
+        for qubit, weight in zip(qubits, weights, strict=False):
+            for low in (place for place in range(len(total)) if int(weight) >> place & 1):
+                self._spend((len(total) - low) ** 2 // 2)
+                for high in reversed(range(low, len(total))):  # A bit flips if the carry reaches it.
+                    found.append(cirq.X(total[high]).controlled_by(qubit, *total[low:high]))
+        return found
+
+    def _spend(self, instructions: int) -> None:
+        self.unrolled += instructions
+        if self.unrolled >= MOST_UNROLLED:
+            raise _Unread("the gate is too long to write out")
+
+    def _angle(self, angle: Any) -> Any:
+        if unbound := getattr(angle, "parameters", None):
+            self._unfollowed(f"the parameter {min(each.name for each in unbound)} has no value")
+        elif math.isfinite(angle) and abs(float(angle)) <= library.LARGEST_ANGLE:
+            return float(angle)
+        else:
+            self._unfollowed(f"an angle of {float(angle):.3g} cannot be held exactly")
+        return SOME_ANGLE
+
+
+def _is_its_base_under_controls(op: Any) -> bool:
+    """Some have more targets, or ancillas. The base of a controlled CU is a U, which lacks its phase."""
+    from qiskit.circuit import CircuitInstruction
+
+    base = op.base_gate
+    if base is None or base.name == "u" or op.num_qubits != op.num_ctrl_qubits + base.num_qubits:
+        return False
+    return bool(CircuitInstruction(base).is_standard_gate())
+
+
+def _permutation(pattern: Sequence[int], qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:
+    """Qubit `pattern[k]` moves to place k."""
+    swaps, placed = [], set()
+    for start in range(len(qubits)):
+        place = start
+        while place not in placed:
+            placed.add(place)
+            if (source := int(pattern[place])) not in placed:
+                swaps.append(cirq.SWAP(qubits[place], qubits[source]))
+            place = source
+    return swaps
+
+
+def _is_evolved_exactly(op: Any) -> bool:
+    """A product formula is exact where all the terms commute. A random one, such as QDrift, is not."""
+    from qiskit.quantum_info import PauliList, SparsePauliOp
+    from qiskit.synthesis import QDrift
+
+    parts = op.operator if isinstance(op.operator, list) else [op.operator]
+    plain = all(isinstance(part, SparsePauliOp) for part in parts)
+    lists = [part.paulis if isinstance(part, SparsePauliOp) else part.pauli_bases() for part in parts]
+    x, z = (np.vstack([getattr(each, axis) for each in lists]) for axis in "xz")
+    if isinstance(op.synthesis, QDrift):
+        return len(x) == 1
+    # Projectors commute where each qubit is always read along the same axis.
+    one_axis_each = sum(used.any(axis=0).astype(int) for used in (x & ~z, x & z, ~x & z)) <= 1
+    terms = PauliList.from_symplectic(z, x)
+    return bool(np.all(one_axis_each) or (plain and all(terms.commutes(term).all() for term in terms)))
