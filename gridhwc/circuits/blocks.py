@@ -1,11 +1,12 @@
 """Grouping the gates that follow one another on a pair of qubits."""
 
-import functools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import cirq
 import numpy as np
+
+from gridhwc.circuits.gate_cache import gate_cache, gate_key
 
 # A gate, and which of the block's qubits it acts on.
 Step: TypeAlias = tuple[cirq.Gate, tuple[int, ...]]
@@ -52,7 +53,7 @@ def blocks(operations: Iterable[cirq.Operation]) -> list[Block | cirq.Operation]
     return items
 
 
-@functools.lru_cache(maxsize=4096)
+@gate_cache
 def is_unitary(gate: cirq.Gate) -> bool:
     return cirq.has_unitary(gate)
 
@@ -77,9 +78,23 @@ def without_mirrors(operations: Iterable[cirq.Operation]) -> list[cirq.Operation
     return [op for op in kept if op is not None]
 
 
-@functools.lru_cache(maxsize=4096)
 def _undoes(later: cirq.Gate, earlier: cirq.Gate) -> bool:
-    return is_unitary(earlier) and later == cirq.inverse(earlier, None)
+    return gate_key(later) in _inverses(earlier)
+
+
+@gate_cache
+def _inverses(gate: cirq.Gate) -> tuple[Hashable, ...]:
+    """Return the keys of gates that undo this one exactly. Cirq writes the inverse of CZ as CZ**-1."""
+    if not is_unitary(gate) or (inverse := cirq.inverse(gate, None)) is None:
+        return ()
+    return tuple(
+        map(gate_key, (inverse, gate) if isinstance(gate, cirq.EigenGate) and inverse == gate else (inverse,))
+    )
+
+
+def steps_key(steps: Iterable[Step]) -> Hashable:
+    """Return a key under which to cache what is worked out for these steps."""
+    return tuple([(gate_key(gate), where) for gate, where in steps])
 
 
 def without_commuting(operations: Sequence[cirq.Operation], axes: Mapping[Any, str]) -> list[cirq.Operation]:

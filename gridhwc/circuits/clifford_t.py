@@ -11,15 +11,18 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 import cirq
+import numpy as np
 
 from gridhwc.circuits import cliffords
 from gridhwc.circuits.blocks import is_unitary, without_mirrors
 from gridhwc.circuits.cliffords import CZ, IMAGE, LOCAL, OTHER, PRODUCT, ROUNDING, TURN, Z_AXIS, Step
 from gridhwc.circuits.cost import TCost, is_clifford, is_t, rounded
 from gridhwc.circuits.feedforward import keys_read
+from gridhwc.circuits.gate_cache import gate_cache
 from gridhwc.circuits.gate_sets import PAIR
 from gridhwc.circuits.lowering import lower
 from gridhwc.circuits.one_qubit import as_gate, matrix_of
+from gridhwc.circuits.phases import DroppedPhase, phase_between
 from gridhwc.circuits.sliding import steps_of
 from gridhwc.circuits.symbols import Turn, parts_of, settled, with_turns
 
@@ -28,10 +31,15 @@ _FINE = 1e-9
 _BY_IDENTITIES = (cirq.EigenGate, cirq.FSimGate, cirq.PhasedFSimGate, cirq.ControlledGate)
 
 
-def in_clifford_t(operations: Iterable[cirq.Operation]) -> list[cirq.Operation]:
-    """The same map, up to global phase, in H, S, X, Z, CZ, T, their inverses, and other powers of Z."""
+def in_clifford_t(
+    operations: Iterable[cirq.Operation], dropped: DroppedPhase | None = None
+) -> list[cirq.Operation]:
+    """Return the same map in H, S, X, Z, CZ, T, their inverses, and other powers of Z.
+
+    It differs by a global phase, which is added to `dropped`.
+    """
     numbers: dict[cirq.Qid, int] = {}
-    steps = _simplified(operations, numbers)
+    steps = _simplified(operations, numbers, dropped)
     sites, found = list(numbers), list[cirq.Operation]()
     word = functools.cache(lambda qubit, c: [gate.on(sites[qubit]) for gate in cliffords.WORDS[c]])
     for kind, a, b in steps:
@@ -80,12 +88,18 @@ def t_cost(stages: Iterable[Iterable[cirq.Operation]], compiled: bool = False) -
     return TCost(count, max(reached.values(), default=0), rotations)
 
 
-def _simplified(operations: Iterable[cirq.Operation], numbers: dict[cirq.Qid, int]) -> list[Step]:
+def _simplified(
+    operations: Iterable[cirq.Operation], numbers: dict[cirq.Qid, int], dropped: DroppedPhase | None = None
+) -> list[Step]:
     """Fewer turns may let CZs merge, and fewer CZs may let turns meet."""
-    steps: Iterable[Step] = _steps(without_mirrors(with_turns(operations, "cz")), numbers)
+    plain = without_mirrors(with_turns(operations, "cz", dropped or DroppedPhase()))
+    if dropped:
+        for op in plain:
+            dropped.add(_phase_of_parts(op.gate))
+    steps: Iterable[Step] = _steps(plain, numbers)
     while True:
-        merged, vanished = _merged(steps)
-        steps, shortened = _shortened(merged)
+        merged, vanished = _merged(steps, dropped)
+        steps, shortened = _shortened(merged, dropped)
         if not vanished and not shortened:
             return merged
 
@@ -111,7 +125,16 @@ def _under_condition(op: cirq.Operation, numbers: dict[cirq.Qid, int]) -> Iterat
     return ((OTHER, [numbers[qubit] for qubit in part.qubits], part) for part in parts)
 
 
-@functools.lru_cache(maxsize=4096)
+@gate_cache
+def _phase_of_parts(gate: cirq.Gate | None) -> float:
+    """Return the global phase that `_taken_apart` drops."""
+    if gate is None or isinstance(gate, Turn) or (steps := _taken_apart(gate)) is None:
+        return 0
+    matrix = np.kron(cirq.unitary(gate), np.eye(4 >> cirq.num_qubits(gate)))
+    return phase_between(matrix, cliffords.matrix_of_steps(steps))
+
+
+@gate_cache
 def _taken_apart(gate: cirq.Gate) -> tuple[Step, ...] | None:
     """The gate as steps on qubits 0 and 1. None unless it is a unitary on one or two qubits."""
     if isinstance(gate, Turn | cirq.ZPowGate):
@@ -156,7 +179,7 @@ def _sum(qubit: int, first: Any, second: Any) -> Step | None:
     return _turn(qubit, total, 0 if fine else ROUNDING)
 
 
-def _merged(steps: Iterable[Step]) -> tuple[list[Step], bool]:
+def _merged(steps: Iterable[Step], dropped: DroppedPhase | None) -> tuple[list[Step], bool]:
     """The steps with their turns joined, and whether any turn so became a Clifford gate.
 
     A turn joins the last one on its qubit, if all that lies between them keeps its axis."""
@@ -173,6 +196,8 @@ def _merged(steps: Iterable[Step]) -> tuple[list[Step], bool]:
     for step in steps:
         kind, a, b = step
         if kind is LOCAL:
+            if dropped:
+                dropped.add(cliffords.PHASE_OF_PRODUCT[b][pending.get(a, 0)])
             pending[a] = PRODUCT[b][pending.get(a, 0)]
             if a in axes:
                 axes[a] = IMAGE[b][axes[a]]
@@ -180,6 +205,8 @@ def _merged(steps: Iterable[Step]) -> tuple[list[Step], bool]:
             axis = axes.get(a, 0)
             if abs(axis) == Z_AXIS and (joined := _sum(a, found[places[a]][2], b if axis > 0 else -b)):
                 found[places[a]] = joined
+                if dropped and axis < 0:  # X·Z**t·X = e^(iπt)·Z**−t
+                    dropped.add(b)
                 if joined[0] is LOCAL:
                     vanished = True
                     del axes[a]
@@ -198,7 +225,7 @@ def _merged(steps: Iterable[Step]) -> tuple[list[Step], bool]:
     return found, vanished
 
 
-def _shortened(steps: Sequence[Step]) -> tuple[list[Step], bool]:
+def _shortened(steps: Sequence[Step], dropped: DroppedPhase | None) -> tuple[list[Step], bool]:
     """The steps with the fewest CZs for each run on a pair, and whether that saved any."""
     runs: list[list[Step]] = []
     latest: dict[int, list[Step] | None] = {}
@@ -220,8 +247,16 @@ def _shortened(steps: Sequence[Step]) -> tuple[list[Step], bool]:
     for run in (*runs, *singles.values()):
         shorter = _shorter(run) if len(run) > 1 and run[0][0] is CZ else None
         shortened |= shorter is not None
+        if dropped and shorter is not None:
+            dropped.add(phase_between(*(_cliffords_of(each, run[0][1:]) for each in (run, shorter))))
         found += run if shorter is None else shorter
     return found, shortened
+
+
+def _cliffords_of(run: Iterable[Step], pair: Sequence[int]) -> np.ndarray:
+    """Return the matrix of a run without its turns. Shortening keeps those, phase and all."""
+    steps = ((kind, pair.index(a), b) for kind, a, b in run if kind is not TURN)
+    return cliffords.matrix_of_steps(steps)
 
 
 def _shorter(run: Sequence[Step]) -> list[Step] | None:

@@ -13,6 +13,8 @@ from typing import Any, TypeAlias
 import cirq
 import numpy as np
 
+from gridhwc.circuits.phases import phase_between
+
 
 class Kind(enum.IntEnum):
     LOCAL = enum.auto()  # A qubit, and the number of a one-qubit Clifford.
@@ -64,6 +66,14 @@ def _shortest_words() -> tuple[list[tuple[cirq.Gate, ...]], list[np.ndarray]]:
 WORDS, _ACTIONS = _shortest_words()
 _NUMBERS = {action.tobytes(): number for number, action in enumerate(_ACTIONS)}
 PRODUCT = [[_NUMBERS[(later @ earlier).tobytes()] for earlier in _ACTIONS] for later in _ACTIONS]
+MATRICES = [
+    functools.reduce(lambda so_far, gate: cirq.unitary(gate) @ so_far, word, PAULIS[0]) for word in WORDS
+]
+# The global phase, in half turns, by which two words in turn differ from the word of their product.
+PHASE_OF_PRODUCT = [
+    [phase_between(later @ earlier, MATRICES[number]) for earlier, number in zip(MATRICES, row, strict=True)]
+    for later, row in zip(MATRICES, PRODUCT, strict=True)
+]
 # Where each takes an axis. A negative axis points the other way, and 0 is none.
 IMAGE = [
     {sign * axis: sign * int(action[:, axis] @ range(4)) for axis in range(4) for sign in (1, -1)}
@@ -72,6 +82,18 @@ IMAGE = [
 POWERS_OF_S = [_NUMBERS[_action(cirq.S**power).tobytes()] for power in range(4)]
 HADAMARD = WORDS.index((cirq.H,))
 _CZ_ACTION = _action(cirq.CZ)
+
+
+def matrix_of_steps(steps: Iterable[Step]) -> np.ndarray:
+    """Return the 4 × 4 unitary of Clifford gates and turns on qubits 0 and 1."""
+    total = np.eye(4, dtype=complex)
+    for kind, a, b in steps:
+        if kind is CZ:
+            total = np.diag([1, 1, 1, -1]) @ total
+        else:
+            matrix = MATRICES[b] if kind is LOCAL else np.diag([1, np.exp(1j * np.pi * b)])
+            total = (np.kron(PAULIS[0], matrix) if a else np.kron(matrix, PAULIS[0])) @ total
+    return total
 
 
 def about(axes: dict[int, int], middle: Step) -> list[Step]:

@@ -8,6 +8,8 @@ from typing import TypeAlias
 import cirq
 import numpy as np
 
+from gridhwc.circuits.gate_cache import gate_cache
+
 Matrix: TypeAlias = tuple[complex, complex, complex, complex]
 
 IDENTITY: Matrix = (1, 0, 0, 1)
@@ -21,7 +23,7 @@ def from_array(array: np.ndarray) -> Matrix:
     return a, b, c, d
 
 
-@functools.lru_cache(maxsize=4096)
+@gate_cache
 def matrix_of(gate: cirq.Gate) -> Matrix:
     return from_array(cirq.unitary(gate))
 
@@ -34,13 +36,18 @@ def product(later: Matrix, earlier: Matrix) -> Matrix:
     return a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h
 
 
-@functools.lru_cache(maxsize=4096)
 def as_gate(matrix: Matrix) -> cirq.PhasedXZGate | None:
-    """The matrix as one gate, up to phase, or None for the identity.
+    """Return the matrix as one gate, up to phase, or None for the identity."""
+    return gate_and_phase(matrix)[0]
+
+
+@functools.lru_cache(maxsize=4096)
+def gate_and_phase(matrix: Matrix) -> tuple[cirq.PhasedXZGate | None, float]:
+    """Return a gate, or None for the identity, and the t for which the matrix is exp(iπt) times that.
 
     Cirq's `PhasedXZGate.from_matrix` treats angles below about 1e-8 as zero, so it cannot be used.
     """
-    a, b, c, d = matrix
+    a, b, c, d = (entry + 0j for entry in matrix)  # The cache cannot tell −0.0 from 0.0, so nor may this.
     x = _rounded(2 * math.atan2(abs(c), abs(a)) / math.pi)
     # Up to phase, the matrix is Z^after · X^x · Z^before.
     if x == 0:
@@ -53,9 +60,10 @@ def as_gate(matrix: Matrix) -> cirq.PhasedXZGate | None:
         total, gap = cmath.phase(d / a) / math.pi, cmath.phase(c / b) / math.pi
         before = total - after if abs(a) >= abs(c) else after - gap
     z, axis = _rounded(before + after), _rounded(-before)
-    if x == 0 and z == 0:
-        return None
-    return cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=axis)
+    gate = cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=axis) if x or z else None
+    # The gate's first column is exp(iπx/2) times cos(πx/2) and −i·sin(πx/2)·exp(iπ(z + axis)).
+    top_left = a if abs(a) >= abs(c) else 1j * c * cmath.exp(-1j * math.pi * (z + axis))
+    return gate, cmath.phase(top_left) / math.pi - x / 2
 
 
 def _rounded(half_turns: float) -> float:

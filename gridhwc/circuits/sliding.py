@@ -10,6 +10,7 @@ import numpy as np
 from gridhwc.circuits.blocks import Step, pair_matrix
 from gridhwc.circuits.cliffords import PAULIS, ROUNDING
 from gridhwc.circuits.gate_sets import GATE_SETS, PAIR
+from gridhwc.circuits.phases import DroppedPhase
 from gridhwc.circuits.symbols import Turn, with_turns
 
 # So many turns may slide to each end, which keeps the time linear in the block's length.
@@ -51,13 +52,14 @@ def _carried(step: Step, matrix: np.ndarray, gate_set: str) -> list[Step]:
     if sizes[1] > ROUNDING:
         return []
     factors = [np.where(abs(factor) < ROUNDING, 0, factor) for factor in (left[:, 0], right[0])]
-    sign = math.prod(np.sign(factor[0]) or 1 for factor in factors)
+    if factors[0][0] < 0 or factors[1][0] < 0:  # An identity hands its sign to the other qubit's axis.
+        factors = [0 - factor for factor in factors]
     onto_axes, qubits = [], []
     for qubit, (identity, x, y, z) in zip(PAIR, factors, strict=True):
         if not identity:
             qubits.append(qubit)
             tilt, bearing = math.atan2(math.hypot(x, y), z), math.atan2(y, x)
             onto_axes += [cirq.ry(tilt)(qubit), cirq.rz(bearing)(qubit)]
-    exponent = int(sign) * turn.exponent
-    about_z = GATE_SETS[gate_set].zz(exponent) if len(qubits) == 2 else cirq.Z(*qubits) ** exponent
-    return steps_of(with_turns(cirq.flatten_to_ops([cirq.inverse(onto_axes), about_z, onto_axes]), gate_set))
+    about_z = GATE_SETS[gate_set].zz(turn.exponent) if len(qubits) == 2 else cirq.Z(*qubits) ** turn.exponent
+    operations = cirq.flatten_to_ops([cirq.inverse(onto_axes), about_z, onto_axes])
+    return steps_of(with_turns(operations, gate_set, DroppedPhase()))

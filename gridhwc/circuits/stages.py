@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
-import functools
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import cirq
 
 from gridhwc.circuits.feedforward import keys_read, measures, rekeyed
+from gridhwc.circuits.gate_cache import gate_cache
 from gridhwc.claims.effects import Effect
 from gridhwc.devices import Coupler, Site
 from gridhwc.errors import brief, problem
@@ -32,8 +32,13 @@ class Stage(NamedTuple):
 
 
 def backwards(operations: Sequence[cirq.Operation]) -> list[cirq.Operation]:
-    invert = functools.cache(cirq.inverse)
-    return [invert(op.gate).on(*op.qubits) for op in reversed(operations)]
+    return [_inverted(op.gate).on(*op.qubits) for op in reversed(operations)]
+
+
+@gate_cache
+def _inverted(gate: Any) -> cirq.Gate:
+    inverse: cirq.Gate = cirq.inverse(gate)
+    return gate if isinstance(gate, cirq.EigenGate) and inverse == gate else inverse
 
 
 def _conjugated(operations: Sequence[cirq.Operation]) -> Iterator[cirq.Operation]:
@@ -46,7 +51,7 @@ def _conjugated(operations: Sequence[cirq.Operation]) -> Iterator[cirq.Operation
             yield _conjugate(gate).on(*op.qubits)
 
 
-@functools.lru_cache(maxsize=4096)
+@gate_cache
 def _conjugate(gate: cirq.Gate) -> cirq.Gate:
     if isinstance(gate, cirq.PhasedXZGate):
         x, z, axis = -gate.x_exponent, -gate.z_exponent, -gate.axis_phase_exponent

@@ -5,10 +5,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import cirq
+import numpy as np
 import sympy
 
-from gridhwc.circuits.one_qubit import Matrix, as_gate
+from gridhwc.circuits.one_qubit import Matrix, gate_and_phase
+from gridhwc.circuits.phases import DroppedPhase, phase_between
 from gridhwc.errors import brief, problem
+
+# The parts that a gate with symbols gives for itself must have its matrix, this closely, at these values.
+_SLACK, _TRIED_VALUES = 1e-9, (0.3719, 1.6183)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -34,23 +39,37 @@ def has_symbols(gate: cirq.Gate | None) -> bool:
     return cirq.is_parameterized(gate)
 
 
-def with_turns(operations: Iterable[cirq.Operation], gate_set: str) -> Iterator[cirq.Operation]:
-    """The same map up to a global phase, with each gate that has symbols as plain gates and `Turn`s."""
+def with_turns(
+    operations: Iterable[cirq.Operation], gate_set: str, dropped: DroppedPhase
+) -> Iterator[cirq.Operation]:
+    """Write each gate that has symbols as plain gates and `Turn`s."""
     for op in operations:
-        if type(gate := op.gate) is cirq.MeasurementGate or not has_symbols(gate):
+        if isinstance(gate := op.gate, cirq.GlobalPhaseGate):
+            base, power = sympy.sympify(gate.coefficient).as_base_exp()
+            dropped.add(
+                power * sympy.log(base) / (sympy.I * sympy.pi) if power != 1 else sympy.arg(base) / sympy.pi
+            )
+        elif type(gate) is cirq.MeasurementGate or not has_symbols(gate):
             yield op
         elif isinstance(gate, cirq.ZPowGate):
             exponent = settled(gate.exponent)
+            dropped.add(gate.global_shift and gate.global_shift * exponent)
             yield (cirq.Z**exponent if isinstance(exponent, float) else Turn(exponent)).on(*op.qubits)
-        elif op.qubits:
-            yield from with_turns(cirq.flatten_to_ops(parts_of(op.untagged, gate_set)), gate_set)
+        else:
+            yield from with_turns(cirq.flatten_to_ops(parts_of(op.untagged, gate_set)), gate_set, dropped)
 
 
 def parts_of(op: cirq.Operation, gate_set: str) -> cirq.OP_TREE:
-    """The gate as simpler ones, up to a global phase, by identities that hold for symbols and numbers."""
+    """Return the gate as simpler ones and a global phase, by identities that hold for symbols and numbers."""
     gate: Any = op.gate
     a, b = op.qubits[0], op.qubits[-1]
     match gate:
+        case cirq.EigenGate() if gate.global_shift and type(gate) in _UNSHIFTED:
+            unshifted = _UNSHIFTED[type(gate)](exponent=gate.exponent).on(*op.qubits)
+            return [unshifted, _phase(gate.global_shift * gate.exponent)]
+        case cirq.PhasedXZGate():
+            x, z, axis = gate.x_exponent, gate.z_exponent, gate.axis_phase_exponent
+            return [cirq.Z(a) ** -axis, cirq.X(a) ** x, cirq.Z(a) ** (axis + z)]
         case cirq.XPowGate():
             return [cirq.H(a), cirq.Z(a) ** gate.exponent, cirq.H(a)]
         case cirq.YPowGate():
@@ -64,14 +83,19 @@ def parts_of(op: cirq.Operation, gate_set: str) -> cirq.OP_TREE:
             return cirq.parameterized_2q_op_to_sqrt_iswap_operations(op) or []
         case cirq.ISwapPowGate():
             pair = [cirq.CNOT(a, b), cirq.X(a) ** (-gate.exponent / 2), cirq.Z(b) ** (-gate.exponent / 2)]
-            return [(cirq.X**0.5).on_each(a, b), pair, cirq.CNOT(a, b), (cirq.X**-0.5).on_each(a, b)]
+            there, back = (cirq.X**0.5).on_each(a, b), (cirq.X**-0.5).on_each(a, b)
+            return [there, pair, cirq.CNOT(a, b), back, _phase(gate.exponent / 2)]
         case cirq.SwapPowGate():
-            return _exchange(a, b, gate.exponent / 2, gate.exponent / 2)
+            return [_exchange(a, b, gate.exponent / 2, gate.exponent / 2), _phase(gate.exponent / 4)]
         case cirq.FSimGate():
             hop, phase = settled(gate.theta / sympy.pi), settled(-gate.phi / sympy.pi)
             if not hop or not phase or gate_set == "sqrt-iswap":
                 return [cirq.ISWAP(a, b) ** (-2 * hop), cirq.CZ(a, b) ** phase]
-            return [(cirq.Z ** (phase / 2)).on_each(a, b), _exchange(a, b, hop, -phase / 2)]
+            return [
+                (cirq.Z ** (phase / 2)).on_each(a, b),
+                _exchange(a, b, hop, -phase / 2),
+                _phase(-phase / 4),
+            ]
         case cirq.ControlledGate() if list(gate.control_values.expand()) == [(0,)]:
             return [cirq.X(a), gate.sub_gate.controlled().on(*op.qubits), cirq.X(a)]
         case cirq.ControlledGate() if _is_controlled_rotation(gate):
@@ -79,10 +103,49 @@ def parts_of(op: cirq.Operation, gate_set: str) -> cirq.OP_TREE:
             onto_z = {cirq.Rx: [cirq.H(b)], cirq.Ry: [cirq.X(b) ** 0.5], cirq.Rz: []}[type(turn)]
             half = turn.exponent / 2
             return [onto_z, cirq.Z(b) ** half, cirq.ZZ(a, b) ** -half, cirq.inverse(onto_z)]
-    if (parts := cirq.decompose_once(op, None)) is None:
+    if (parts := cirq.decompose_once(op, None)) is None or not _makes(op, parts):
         way_out = "Give the symbols values with cirq.resolve_parameters, or write the gate as rotations."
         raise problem("A gate with symbols cannot be compiled.", way_out, gate=brief(gate))
     return parts
+
+
+_UNSHIFTED: dict[type, Any] = {
+    cirq.Rx: cirq.XPowGate,
+    cirq.Ry: cirq.YPowGate,
+    cirq.MSGate: cirq.XXPowGate,
+} | {
+    kind: kind
+    for kind in (
+        cirq.XPowGate,
+        cirq.YPowGate,
+        cirq.ZZPowGate,
+        cirq.CZPowGate,
+        cirq.ISwapPowGate,
+        cirq.SwapPowGate,
+    )
+}
+
+
+def _phase(half_turns: Any) -> cirq.Operation:
+    return cirq.global_phase_operation(sympy.I ** (2 * half_turns))
+
+
+def _makes(op: cirq.Operation, parts: Sequence[cirq.Operation]) -> bool:
+    """Check the parts that a gate gives for itself against its matrix, wherever it has one."""
+    for value in _TRIED_VALUES:
+        values = {name: value * (index + 1) for index, name in enumerate(sorted(cirq.parameter_names(op)))}
+        try:
+            matrix = cirq.unitary(cirq.resolve_parameters(op, values))
+            made = cirq.resolve_parameters(cirq.Circuit(parts), values).unitary(op.qubits, op.qubits)
+        except (
+            ArithmeticError,
+            TypeError,
+            ValueError,
+        ):  # A formula is not real there, or there is no matrix.
+            continue
+        if np.abs(made * np.exp(1j * np.pi * phase_between(matrix, made)) - matrix).max() > _SLACK:
+            return False
+    return True
 
 
 def _is_controlled_rotation(gate: cirq.ControlledGate) -> bool:
@@ -91,14 +154,14 @@ def _is_controlled_rotation(gate: cirq.ControlledGate) -> bool:
 
 
 def _exchange(a: cirq.Qid, b: cirq.Qid, hop: Any, zz: Any) -> cirq.OP_TREE:
-    """XX**hop · YY**hop · ZZ**zz, as turns between the three CNOTs of a swap (Vatan and Williams)."""
+    """Return exp(−iπ/2·(hop·XX + hop·YY + zz·ZZ)), as turns between three CNOTs (Vatan and Williams)."""
     return [
         [cirq.S(b), cirq.CNOT(b, a), cirq.Z(a) ** (zz - 0.5), cirq.Y(b) ** (hop - 0.5), cirq.CNOT(a, b)],
-        [cirq.Y(b) ** (0.5 - hop), cirq.CNOT(b, a), cirq.S(a) ** -1],
+        [cirq.Y(b) ** (0.5 - hop), cirq.CNOT(b, a), cirq.S(a) ** -1, _phase(-zz / 2)],
     ]
 
 
-def as_gates(run: Sequence[Matrix | Turn]) -> list[cirq.PhasedXZGate]:
+def as_gates(run: Sequence[Matrix | Turn], dropped: DroppedPhase) -> list[cirq.PhasedXZGate]:
     """What follows in turn on one qubit, as few gates whose exponents are sums of those of the `Turn`s."""
     # The run so far is Z**zs[0], X**xs[0], Z**zs[1] and so on.
     zs: list[Any] = [0]
@@ -106,18 +169,24 @@ def as_gates(run: Sequence[Matrix | Turn]) -> list[cirq.PhasedXZGate]:
     for each in run:
         if isinstance(each, Turn):
             zs[-1] += each.exponent
-        elif (gate := as_gate(each)) is not None:
+            continue
+        gate, half_turns = gate_and_phase(each)
+        dropped.add(half_turns)
+        if gate is not None:
             x, between = gate.x_exponent, zs.pop() - gate.axis_phase_exponent
             last = xs[-1] if xs else None
             if x == 0:
                 zs.append(between)
-            elif x == 1 and xs:  # A flip reverses the turn that it passes.
+            elif x == 1 and xs:  # A flip reverses the turn that it passes: X·Z**t = e^(iπt)·Z**−t·X
+                dropped.add(between)
                 xs[-1] += 1
                 zs.append(-between)
             elif last == 1:
+                dropped.add(between)
                 xs[-1], zs[-1] = x + 1, zs[-1] - between
                 zs.append(0)
-            elif x == last == 0.5:  # √X · Z**t · √X = S · X**(1 − t) · S
+            elif x == last == 0.5:  # √X · Z**t · √X = e^(iπ(t − 1/2)) · S · X**(1 − t) · S
+                dropped.add(between - 0.5)
                 xs[-1], zs[-1] = settled(1 - between), zs[-1] + 0.5
                 zs.append(0.5)
             else:

@@ -1,6 +1,5 @@
 """Compiling for a device, which is the same for a construction and for anyone's circuit."""
 
-import functools
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
@@ -11,6 +10,7 @@ from gridhwc.circuits import counting, lower, native_gate_sets, noise, pack_stag
 from gridhwc.circuits.clifford_t import in_clifford_t
 from gridhwc.circuits.directions import along_couplers
 from gridhwc.circuits.gate_sets import CLIFFORD_T
+from gridhwc.circuits.phases import DroppedPhase
 from gridhwc.circuits.stages import PackedStage, Stage
 from gridhwc.devices import Device
 from gridhwc.errors import problem
@@ -25,18 +25,21 @@ class Native(NamedTuple):
 
 
 def compiled(
-    stages: Iterable[Stage], gate_set: str, device: Device
+    stages: Iterable[Stage], gate_set: str, device: Device, dropped: DroppedPhase | None = None
 ) -> tuple[cirq.FrozenCircuit, tuple[PackedStage, ...]]:
-    """Gates are merged within each stage, and packed in layers across them."""
-    rewrite = in_clifford_t if gate_set == CLIFFORD_T else functools.partial(_lowered, gate_set=gate_set)
+    """Merge gates within each stage, and pack them in layers across all. `dropped` gains the global phase."""
+
+    def rewrite(operations: Iterable[cirq.Operation]) -> list[cirq.Operation]:
+        if gate_set == CLIFFORD_T:
+            return in_clifford_t(operations, dropped)
+        return lower(
+            [part for op in operations for part in _under_condition(op, gate_set)], gate_set, dropped
+        )
+
     lowered = (
         stage._replace(operations=along_couplers(rewrite(stage.operations), device)) for stage in stages
     )
     return pack_stages(lowered, layered=True)
-
-
-def _lowered(operations: Iterable[cirq.Operation], gate_set: str) -> list[cirq.Operation]:
-    return lower([part for op in operations for part in _under_condition(op, gate_set)], gate_set)
 
 
 def _under_condition(op: cirq.Operation, gate_set: str) -> Iterator[cirq.Operation]:
