@@ -3,14 +3,16 @@
 `docs/noise.md` defines both. A loss is −ln of the chance of no error, so losses add up.
 """
 
+import functools
 import math
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, NamedTuple
 
 import cirq
 
 from gridhwc.circuits.feedforward import keys_read
 from gridhwc.circuits.gate_sets import GATE_SETS
+from gridhwc.circuits.pulses import in_pulses, instructions_in
 from gridhwc.circuits.symbols import has_symbols
 from gridhwc.devices import Device
 from gridhwc.devices.figures import ANY_TURN, MEASURE, ONE_QUBIT, RESET, Figure, Figures
@@ -18,10 +20,21 @@ from gridhwc.devices.figures import ANY_TURN, MEASURE, ONE_QUBIT, RESET, Figure,
 _NAMES = {gate_set.gate: name for name, gate_set in GATE_SETS.items()}
 
 
+class _Run(NamedTuple):
+    """What a circuit's gates add up to. `busy` is each qubit's time in the gates that have an error."""
+
+    loss: float | None
+    busy: dict[cirq.Qid, float]
+    nanos: float
+    all_timed: bool
+
+
 def duration(circuit: cirq.AbstractCircuit, device: Device) -> cirq.Duration | None:
     """How long the circuit lasts. None unless the device gives a time for every gate."""
-    nanos = _nanos(circuit, device, Figures(device)) if device.durations or device.instructions else None
-    return None if nanos is None else cirq.Duration(picos=round(1000 * nanos))
+    if not device.durations and not any(each.nanos is not None for each in device.instructions):
+        return None
+    run = _run(circuit, device, Figures(device))
+    return cirq.Duration(picos=round(1000 * run.nanos)) if run.all_timed else None
 
 
 def fidelity(circuit: cirq.AbstractCircuit, device: Device) -> float | None:
@@ -32,42 +45,68 @@ def fidelity(circuit: cirq.AbstractCircuit, device: Device) -> float | None:
 def loss(circuit: cirq.AbstractCircuit, device: Device, share_of_decay: float = 1) -> float | None:
     """The loss of the gates, and of each qubit's decay for the time that no gate's error holds already.
 
-    None if the device has no error for the circuit's two-qubit gate, or if its table of times has a gap.
+    None if the device has no error for the circuit's two-qubit gate, or if Cirq's table of times has a gap.
     """
     if not device.errors:
         return None
     figures = Figures(device)
-    total, busy = 0.0, dict.fromkeys(circuit.all_qubits(), 0.0)
-    for op in circuit.all_operations():
-        lost, nanos = _figure(op, figures)
-        pair = len(op.qubits) > 1 and not isinstance(op.gate, cirq.MeasurementGate)
-        if lost is None and pair:
-            return None
-        if lost is not None:
-            total += lost
-            for qubit in op.qubits:
-                busy[qubit] += (nanos or 0) + (figures.rest_of_cycle if pair else 0)
-    if (whole := _nanos(circuit, device, figures)) is None:
+    total, busy, whole, all_timed = _run(circuit, device, figures)
+    if total is None or not (all_timed or device.instructions):
         return None if device.durations and device.t1_nanos else total
     decay = sum(figures.decay(qubit) * max(0, whole - busy[qubit]) for qubit in sorted(busy))
     return total + share_of_decay * decay
 
 
-def _nanos(circuit: cirq.AbstractCircuit, device: Device, figures: Figures) -> float | None:
-    """Qiskit's back ends start each gate when its qubits are free. Cirq's devices run moment by moment."""
+def _run(circuit: cirq.AbstractCircuit, device: Device, figures: Figures) -> _Run:
+    return _as_exported(circuit, device, figures) if device.instructions else _by_moments(circuit, figures)
+
+
+def _as_exported(circuit: cirq.AbstractCircuit, device: Device, figures: Figures) -> _Run:
+    """Qiskit's back ends start each instruction when its qubits are free.
+
+    One with no time is taken to last as long as it does on any other qubit, so that the rest still decays."""
+    pairs = (op.without_classical_controls().gate for op in circuit.all_operations() if len(op.qubits) > 1)
+    if any(gate != cirq.CZ and gate in _NAMES for gate in pairs):
+        return _Run(None, {}, 0, all_timed=False)
+    total, busy, all_timed = 0.0, dict.fromkeys(circuit.all_qubits(), 0.0), True
     free: dict[Hashable, float] = {}
-    end = 0.0
+    figure_of = functools.cache(figures.of_instruction)
+    for step in in_pulses(circuit, device)[0]:
+        op, end = step.op, 0.0
+        ready = 0 if op is None else max((free.get(key, 0) for key in keys_read(op)), default=0)
+        for name, angles, sites in instructions_in(step):
+            lost, nanos = Figure(None, *angles) if name == "delay" else figure_of(name, sites)
+            if lost is None and len(sites) > 1:
+                total = math.nan
+            if nanos is None:
+                nanos, all_timed = figures.longest(name), False
+            finish = max(ready, *(free.get(site, 0) for site in sites)) + nanos
+            total, end = total + (lost or 0), max(end, finish)
+            for site in sites:
+                free[site] = finish
+                busy[site] += 0 if lost is None else nanos
+        if op is not None:
+            free.update(dict.fromkeys(cirq.measurement_key_names(op), end))
+    return _Run(None if math.isnan(total) else total, busy, max(free.values(), default=0), all_timed)
+
+
+def _by_moments(circuit: cirq.AbstractCircuit, figures: Figures) -> _Run:
+    """Cirq's devices run moment by moment, and each lasts as long as its slowest gate."""
+    total, busy, end, all_timed = 0.0, dict.fromkeys(circuit.all_qubits(), 0.0), 0.0, True
     for moment in circuit:
-        moment_start = end
+        slowest = 0.0
         for op in moment:
-            if (nanos := _figure(op, figures).nanos) is None:
-                return None
-            start = moment_start
-            if device.instructions:
-                start = max(free.get(wire, 0) for wire in (*op.qubits, *keys_read(op)))
-                free.update(dict.fromkeys((*op.qubits, *cirq.measurement_key_names(op)), start + nanos))
-            end = max(end, start + nanos)
-    return end
+            lost, nanos = _figure(op, figures)
+            pair = len(op.qubits) > 1 and not isinstance(op.gate, cirq.MeasurementGate)
+            slowest, all_timed = max(slowest, nanos or 0), all_timed and nanos is not None
+            if lost is not None:
+                total += lost
+                for qubit in op.qubits:
+                    busy[qubit] += (nanos or 0) + (figures.rest_of_cycle if pair else 0)
+            elif pair:
+                total = math.nan
+        end += slowest
+    return _Run(None if math.isnan(total) else total, busy, end, all_timed)
 
 
 def _figure(op: cirq.Operation, figures: Figures) -> Figure:

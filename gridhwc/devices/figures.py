@@ -14,6 +14,8 @@ from gridhwc.devices.device import Device, Instruction
 TWO_QUBIT_GATES = {"cz": cirq.CZ, "sqrt-iswap": cirq.SQRT_ISWAP, "syc": cirq_google.SYC}
 ONE_QUBIT, MEASURE, RESET = "one-qubit", "measure", "reset"
 
+# Turns about Z, which a chip makes in software, with no pulse.
+VIRTUAL = ("rz", "p", "u1")
 # The instructions that may stand for one of those in a Qiskit `Target`. The first that it has counts.
 _INSTRUCTIONS = {"cz": MAKE_A_CZ, ONE_QUBIT: ("sx", "r", "rx", "u", "u3")}
 # No angle of it is round, so it stands for any one-qubit gate.
@@ -37,10 +39,22 @@ class Figures:
         self._device = device
         self._instructions = {(each.name, each.sites): each for each in device.instructions}
         self._coherence = {site: times for site, *times in device.coherence}
-        self._listed_nanos = functools.cache(self._looked_up)
+        self._listed_nanos = functools.lru_cache(maxsize=None, typed=True)(self._looked_up)
         # Errors that name no gate are those of whichever is used; on a Qiskit device, of its own.
         names = ["cz"] if device.instructions else list(TWO_QUBIT_GATES)
-        unnamed = (Instruction(name, pair, error) for name in names for pair, error in device.errors)
+        # A `calibration=` may have put chances of error in place of the `Target`'s infidelities.
+        listed = {(frozenset(each.sites or ()), each.error) for each in device.instructions}
+        self._of_target = not device.gate_errors and all(
+            (frozenset(pair), error) in listed for pair, error in device.errors
+        )
+        unnamed = (
+            Instruction(name, pair, _chance(error, 2) if self._of_target else error)
+            for name in names
+            for pair, error in device.errors
+        )
+        self._longest: dict[str, float] = {}
+        for each in device.instructions:
+            self._longest[each.name] = max(each.nanos or 0, self._longest.get(each.name, 0))
         self._losses: dict[str, dict[Any, float]] = {}
         for name, sites, error, _ in device.gate_errors or unnamed:
             both_ways = (sites, sites and sites[::-1])
@@ -50,16 +64,31 @@ class Figures:
         self.rest_of_cycle = 0 if device.instructions else self._listed_nanos(ANY_TURN) or 0
 
     def of(self, name: str, gate: cirq.Gate, sites: tuple[Any, ...]) -> Figure:
-        loss = self._losses[name].get(sites, self._worst[name]) if name in self._losses else None
+        """Return the figure of a gate that `compile()` emits. On a Qiskit device, that is of one pulse."""
         if not self._instructions:
-            return Figure(loss, self._listed_nanos(gate))
+            return Figure(self._calibrated(name, sites), self._listed_nanos(gate))
         keys = ((each, on) for each in _INSTRUCTIONS.get(name, [name]) for on in (sites, sites[::-1], None))
-        if (found := next(filter(None, map(self._instructions.get, keys)), None)) is None:
-            return Figure(loss, None)
-        if loss is None and found.error is not None:
-            loss = _loss(found.error)
-        times = _pulses(gate) if found.name == "sx" else 1
-        return Figure(loss and times * loss, found.nanos and times * found.nanos)
+        found = next(filter(None, map(self._instructions.get, keys)), Instruction(name, sites))
+        loss, nanos = self.of_instruction(found.name, found.sites or sites)
+        calibrated = self._calibrated(name, sites)
+        return Figure(loss if calibrated is None else calibrated, nanos)
+
+    def of_instruction(self, name: str, sites: tuple[Any, ...]) -> Figure:
+        """Return the figure of one of the `Target`'s own instructions."""
+        found = self._instructions.get((name, sites)) or self._instructions.get((name, None))
+        error, nanos = (found.error, found.nanos) if found else (None, None)
+        loss = self._calibrated("cz" if name in MAKE_A_CZ else name, sites)
+        if error is not None and (loss is None or self._of_target):
+            # The error of a readout or a reset is a chance already: that of the wrong bit.
+            loss = _loss(error if name in (MEASURE, RESET) else _chance(error, len(sites)))
+        return Figure(loss, nanos or 0 if name in VIRTUAL else nanos)
+
+    def longest(self, name: str) -> float:
+        """Return the most ns that the `Target` gives this instruction anywhere, or 0."""
+        return self._longest.get(name, 0)
+
+    def _calibrated(self, name: str, sites: tuple[Any, ...]) -> float | None:
+        return self._losses[name].get(sites, self._worst[name]) if name in self._losses else None
 
     def readout(self, site: Any) -> float:
         """The loss in measuring the qubit, or 0 if the device does not give it."""
@@ -85,8 +114,10 @@ def _loss(error: float) -> float:
     return -math.log1p(-error) if error < 1 else math.inf
 
 
-@functools.lru_cache(maxsize=4096)
-def _pulses(gate: cirq.Gate) -> int:
-    """How many √X or X gates make a one-qubit gate, between turns about Z that cost nothing."""
-    flip = abs(cirq.unitary(gate)[0, 1]) ** 2
-    return {0: 0, 0.5: 1, 1: 1}.get(round(flip, 12), 2)
+def _chance(infidelity: float, qubits: int) -> float:
+    """Convert a gate's average infidelity to its chance of an error, which is (d + 1)/d times as much.
+
+    Noise does no worse than to leave a random state, which has the chance 1 − 1/d². A dead gate keeps its 1.
+    """
+    d = 1 << qubits
+    return min(infidelity * (d + 1) / d, max(infidelity, 1 - 1 / d**2))

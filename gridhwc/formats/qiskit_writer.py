@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import functools
+import keyword
 import uuid
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import cirq
 
+from gridhwc.circuits.euler import radians
+from gridhwc.circuits.pulses import phase_sum
 from gridhwc.devices.qiskit_devices import require_qiskit, standard_gates
-from gridhwc.formats.chip_gates import in_chip_gates
 from gridhwc.formats.formulas import for_qiskit, identifiers
 from gridhwc.formats.statements import Call, Dialect, Program, Tests, Wires, indices_of, program_of, width_of
 from gridhwc.layout import Layout
@@ -20,17 +22,16 @@ if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
 _REGISTER_OF_OUTCOMES = "mid_circuit"
-# The qubits' register, and the names that a sampler's result keeps for itself.
-_TAKEN_IN_RESULTS = ("q", "items", "keys", "ndim", "shape", "size", "values")
+# The qubits' register, Python's keywords, and the names that a sampler's result keeps for itself.
+_TAKEN_IN_RESULTS = ("q", "items", "keys", "ndim", "shape", "size", "values", *keyword.kwlist)
 
 
-def to_qiskit(gates: cirq.AbstractCircuit, layout: Layout | Wires) -> QuantumCircuit:
-    """The same map up to a global phase. For a Qiskit back end, the `gates` must be compiled to CZ."""
+def to_qiskit(gates: cirq.AbstractCircuit, layout: Layout | Wires, phase: Any = 0) -> QuantumCircuit:
+    """Return exactly exp(iπ·`phase`) times the `gates`. The phase is a number or a formula."""
     qiskit = require_qiskit()
-    program = program_of(gates, layout, Dialect.QISKIT)
-    if layout.device.instructions:
-        program = in_chip_gates(program, layout.device)
+    program = program_of(gates, layout, Dialect.QISKIT, in_chip_gates=bool(layout.device.instructions))
     circuit = qiskit.QuantumCircuit(width_of(layout), name="gridhwc")
+    circuit.global_phase = for_qiskit(radians(phase_sum([phase, program.phase])), _parameter)
     if isinstance(layout, Wires):
         bits = _in_registers_by_key(circuit, program)
     else:

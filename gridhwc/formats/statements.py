@@ -1,37 +1,24 @@
 """A circuit as named gates on numbered qubits and bits, which is how both OpenQASM and Qiskit hold one."""
 
 import enum
-import functools
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import cirq
 import numpy as np
 import sympy
 
-from gridhwc.circuits import GATE_SETS, lower
+from gridhwc.circuits import GATE_SETS
 from gridhwc.circuits.feedforward import parity_keys, xor_keys
-from gridhwc.circuits.one_qubit import as_gate, matrix_of
+from gridhwc.circuits.gate_cache import gate_cache
+from gridhwc.circuits.pulses import Pulse, Step, in_czs, in_pulses, phase_sum
 from gridhwc.circuits.symbols import has_symbols
-from gridhwc.claims.angles import multiplied_out
 from gridhwc.devices import Device
 from gridhwc.errors import brief, problem
+from gridhwc.formats.chip_gates import require_instructions
+from gridhwc.formats.spelling import Spelling, as_turn, by_name, from_its_matrix, phase_of
 from gridhwc.layout import Layout
 
-_PLAIN = {
-    cirq.H: "h",
-    cirq.X: "x",
-    cirq.Y: "y",
-    cirq.Z: "z",
-    cirq.S: "s",
-    cirq.S**-1: "sdg",
-    cirq.T: "t",
-    cirq.T**-1: "tdg",
-    cirq.CNOT: "cx",
-    cirq.CZ: "cz",
-    cirq.CCX: "ccx",
-}
 # How far rounding may take the square of a gate that is its own inverse from the identity.
 _ROUNDING = 1e-14
 
@@ -40,7 +27,7 @@ _WIDEST_REGISTER = 100_000
 
 # Bits, each with the value that it must have.
 Tests: TypeAlias = list[tuple[int, int]]
-_Spelling: TypeAlias = tuple[str, tuple[Any, ...]]  # A gate's name, and its angles.
+_NO_SYMBOLS = "it holds a symbol, and only OpenQASM 3 has inputs"
 
 
 class Dialect(enum.Enum):
@@ -67,12 +54,14 @@ class Statement(NamedTuple):
 
 class Program(NamedTuple):
     """`definitions` holds the steps of each two-qubit gate that has no standard name. `records` holds,
-    for each measurement key, the bits of each of its measurements."""
+    for each measurement key, the bits of each of its measurements. The circuit is exp(iπ·`phase`) times
+    the statements, as Qiskit defines their gates."""
 
     statements: list[Statement]
     bits: int
     definitions: dict[str, list[Call]]
     records: dict[str, list[range]]
+    phase: Any
 
 
 class Wires(NamedTuple):
@@ -102,49 +91,82 @@ def width_of(layout: Layout | Wires) -> int:
     return last + 1
 
 
-def program_of(circuit: cirq.AbstractCircuit, layout: Layout | Wires, dialect: Dialect) -> Program:
-    """The same map up to a global phase, or a refusal. Tags are left out."""
+def program_of(
+    circuit: cirq.AbstractCircuit, layout: Layout | Wires, dialect: Dialect, in_chip_gates: bool = False
+) -> Program:
+    """Return the same map, or refuse. Tags are left out. `in_chip_gates` asks for those of the `Target`."""
     writer = _Writer(indices_of(layout), dialect)
+    if in_chip_gates:
+        steps, phase = in_pulses(circuit, layout.device)
+    else:
+        steps, phase = [Step(time, None, op.untagged) for time, ops in enumerate(circuit) for op in ops], 0
     statements: list[Statement] = []
-    for time, moment in enumerate(circuit):
-        for op in moment:
-            try:
-                statements += writer.statements(op.untagged)
-            except _Unwritable as reason:
-                raise problem(
-                    f"The circuit cannot be written as {dialect.value}.",
-                    "Save it as .json, or replace this operation.",
-                    moment=time,
-                    qubits=layout.device.spell(op.qubits),
-                    cause=reason,
-                ) from None
-    return Program(statements, writer.bits, writer.definitions, writer.records)
+    for step in steps:
+        try:
+            statements += writer.written(step)
+        except _Unwritable as reason:
+            sites = step.op.qubits if step.op is not None else (step.pulses or [])[0].sites
+            raise problem(
+                f"The circuit cannot be written as {dialect.value}.",
+                "Save it as .json, or replace this operation.",
+                moment=step.moment,
+                qubits=layout.device.spell(sites),
+                cause=reason,
+            ) from None
+    if in_chip_gates:
+        require_instructions(steps, layout.device)
+    phase = phase_sum([phase, *writer.phases])
+    return Program(statements, writer.bits, writer.definitions, writer.records, phase)
 
 
 class _Writer:
     def __init__(self, indices: dict[cirq.Qid, int], dialect: Dialect) -> None:
-        self._indices, self._dialect, self._spelled = indices, dialect, functools.cache(self._spell)
+        self._indices, self._dialect, self._spelled = indices, dialect, gate_cache(self._spell)
+        self.phases: list[Any] = []
         # For each key, the bits of each of its measurements so far. No bit is written twice.
         self.records: dict[str, list[range]] = {}
         self.definitions: dict[str, list[Call]] = {}
+        self._names: dict[tuple[Call, ...], str] = {}
         self.bits = 0
 
-    def statements(self, op: cirq.Operation) -> Iterator[Statement]:
+    def written(self, step: Step) -> Iterable[Statement]:
+        if step.pulses is None:
+            assert step.op is not None
+            return self.statements(step.op)
+        statement = Statement([self._call(pulse) for pulse in step.pulses])
+        return [statement] if step.op is None else self._conditioned(step.op, [statement])
+
+    def _call(self, pulse: Pulse) -> Call:
+        if self._dialect is Dialect.QASM_2 and any(isinstance(each, sympy.Basic) for each in pulse.angles):
+            raise _Unwritable(_NO_SYMBOLS)
+        return Call(pulse.name, pulse.angles, self._numbered(pulse.sites))
+
+    def _numbered(self, sites: Sequence[cirq.Qid]) -> tuple[int, ...]:
         try:
-            qubits, gate = tuple(self._indices[qubit] for qubit in op.qubits), op.gate
+            return tuple(self._indices[site] for site in sites)
         except KeyError:
             raise _Unwritable("a qubit has no role in the layout") from None
+
+    def statements(self, op: cirq.Operation) -> Iterator[Statement]:
+        qubits, gate = self._numbered(op.qubits), op.gate
         if isinstance(gate, cirq.MeasurementGate):
             yield Statement(list(self._measured(gate, qubits)))
         elif isinstance(op, cirq.ClassicallyControlledOperation):
-            yield from self._conditioned(op)
+            known = len(self.phases)
+            yield from self._conditioned(op, self.statements(op.without_classical_controls().untagged))
+            del self.phases[known:]  # A phase under a condition is of no account.
         elif gate is None:
             raise _Unwritable("it is a subcircuit, or another operation that is not a gate")
-        elif has_symbols(_hashable(gate)) and len(qubits) in (1, 2) and not _as_turn(gate):
-            parts = lower([op], "cz")
+        elif has_symbols(_hashable(gate)) and len(qubits) in (1, 2) and not as_turn(gate):
+            parts, phase = in_czs(op)
+            self.phases.append(phase)
             yield Statement([call for part in parts for each in self.statements(part) for call in each.calls])
-        elif qubits:  # A gate on none is a global phase.
-            yield Statement([Call(*self._spelled(gate), qubits)])
+        elif qubits:
+            name, angles, phase = self._spelled(gate)
+            self.phases.append(phase)
+            yield Statement([Call(name, angles, qubits)])
+        elif isinstance(gate, cirq.GlobalPhaseGate):
+            self.phases.append(phase_of(gate))
 
     def _measured(self, gate: cirq.MeasurementGate, qubits: Sequence[int]) -> Iterator[Call]:
         if gate.confusion_map:
@@ -156,9 +178,9 @@ class _Writer:
             measure, flip = Call("measure", (), (qubit,), bit), Call("x", (), (qubit,))
             yield from (flip, measure, flip) if inverted else (measure,)
 
-    def _conditioned(self, op: cirq.Operation) -> Iterator[Statement]:
+    def _conditioned(self, op: cirq.Operation, body: Iterable[Statement]) -> Iterator[Statement]:
         bare = op.without_classical_controls().untagged
-        for statement in self.statements(bare):
+        for statement in body:
             cases = self._cases(op)
             # A Pauli on an XOR of bits is that Pauli on each bit in turn, and not every loader takes an XOR.
             if self._dialect is not Dialect.QISKIT and len(cases) > 1 and not _is_own_inverse(bare.gate):
@@ -200,58 +222,46 @@ class _Writer:
             raise _Unwritable(f"its condition reads {brief(key)}, which has more than one bit")
         return bit, value
 
-    def _spell(self, gate: cirq.Gate) -> _Spelling:
+    def _spell(self, gate: cirq.Gate) -> Spelling:
         modern = self._dialect is not Dialect.QASM_2
-        if gate in _PLAIN:
-            return _PLAIN[gate], ()
+        if plain := by_name(gate):
+            return plain
         if isinstance(gate, cirq.ResetChannel):
-            return "reset", ()
+            return Spelling("reset")
         if cirq.is_parameterized(gate):
             if not modern:
-                raise _Unwritable("it holds a symbol, and only OpenQASM 3 has inputs")
-            if turn := _as_turn(gate):
+                raise _Unwritable(_NO_SYMBOLS)
+            if turn := as_turn(gate):
                 return turn
             raise _Unwritable(f"the {type(gate).__name__} holds a symbol in place of a number")
         if type(gate) is cirq.WaitGate:
             if not modern:
                 raise _Unwritable("it is a wait, which needs OpenQASM 3")
-            return "delay", (float(gate.duration.total_nanos()),)
+            return Spelling("delay", (float(gate.duration.total_nanos()),))
         if cirq.num_qubits(gate) > 2:
             raise _Unwritable("of the gates on three or more qubits, only the Toffoli is written")
         if not cirq.has_unitary(gate) or not np.isfinite(cirq.unitary(gate)).all():
             raise _Unwritable(f"the {type(gate).__name__} has no unitary matrix")
         if gate == cirq.SWAP and modern:
-            return "swap", ()
+            return Spelling("swap")
         if cirq.num_qubits(gate) == 1 and not isinstance(gate, cirq.PhasedXZGate | cirq.ZPowGate):
-            return _as_turn(as_gate(matrix_of(gate))) or ("id", ())
-        return _as_turn(gate) or (self._define(gate), ())
+            return from_its_matrix(gate)
+        return as_turn(gate) or self._define(gate)
 
-    def _define(self, gate: cirq.Gate) -> str:
+    def _define(self, gate: cirq.Gate) -> Spelling:
         known = {each.gate: name.replace("-", "_") for name, each in GATE_SETS.items()}
         known[cirq.SWAP] = "exchange"
         pair: list[cirq.Qid] = [*cirq.LineQubit.range(2)]
         a, b = pair
-        steps = (
-            [cirq.CNOT(a, b), cirq.CNOT(b, a), cirq.CNOT(a, b)]
-            if gate == cirq.SWAP
-            else lower([gate(a, b)], "cz")
-        )
-        body = [Call(*self._spelled(op.gate), tuple(map(pair.index, op.qubits))) for op in steps]
-        name = known.get(gate, f"gate{len(self.definitions)}")
+        swap = [cirq.CNOT(a, b), cirq.CNOT(b, a), cirq.CNOT(a, b)]
+        steps, phase = (swap, 0) if gate == cirq.SWAP else in_czs(gate(a, b))
+        parts = [(self._spelled(op.gate), tuple(map(pair.index, op.qubits))) for op in steps]
+        body = [Call(part.name, part.angles, qubits) for part, qubits in parts]
+        name = self._names.setdefault(tuple(body), f"gate{len(self._names)}")
+        if self.definitions.get(own := known.get(gate, name), body) == body:
+            name = self._names[tuple(body)] = own
         self.definitions[name] = body
-        return name
-
-
-def _as_turn(gate: cirq.Gate | None) -> _Spelling | None:
-    """The gate as a named rotation, if its angles can be read off. They may be symbols."""
-    if isinstance(gate, cirq.ZPowGate | cirq.CZPowGate):
-        return "c" * (cirq.num_qubits(gate) - 1) + "p", (_radians(gate.exponent),)
-    if isinstance(gate, cirq.XPowGate | cirq.YPowGate):
-        return "rx" if isinstance(gate, cirq.XPowGate) else "ry", (_radians(gate.exponent),)
-    if isinstance(gate, cirq.PhasedXZGate):
-        x, z, axis = gate.x_exponent, gate.z_exponent, gate.axis_phase_exponent
-        return "u3", (_radians(x), _radians(z + axis - 0.5), _radians(0.5 - axis))
-    return None
+        return Spelling(name, (), phase + sum(part.phase for part, _ in parts))
 
 
 def _hashable(gate: cirq.Gate) -> cirq.Gate:
@@ -274,16 +284,10 @@ def _key_and_value(term: sympy.Basic) -> tuple[str, int]:
     raise _Unwritable("its condition is neither an XOR nor an AND of bits")
 
 
-@functools.lru_cache(maxsize=4096)
+@gate_cache
 def _is_own_inverse(gate: cirq.Gate) -> bool:
     """Whether its square is the identity up to a phase, which under a classical condition is global."""
     if isinstance(gate, cirq.WaitGate) or not cirq.has_unitary(gate):
         return False
     square = np.linalg.matrix_power(cirq.unitary(gate), 2)
     return bool(np.abs(square - square[0, 0] * np.eye(len(square))).max() < _ROUNDING)
-
-
-def _radians(half_turns: cirq.TParamVal) -> Any:
-    if isinstance(half_turns, sympy.Basic) and half_turns.free_symbols:
-        return multiplied_out(math.pi * half_turns, deep=False).xreplace({sympy.pi: math.pi})
-    return math.pi * math.fmod(float(half_turns), 2)

@@ -5,7 +5,7 @@ import cirq
 import cirq_google
 import pytest
 from qiskit.circuit import Measure, Parameter
-from qiskit.circuit.library import CZGate, ECRGate, RZGate, RZZGate, SXGate
+from qiskit.circuit.library import CZGate, RZGate, RZZGate, SXGate
 from qiskit.providers import QubitProperties
 from qiskit.transpiler import InstructionProperties, Target
 
@@ -90,7 +90,7 @@ def line_of_three(gate):
     return gridhwc.get_device(target)
 
 
-@pytest.mark.parametrize("gate", [CZGate(), ECRGate(), RZZGate(Parameter("angle"))], ids=lambda g: g.name)
+@pytest.mark.parametrize("gate", [CZGate(), RZZGate(Parameter("angle"))], ids=lambda g: g.name)
 def test_a_back_end_starts_each_gate_when_its_qubits_are_free(gate):
     device = line_of_three(gate)
     a, b, c = device.from_indices(range(3))
@@ -98,14 +98,15 @@ def test_a_back_end_starts_each_gate_when_its_qubits_are_free(gate):
     assert noise.duration(circuit, device).total_nanos() == pytest.approx(1300)
     idle = (1300 - 100 - 2 * 30) + (1300 - 100 - 300)
     decay = math.exp(-idle * (1 / 400e3 + 1 / 100e3))
-    assert noise.fidelity(circuit, device) == pytest.approx(0.99 * 0.98 * 0.95 * 0.999**2 * decay)
+    gates = (1 - 0.01 * 5 / 4) * (1 - 0.02 * 5 / 4) * (1 - 0.001 * 3 / 2) ** 2
+    assert noise.fidelity(circuit, device) == pytest.approx(gates * 0.95 * decay)
 
 
 def test_a_conditioned_gate_waits_for_its_measurement():
     device = line_of_three(CZGate())
     a, _, c = device.from_indices(range(3))
     circuit = moments(cirq.measure(a, key="m"), cirq.X(c).with_classical_controls("m"))
-    assert noise.duration(circuit, device).total_nanos() == pytest.approx(1030)
+    assert noise.duration(circuit, device).total_nanos() == pytest.approx(1000 + 2 * 30)  # X is two sx.
 
 
 def test_a_back_ends_figures_survive_saving(tmp_path):

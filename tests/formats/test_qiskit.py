@@ -152,8 +152,8 @@ for each in (counter, gridhwc.hamming_weight([0, 1], device=networkx.path_graph(
     each.draw("counter.svg")
 gridhwc.hamming_weight(3, device="willow").save("willow.qasm")
 assert gridhwc.verify("willow.qasm", trials=1).ok
-in_chip_gates = lambda: counter.compile().save("a.qasm")
-for call in (counter.to_qiskit, in_chip_gates, lambda: gridhwc.get_device("fake_berlin")):
+counter.compile().save("a.qasm")
+for call in (counter.to_qiskit, lambda: gridhwc.get_device("fake_berlin")):
     try:
         call()
     except gridhwc.GridhwcError as error:
@@ -166,7 +166,7 @@ def test_without_qiskit_the_rest_works_and_the_extra_is_named(tmp_path):
     run = subprocess.run([sys.executable, "-c", WITHOUT_QISKIT], cwd=tmp_path, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
     advice = re.findall(r'Run pip install ([\w-]+), .* pip install "\.\[(\w+)\]"', run.stdout)
-    assert advice == [("qiskit", "qiskit"), ("qiskit", "qiskit"), ("qiskit-ibm-runtime", "ibm")]
+    assert advice == [("qiskit", "qiskit"), ("qiskit-ibm-runtime", "ibm")]
 
 
 def test_circuits_with_the_same_symbol_compose():

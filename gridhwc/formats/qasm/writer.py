@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable, Iterator
 
 from gridhwc.errors import brief, problem
-from gridhwc.formats.chip_gates import in_chip_gates
 from gridhwc.formats.formulas import RENAMED_INPUT, for_qasm, identifiers
 from gridhwc.formats.qasm.claim import comments_of
 from gridhwc.formats.qasm.library import SIGNATURES
@@ -42,9 +41,9 @@ def to_qasm(contents: Contents, title: str, version: int) -> str:
     if version not in (2, 3):
         raise problem("qasm_version must be 2 or 3.", "Pass one of them.", given=brief(version))
     layout = contents.layout
-    program = program_of(contents.circuit, layout, Dialect.QASM_2 if version == 2 else Dialect.QASM_3)
-    if layout.device.instructions and contents.gate_set == "cz":
-        program = in_chip_gates(program, layout.device)
+    in_chip_gates = bool(layout.device.instructions) and contents.gate_set == "cz"
+    dialect = Dialect.QASM_2 if version == 2 else Dialect.QASM_3
+    program = program_of(contents.circuit, layout, dialect, in_chip_gates)
     physical = version == 3 and bool(layout.device.numbers)
     qubit = "${}".format if physical else "q[{}]".format
     notes = [f"// {line}" for line in comments_of(title, layout, contents.claim, contents.error_bound, qubit)]

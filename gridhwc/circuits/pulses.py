@@ -1,0 +1,242 @@
+"""Turning CZs and one-qubit gates into the gates of a Qiskit `Target`, on the same qubits.
+
+This is the circuit that is exported, and the one whose duration and fidelity are given. Qiskit's passes are
+not used, since they drop small rotations.
+"""
+
+import cmath
+import functools
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import cirq
+import numpy as np
+import sympy
+
+from gridhwc.circuits.euler import HADAMARD, Euler, euler_of, from_matrix, in_gates, reduced
+from gridhwc.circuits.lowering import lower
+from gridhwc.circuits.one_qubit import IDENTITY, Matrix, matrix_of, product
+from gridhwc.circuits.symbols import has_symbols
+from gridhwc.devices import Device
+from gridhwc.devices.abilities import MAKE_A_CZ, is_dead
+from gridhwc.devices.figures import VIRTUAL
+
+_X: Matrix = (0, 1, 1, 0)
+# The one-qubit gates on the two qubits before each of these and after it, which make it a turn about ZZ.
+_AS_ZZ = {
+    "rzz": ((IDENTITY, IDENTITY), (IDENTITY, IDENTITY)),
+    "rxx": ((HADAMARD, HADAMARD), (HADAMARD, HADAMARD)),
+    "ecr": ((IDENTITY, HADAMARD), (_X, HADAMARD)),
+}
+_AS_CZ = {"cz": _AS_ZZ["rzz"], "cx": ((IDENTITY, HADAMARD), (IDENTITY, HADAMARD))}
+
+
+class Pulse(NamedTuple):
+    """One of the chip's gates, with its angles in radians."""
+
+    name: str
+    angles: tuple[Any, ...]
+    sites: tuple[cirq.Qid, ...]
+
+
+class Step(NamedTuple):
+    """The `pulses` run under the conditions of `op`, if there is one. With no list, `op` runs as it is."""
+
+    moment: int
+    pulses: list[Pulse] | None
+    op: cirq.Operation | None = None
+
+
+def in_pulses(circuit: cirq.AbstractCircuit, device: Device) -> tuple[list[Step], Any]:
+    """Return the circuit with one two-qubit gate for each CZ, and the phase that it lacks, in half turns.
+
+    Where the chip has no gate for the work, a `cz` or a `u` stands in the list, for the caller to refuse.
+    """
+    translation = _Translation(Instructions(device))
+    for translation.moment, operations in enumerate(circuit):
+        for op in operations:
+            translation.add(op.untagged)
+    return translation.finished(), phase_sum(translation.phases)
+
+
+def instructions_in(step: Step) -> list[Pulse]:
+    """List what the chip runs for a step. A measurement or a wait is one instruction on each qubit."""
+    if step.op is None or step.pulses is not None:
+        return step.pulses or []
+    gate, sites = step.op.without_classical_controls().gate, step.op.qubits
+    if isinstance(gate, cirq.MeasurementGate):
+        return [Pulse("measure", (), (site,)) for site in sites]
+    if isinstance(gate, cirq.WaitGate):
+        return [Pulse("delay", (gate.duration.total_nanos(),), (site,)) for site in sites]
+    return [Pulse(str(gate), (), sites)] if sites else []
+
+
+def phase_sum(phases: Sequence[Any]) -> Any:
+    """Add up phases in half turns, of which some may be formulas."""
+    number = math.fsum(math.remainder(each, 2) for each in phases if not isinstance(each, sympy.Basic))
+    return reduced(sympy.Add(number, *(each for each in phases if isinstance(each, sympy.Basic))))[0]
+
+
+def in_czs(op: cirq.Operation) -> tuple[list[cirq.Operation], Any]:
+    """Return the gate as CZs and `PhasedXZGate`s, and the phase that they lack, in half turns."""
+    parts = lower([op], "cz")
+    if has_symbols(op.gate):
+        return parts, 0.0
+    made = cirq.Circuit(parts).unitary(op.qubits, op.qubits)
+    return parts, cmath.phase(np.vdot(made, cirq.unitary(op))) / math.pi
+
+
+class Instructions:
+    """Says which gates a chip has, and where."""
+
+    def __init__(self, device: Device) -> None:
+        self._errors = {(each.name, each.sites): each.error for each in device.instructions}
+        self._names = {each.name for each in device.instructions}
+        self.names_on, self.for_cz = functools.cache(self._names_on), functools.cache(self._for_cz)
+
+    def has(self, name: str, sites: tuple[Any, ...]) -> bool:
+        return (name, sites) in self._errors or (name, None) in self._errors
+
+    def _names_on(self, site: cirq.Qid) -> frozenset[str]:
+        return frozenset(name for name in self._names if self.has(name, (site,)))
+
+    def _for_cz(self, pair: tuple[Any, ...]) -> Pulse | None:
+        """Return the working gate that a CZ becomes. A CZ is the same either way round."""
+        for name in MAKE_A_CZ:
+            for sites in (pair, pair[::-1]):
+                if self.has(name, sites) and not is_dead(self._errors.get((name, sites))):
+                    return Pulse(name, (math.pi / 2,) if name in ("rzz", "rxx") else (), sites)
+        return None
+
+
+class _Translation:
+    """One-qubit gates wait, multiplied together, until something else acts on their qubit.
+
+    A turn about Z commutes with a CZ and with a measurement. So a qubit's latest turn stays open across
+    those, and takes in the turns about Z that follow. A chip with only `r` needs a second pulse for a turn
+    about Z, so there it is handed on from each pulse to the next, and only the qubit's last one pays."""
+
+    def __init__(self, chip: Instructions, moment: int = 0) -> None:
+        self._chip, self.moment = chip, moment
+        self._steps: list[Step] = []
+        self._waiting: dict[cirq.Qid, Matrix] = {}
+        self._open: dict[cirq.Qid, tuple[Euler, list[Pulse]]] = {}  # With the list that it is to fill.
+        self.phases: list[Any] = []
+
+    def add(self, op: cirq.Operation) -> None:
+        gate, sites = op.gate, op.qubits
+        if len(sites) == 1 and has_symbols(gate) and (turn := euler_of(gate)):
+            self._with_symbols(turn, *sites)
+        elif gate == cirq.CZ:
+            self._cz(sites)
+        elif isinstance(gate, cirq.MeasurementGate):
+            self._measure(gate, sites)
+        elif isinstance(gate, cirq.ResetChannel):
+            self._release(sites)
+            self._hand_on(*sites)  # No turn about Z outlasts a reset.
+            self._steps.append(Step(self.moment, [Pulse("reset", (), sites)]))
+        elif gate is None or isinstance(gate, cirq.WaitGate) or len(sites) not in (1, 2):
+            self._apart(op)
+        elif len(sites) == 1 and cirq.has_unitary(gate):
+            self._multiply([matrix_of(gate)], sites)
+        elif has_symbols(gate) or cirq.has_unitary(gate):
+            parts, phase = in_czs(op)
+            self.phases.append(phase)
+            for part in parts:
+                self.add(part)
+        else:
+            self._apart(op)
+
+    def finished(self) -> list[Step]:
+        self._close([*self._waiting, *self._open])
+        return self._steps
+
+    def _apart(self, op: cirq.Operation) -> None:
+        """Add an operation that merges with no other. A phase under a condition is of no account."""
+        self._close(op.qubits)
+        pulses = None
+        if isinstance(op, cirq.ClassicallyControlledOperation):
+            body = _Translation(self._chip, self.moment)
+            body.add(op.without_classical_controls().untagged)
+            if all(step.op is None for step in body.finished()):
+                pulses = [pulse for step in body.finished() for pulse in step.pulses or ()]
+        self._steps.append(Step(self.moment, pulses, op))
+
+    def _measure(self, gate: cirq.MeasurementGate, sites: Sequence[cirq.Qid]) -> None:
+        flips = [_X if inverted else IDENTITY for inverted in gate.full_invert_mask()]
+        plain = cirq.MeasurementGate(len(sites), gate.mkey, confusion_map=gate.confusion_map)
+        self._multiply(flips, sites)
+        self._release(sites)
+        self._steps.append(Step(self.moment, None, plain.on(*sites)))
+        self._multiply(flips, sites)
+
+    def _cz(self, pair: tuple[cirq.Qid, ...]) -> None:
+        pulse = self._chip.for_cz(pair) or Pulse("cz", (), pair)
+        before, after = _AS_CZ.get(pulse.name) or _AS_ZZ[pulse.name]
+        self._multiply(before, pulse.sites)
+        (self._release if pulse.name in ("cz", "rzz") else self._close)(pair)
+        self._steps.append(Step(self.moment, [pulse]))
+        self._multiply(after, pulse.sites)
+        if pulse.name in _AS_ZZ:  # A CZ is Rzz(θ), and diag(1, exp(−iθ)) on each qubit, for θ = ±π/2.
+            sign = math.copysign(1, *pulse.angles or [1])
+            self._multiply([(1, 0, 0, -1j * sign)] * 2, pair)
+            self.phases.append(sign / 4)
+
+    def _with_symbols(self, turn: Euler, site: cirq.Qid) -> None:
+        self.phases.append(turn.phase)
+        for part in (Euler(before=turn.before), Euler(tilt=turn.tilt), Euler(after=turn.after)):
+            if any(isinstance(angle, sympy.Basic) for angle in part):
+                self._release([site])
+                self._turn(part, site)
+            elif any(part):
+                self._multiply([part.matrix()], [site])
+
+    def _multiply(self, matrices: Iterable[Matrix], sites: Iterable[cirq.Qid]) -> None:
+        for matrix, site in zip(matrices, sites, strict=True):
+            self._waiting[site] = product(matrix, self._waiting.get(site, IDENTITY))
+
+    def _release(self, sites: Iterable[cirq.Qid]) -> None:
+        """End the wait of the gates on these sites."""
+        for site in sites:
+            if (matrix := self._waiting.pop(site, IDENTITY)) is not IDENTITY:
+                self._turn(from_matrix(matrix), site)
+
+    def _turn(self, turn: Euler, site: cirq.Qid) -> None:
+        self.phases.append(turn.phase)
+        if turn.tilt == 0 and site in self._open:
+            last, pulses = self._open[site]
+            self._open[site] = last._replace(after=self._sum(last.after, turn.before, turn.after)), pulses
+        else:
+            turn = turn._replace(before=self._sum(self._hand_on(site), turn.before))
+            self._open[site] = turn, (pulses := [])
+            self._steps.append(Step(self.moment, pulses))
+
+    def _hand_on(self, site: cirq.Qid) -> Any:
+        """Write the open turn, but for a turn about Z that is better left to the next. Return that angle."""
+        if site not in self._open:
+            return 0.0
+        turn, pulses = self._open.pop(site)
+        names, rest = self._chip.names_on(site), 0.0
+        if turn.tilt == 0 or (turn.tilt != 1 and "r" in names and names.isdisjoint(VIRTUAL)):
+            turn, rest = turn._replace(after=-turn.before), turn.before + turn.after
+        pulses += self._written(turn, site)
+        return rest
+
+    def _close(self, sites: Sequence[cirq.Qid]) -> None:
+        self._release(sites)
+        for site in sites:
+            if site in self._open:
+                turn, pulses = self._open.pop(site)
+                pulses += self._written(turn, site)
+
+    def _written(self, turn: Euler, site: cirq.Qid) -> list[Pulse]:
+        gates, phase = in_gates(turn.before, turn.tilt, turn.after, self._chip.names_on(site))
+        self.phases.append(phase)
+        return [Pulse(name, angles, (site,)) for name, angles in gates]
+
+    def _sum(self, *angles: Any) -> Any:
+        """Add up turns about Z, within one turn. A whole turn is a phase of −1."""
+        angle, turns = reduced(sum(angles))
+        self.phases.append(turns)
+        return angle
