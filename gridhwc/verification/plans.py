@@ -17,6 +17,7 @@ from gridhwc.verification.aims import aims
 from gridhwc.verification.chain import run_chain
 from gridhwc.verification.effects import instructions
 from gridhwc.verification.flows import prove_stage
+from gridhwc.verification.readout import without_readout
 from gridhwc.verification.report import AUTO, CLUSTERS, STAGES, STATE_VECTOR
 from gridhwc.verification.running import Trial
 from gridhwc.verification.simulation.bloch import NOISE
@@ -30,6 +31,7 @@ from gridhwc.verification.symbols import Values
 from gridhwc.verification.task import Task
 from gridhwc.verification.trial import Advance, Outcome, run_trial
 from gridhwc.verification.weights import Weights
+from gridhwc.verification.witnesses import witnesses
 
 # Budgets of operations × amplitudes, or × inputs, which come to about a second.
 _VECTOR_WORK = 1 << 26
@@ -72,12 +74,14 @@ class Run(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """The `runs` are always made. `more` go on to other weights and outcomes, as work allows."""
+    """The `runs` are always made. `more` go on to other weights and outcomes, as work allows.
+    A `doubt` says why it would mean too little if all of them passed."""
 
     method: str
     runs: Sequence[Run]
     more: Iterator[Run]
     measured: bool
+    doubt: str = ""
 
 
 @dataclasses.dataclass
@@ -105,7 +109,18 @@ class Planner:
 
     @functools.cached_property
     def _operations(self) -> list[cirq.Operation]:
-        return [op for moment in self._moments for op in moment]
+        """All but a final readout of every qubit that the author has used or named."""
+        subject, task = self.subject, self.subject.task
+        operations = [op for moment in self._moments for op in moment]
+        if not subject.bare or not any(isinstance(op.gate, cirq.MeasurementGate) for op in operations):
+            return operations
+        used = subject.circuit.all_qubits().intersection(qubit for op in operations for qubit in op.qubits)
+        qubits = (used - subject.spare).union(task.inputs, task.outputs, task.borrowed)
+        return operations if (rest := without_readout(operations, qubits)) is None else rest
+
+    @property
+    def leaves_out_readout(self) -> bool:
+        return len(self._operations) < sum(map(len, self._moments))
 
     @property
     def _erases(self) -> bool:
@@ -154,9 +169,9 @@ class Planner:
             yield Plan(CLUSTERS, runs, iter(()), measured)
         for shape in (_BROAD, _NARROW):
             trial = functools.partial(run_trial, task, program, shape.widest)
-            runs, weights = self._sampled(trial, shape, count)
+            runs, weights, doubt = self._sampled(trial, shape, count)
             aimed = map(functools.partial(self._run, trial, runs[0].values), self._aimed())
-            yield Plan(CLUSTERS, runs, itertools.chain(weights, aimed), measured)
+            yield Plan(CLUSTERS, runs, itertools.chain(weights, aimed), measured, doubt)
 
     def _draws(self, index: int) -> Draws:
         return Draws.of_trial(self.seed, index)
@@ -177,17 +192,17 @@ class Planner:
         proofs = [Run(functools.partial(prove_stage, part, scratch)) for part in self.parts]
         chain = functools.partial(run_chain, task, instructions(effects, task.wires))
         # Few inputs fill the batch again and again, each time with guesses of their own.
-        runs, more = self._sampled(chain, _BROAD, _TRIALS, fill=True)
-        return Plan(STAGES, proofs + runs, more, measured=True)
+        runs, more, doubt = self._sampled(chain, _BROAD, _TRIALS, fill=True)
+        return Plan(STAGES, proofs + runs, more, measured=True, doubt=doubt)
 
     def _sampled(
         self, trial: Callable[..., Outcome], shape: _Shape, usual: int, fill: bool = False
-    ) -> tuple[list[Run], Iterator[Run]]:
-        """The runs that are always made, and those that the weights need beyond them."""
+    ) -> tuple[list[Run], Iterator[Run], str]:
+        """The runs that are always made, those that the weights need beyond them, and the plan's doubt."""
         task, count, batch = self.subject.task, self.trials or usual, shape.batch
         if (everything := 1 << len(task.free)) <= batch:
             every = task.numbered(np.arange(batch if fill else everything))
-            return [self._run(trial, every, self._draws(index)) for index in range(count)], iter(())
+            return [self._run(trial, every, self._draws(index)) for index in range(count)], iter(()), ""
         rng = np.random.default_rng(self.seed)
         agenda = self.weights.agenda(rng)
         if self.trials is None:
@@ -196,13 +211,18 @@ class Planner:
             batch = min(max(batch, needed), shape.largest_batch)
         share = min(batch - batch // _RANDOM_SHARE, len(agenda))
 
-        def run(index: int) -> Run:
+        def cases(index: int) -> np.ndarray:
             entries = agenda.take(np.arange(index * share, (index + 1) * share), mode="wrap")
-            values = np.hstack([task.sample(batch - share, rng), self.weights.cases(entries, rng)])
-            return self._run(trial, values, self._draws(index))
+            return np.hstack([task.sample(batch - share, rng), self.weights.cases(entries, rng)])
+
+        def run(index: int, *batches: np.ndarray) -> Run:
+            return self._run(trial, np.hstack(batches), self._draws(index))
 
         enough = math.ceil(len(agenda) / share) if share and self.trials is None else count
-        return [run(index) for index in range(count)], map(run, range(count, enough))
+        first = [cases(index) for index in range(count)]
+        rare, doubt = witnesses(task, self.weights, first, rng)
+        more = (run(index, cases(index)) for index in range(count, enough))
+        return [run(index, values, rare) for index, values in enumerate(first)], more, doubt
 
     def _run(self, trial: Callable[..., Outcome], values: Any, draws: Draws) -> Run:
         return Run(functools.partial(_from_values, trial, self.subject.task, values, draws), values)

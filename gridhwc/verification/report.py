@@ -81,6 +81,7 @@ class VerificationReport:
         weights_total: How many sums they can have. None if those are too many to list.
         symbols: Each set of values that symbols were given. A failure is at the last. The other figures
             are those of the last set, but `trials` counts them all.
+        readout_left_out: Whether the circuit ends by measuring every qubit, and was checked without that.
     """
 
     status: str
@@ -100,6 +101,7 @@ class VerificationReport:
     weights_tried: int = 0
     weights_total: int | None = None
     symbols: tuple[dict[str, float], ...] = ()
+    readout_left_out: bool = False
 
     @property
     def ok(self) -> bool:
@@ -119,6 +121,8 @@ class VerificationReport:
 
     def __repr__(self) -> str:
         function = [f"Function: {self.function}."] if self.function else []
+        if self.readout_left_out:
+            function.append("The final readout, which measures every qubit, was left out.")
         if self.method is None or self.status == NOT_CHECKED:
             return "\n".join([f"Not checked: {self.claim}.", *function, printable(self.obstacle)])
         run = f"{self.claim} ({_HOW[self.method]}, {plural(self.trials, 'trial')}, seed {self.seed})."

@@ -1,5 +1,6 @@
 """What a caller hands to `verify`, as a circuit and a task."""
 
+import contextlib
 import dataclasses
 import functools
 import os
@@ -15,7 +16,7 @@ from gridhwc.construction.construction import Construction
 from gridhwc.construction.loading import opened, placed
 from gridhwc.devices import Site
 from gridhwc.devices.sites import is_number, spell
-from gridhwc.errors import brief, listed, plural, problem
+from gridhwc.errors import GridhwcError, brief, listed, plural, problem
 from gridhwc.files import PathLike
 from gridhwc.files.budget import OPERATION, Budget
 from gridhwc.formats.circuits import Listing, read_circuit
@@ -23,7 +24,7 @@ from gridhwc.formats.qasm.claim import Stated, read_claim, renamed_inputs
 from gridhwc.formats.qiskit_reader import before_transpiling, is_qiskit_circuit, qubits_named
 from gridhwc.layout.layout import REGISTERS
 from gridhwc.verification.claimed import claim_of
-from gridhwc.verification.symbols import Values
+from gridhwc.verification.symbols import NotReal, Values
 from gridhwc.verification.task import Task
 
 # How many of the things that a reader did not follow are quoted.
@@ -33,12 +34,18 @@ _NAMING = (*REGISTERS, "final_inputs", "control")
 _ORDERED = ("inputs", "outputs", "final_inputs")
 # The keywords that say what is made of the sum. One that the caller passes replaces the file's.
 _JOBS = {"function", "angle", "modulus"}
+# How to check a circuit that leaves garbage (Bennett's trick).
+COPY_AND_UNDO = (
+    "append a CNOT from each output onto a fresh qubit, then the circuit's inverse, and name the fresh "
+    "qubits as outputs"
+)
 
 
 class Subject(NamedTuple):
     """`error_bound` is above 0 where rotations were dropped. An `obstacle` says why the circuit does not
     stand for all that its file does, and so cannot be checked. `reread` reads the circuit again with numbers
-    for its parameters, where its reader keeps no symbols."""
+    for its parameters, where its reader keeps no symbols. It is `bare` unless it is a construction's. `spare`
+    qubits are a chip's, which a transpiler has added."""
 
     circuit: cirq.AbstractCircuit
     task: Task
@@ -46,6 +53,8 @@ class Subject(NamedTuple):
     error_bound: float = 0.0
     obstacle: str = ""
     reread: Callable[[Values], tuple[cirq.AbstractCircuit, str]] | None = None
+    bare: bool = True
+    spare: frozenset[cirq.Qid] = frozenset()
 
     def at(self, values: Values) -> "Subject":
         """With numbers for the symbols of every claim. Those of the gates get theirs as they are unrolled."""
@@ -53,7 +62,8 @@ class Subject(NamedTuple):
         task = dataclasses.replace(self.task, claim=values.in_claim(self.task.claim))
         if unnamed := sorted(circuit.all_qubits().difference(task.qubits)):
             task = dataclasses.replace(task, ancillas=(*task.ancillas, *unnamed))
-        return Subject(circuit, task, tuple(map(values.in_stage, self.stages)), self.error_bound, obstacle)
+        stages = tuple(map(values.in_stage, self.stages))
+        return self._replace(circuit=circuit, task=task, stages=stages, obstacle=obstacle, reread=None)
 
 
 def subject_of(thing: object, given: dict[str, Any]) -> Subject:
@@ -71,7 +81,7 @@ def subject_of(thing: object, given: dict[str, Any]) -> Subject:
         circuit, registers = thing.circuit, [getattr(thing, name) for name in REGISTERS]
         registers[0] += (thing.control,) * thing.claim.controlled
         task = _task(circuit, thing.claim, registers, thing.layout.moved_inputs or ())
-        return Subject(circuit, task, thing.stages, thing.error_bound)
+        return Subject(circuit, task, thing.stages, thing.error_bound, bare=False)
     if is_qiskit_circuit(thing):
         listing = before_transpiling(thing)
         named = {
@@ -79,9 +89,8 @@ def subject_of(thing: object, given: dict[str, Any]) -> Subject:
         }
         task = dataclasses.replace(_described(listing.circuit, given | named), by_index=True)
         reread = functools.partial(_assigned, thing) if thing.parameters else None
-        return Subject(
-            listing.circuit, task, obstacle=_obstacle(listing.unfollowed, "circuit"), reread=reread
-        )
+        obstacle = _obstacle(listing.unfollowed, "circuit")
+        return Subject(listing.circuit, task, obstacle=obstacle, reread=reread, spare=_spare(thing))
     if not isinstance(thing, cirq.AbstractCircuit):
         raise problem(
             "verify takes a Construction, a cirq.Circuit, or the path of a file, or else a QuantumCircuit.",
@@ -91,14 +100,33 @@ def subject_of(thing: object, given: dict[str, Any]) -> Subject:
     return Subject(thing, _described(thing, given))
 
 
+def _spare(circuit: Any) -> frozenset[cirq.Qid]:
+    own = circuit.num_qubits
+    with contextlib.suppress(AttributeError, TypeError):  # Only the transpiler's layouts know of ancillas.
+        own = len(circuit.layout.initial_index_layout(filter_ancillas=True))
+    return frozenset(cirq.LineQubit.range(own, circuit.num_qubits))
+
+
 def _assigned(circuit: Any, values: Values) -> tuple[cirq.AbstractCircuit, str]:
+    from qiskit.circuit import CircuitError
+
     numbers = {parameter: values.named(parameter.name) for parameter in circuit.parameters}
-    listing = before_transpiling(circuit.assign_parameters(numbers))
+    try:
+        assigned = circuit.assign_parameters(numbers)
+    except (ArithmeticError, CircuitError, RuntimeError, TypeError):
+        raise NotReal from None
+    listing = before_transpiling(assigned)
     return listing.circuit, _obstacle(listing.unfollowed, "circuit")
 
 
 def _with_inputs(path: PathLike, names: dict[str, str], values: Values) -> tuple[cirq.AbstractCircuit, str]:
-    listing = read_circuit(path, inputs=lambda name: values.named(names.get(name, name)))
+    try:
+        listing = read_circuit(path, inputs=lambda name: values.named(names.get(name, name)))
+    except GridhwcError as error:
+        # The file was read before with no values, so it is these on which its arithmetic fails.
+        if type(error.__context__) in (ValueError, ZeroDivisionError, OverflowError):
+            raise NotReal from None
+        raise
     assert isinstance(listing, Listing)
     return placed(listing), _obstacle(listing.unfollowed, "file")
 
@@ -226,6 +254,13 @@ def _described(circuit: cirq.AbstractCircuit, given: dict[str, Any]) -> Task:
         headline = "Each input needs one final site."
         raise problem(headline, "Make the two agree.", inputs=len(inputs), final_inputs=len(final))
     registers = [inputs + control, outputs, ancillas, borrowed]
+    if overwritten := sorted(set(final).intersection(outputs)):
+        raise problem(
+            "A qubit is named twice: it cannot end as both an input and an output.",
+            "If the inputs only move, say where they end with final_inputs=[...].\n"
+            f"A circuit that overwrites an input in place cannot be checked as it stands: {COPY_AND_UNDO}.",
+            repeated=spell(overwritten),
+        )
     if final == inputs:
         _require_one_role(*registers)
         return _task(circuit, claim_of(given, len(inputs), len(outputs), bool(control)), registers)

@@ -18,6 +18,8 @@ Advance = Callable[[float], None]
 _CHUNK = 2000
 # Beyond so many digits, a chance is rounding.
 _DIGITS = 15
+# An angle that is written with three digits or more misses an amplitude or a phase by less than this.
+ROUNDED_ANGLES = 2e-3
 REASONS = {
     "outputs": "The output is wrong",
     "inputs": "An input is not back in place",
@@ -34,11 +36,12 @@ class Outcome(NamedTuple):
 
 
 class Fault(Exception):
-    """The claim is broken. `starts` are the basis states that show it."""
+    """The claim is broken. `starts` are the basis states that show it, and `miss` is the error in an
+    amplitude, a phase or a chance."""
 
-    def __init__(self, counterexample: Counterexample, starts: np.ndarray) -> None:
-        super().__init__(counterexample, starts)
-        self.counterexample, self.starts = counterexample, starts
+    def __init__(self, counterexample: Counterexample, starts: np.ndarray, miss: float = 1) -> None:
+        super().__init__(counterexample, starts, miss)
+        self.counterexample, self.starts, self.miss = counterexample, starts, miss
 
 
 def run_trial(
@@ -61,31 +64,41 @@ def run_trial(
         raise fault(
             task,
             starts[:, [other, 0]],
+            miss=float(abs(leak.chances[other] - leak.chances[0])),
             reason="A measurement leaks the input",
             expected=round(float(leak.chances[0]), _DIGITS),
             found=round(float(leak.chances[other]), _DIGITS),
             detail=f"the chance that {leak.what} reads 1 must be the same for both inputs; "
-            "leave out any final readout",
+            "a final readout is left out only if it measures every qubit",
         ) from None
     error = _check_ends(task, state, starts)
     return Outcome(max(error, state.neglected), state.work)
 
 
 def _check_ends(task: Task, state: State, starts: np.ndarray) -> float:
-    """The largest error in an amplitude or a phase, or a `Fault` if that is too large."""
+    """The largest error in an amplitude or a phase, or a `Fault` if that is too large.
+
+    A slight miss is raised last, so that rounded angles do not take the blame for a circuit that is wrong."""
     ends, signs = task.ends(starts)
     cases, error = np.arange(starts.shape[1]), 0.0
+    slight: Fault | None = None
     for name in REASONS:
         for wire in task.at_end[name]:
             reading = Reading(state, wire)
             wrong = reading.chances[1 - ends[wire], cases]
-            if (error := max(error, float(wrong.max()) ** 0.5)) > TOLERANCE:
+            error = max(error, float(wrong.max()) ** 0.5)
+            if error > ROUNDED_ANGLES:
                 raise _wrong_value(task, state, starts, int(wrong.argmax()), name, wire)
+            if error > TOLERANCE and slight is None:
+                slight = _wrong_value(task, state, starts, int(wrong.argmax()), name, wire)
             reading.collapse(ends[wire])
     # Once every branch is in the same basis state, their amplitudes can be compared.
     for wire, bits in enumerate(ends):
         state.flip(wire, bits ^ bits[0])
-    return max(error, check_phases(task, starts, state.amplitudes, signs))
+    error = max(error, check_phases(task, starts, state.amplitudes, signs))
+    if slight is not None:
+        raise slight
+    return error
 
 
 def check_phases(task: Task, starts: np.ndarray, amplitudes: np.ndarray, signs: np.ndarray) -> float:
@@ -97,6 +110,7 @@ def check_phases(task: Task, starts: np.ndarray, amplitudes: np.ndarray, signs: 
         raise fault(
             task,
             starts[:, [other, 0]],
+            miss=float(errors.max()),
             reason="A phase is wrong" if task.claim.angles else "A phase depends on the input",
             expected=float(np.angle(claimed[other])),
             found=float(np.angle(ratios[other])),
@@ -116,28 +130,35 @@ def _wrong_value(task: Task, state: State, starts: np.ndarray, case: int, name: 
         stop = task.registers[name].stop
         found[wire + 1 : stop] = [state.measure(later, "") for later in range(wire + 1, stop)]
     detail = f"{task.name(wire)} is wrong with probability {chance:.3g}"
-    return wrong_end(task, start, found, name, wire, detail)
+    return wrong_end(task, start, found, name, wire, detail, float(chance) ** 0.5)
 
 
-def wrong_end(task: Task, start: np.ndarray, end: np.ndarray, name: str, wire: int, detail: str) -> Fault:
+def wrong_end(
+    task: Task, start: np.ndarray, end: np.ndarray, name: str, wire: int, detail: str, miss: float = 1
+) -> Fault:
     """The `end` is wrong at this wire of the named register. Outputs are shown whole, as a number."""
     shown = task.registers[name] if name == "outputs" else [wire]
     right, wrong = (_spelled(bits[shown]) for bits in (task.ends(start)[0][:, 0], end))
-    if name == "outputs" and wrong == right[::-1]:
+    if name == "outputs" and wrong == right[::-1] and miss > ROUNDED_ANGLES:
         detail += "; the bits are reversed, and outputs must be named top bit first"
     reason = (
         "An input does not end on its final site" if task.elsewhere and name == "inputs" else REASONS[name]
     )
-    return fault(task, start, reason=reason, expected=int(right, 2), found=int(wrong, 2), detail=detail)
+    return fault(task, start, miss, reason=reason, expected=int(right, 2), found=int(wrong, 2), detail=detail)
 
 
-def fault(task: Task, starts: np.ndarray, **findings: Any) -> Fault:
+def fault(task: Task, starts: np.ndarray, miss: float = 1, **findings: Any) -> Fault:
     """A fault at the first of `starts`; a second one is what it is compared with."""
     first = {name: _spelled(starts[wires, 0]) for name, wires in task.at_start.items()}
     versus = _spelled(starts[task.at_start["inputs"], 1]) if starts.shape[1] > 1 else None
     inputs = first.pop("inputs")
     start = {name: bits for name, bits in first.items() if "1" in bits}
-    return Fault(Counterexample(input=inputs, start=start, versus=versus, **findings), starts)
+    if miss <= ROUNDED_ANGLES:
+        findings["detail"] += (
+            f"; the miss is only {miss:.2g}, against a tolerance of {TOLERANCE:g}, so rounded angles are a "
+            "likely cause: write them with pi, or to 16 digits"
+        )
+    return Fault(Counterexample(input=inputs, start=start, versus=versus, **findings), starts, miss)
 
 
 def _spelled(bits: np.ndarray) -> str:

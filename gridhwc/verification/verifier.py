@@ -26,9 +26,9 @@ from gridhwc.verification.plans import Plan, Planner
 from gridhwc.verification.report import METHODS, STAGES, STATE_VECTOR, VerificationReport
 from gridhwc.verification.running import first_fault
 from gridhwc.verification.simulation.cluster import CannotSimulate, TooWide
-from gridhwc.verification.subject import Subject, subject_of
+from gridhwc.verification.subject import COPY_AND_UNDO, Subject, subject_of
 from gridhwc.verification.symbols import SPANS, NotReal, Values
-from gridhwc.verification.trial import Fault
+from gridhwc.verification.trial import REASONS, ROUNDED_ANGLES, Fault
 
 if TYPE_CHECKING:
     from qiskit.circuit import QuantumCircuit, Qubit
@@ -65,7 +65,8 @@ def verify(
     """Check that a circuit computes what it should, by simulating its gates on inputs in superposition.
 
     It checks the outputs, that inputs, ancillas and borrowed qubits are restored, that each phase is
-    the claimed one, and that no measurement learns anything of it.
+    the claimed one, and that no measurement learns anything of it. If a bare circuit ends by measuring
+    every qubit, that readout is left out.
 
     Args:
         subject: A construction, or anyone's circuit with the next keywords to describe it. Or the path
@@ -210,12 +211,18 @@ def _carry_out(
         trials=done,
         inputs=1 << blank.free_qubits if whole else _distinct(batches),
         measured=plan.measured,
+        readout_left_out=planner.leaves_out_readout,
         weights_tried=len(weights.sums) if whole else weights.tried(batches),
         weights_total=len(weights.sums) if weights.complete else None,
     )
     if fault is not None:
         example = dataclasses.replace(fault.counterexample, stage=_stage_of(fault, plan, planner))
+        if planner.subject.bare and example.reason == REASONS["inputs"] and fault.miss > ROUNDED_ANGLES:
+            advice = f"if the circuit is meant to overwrite its inputs, {COPY_AND_UNDO}"
+            example = dataclasses.replace(example, detail=f"{example.detail}; {advice}")
         return dataclasses.replace(found, status=report.FAILED, counterexample=example)
+    if plan.doubt:
+        return dataclasses.replace(found, obstacle=plan.doubt)
     rough = planner.subject.error_bound != 0 or planner.has_fine_rotations()
     exact = not rough and all(outcome.error <= _ROUNDING for outcome in outcomes)
     complete = found.inputs == 1 << blank.free_qubits and not plan.measured

@@ -13,8 +13,8 @@ from gridhwc.verification.task import Task
 
 # The search for sums stops at this many of them, or once it has added up this many pairs.
 _MOST_SUMS, _MOST_ADDITIONS = 1 << 20, 1 << 27
-# How much slower sums are when they outgrow a machine word.
-_LONG_NUMBER = 16
+# How much slower sums are when they outgrow a machine word, and the most binary digits that are listed.
+_LONG_NUMBER, _MOST_DIGITS = 16, 1 << 28
 # Where the sums are not all known, so many of a function's changes are searched for.
 _MOST_STEPS = 16
 
@@ -31,6 +31,8 @@ class Weights:
         self._bundles = [(w, size) for w, count in sorted(Counter(weights).items()) for size in _split(count)]
         self.sums = np.zeros(1, dtype=self._weights.dtype)
         self._born = np.array([-1])  # For each sum, the first bundle with which it is reached.
+        self.least, greatest = sum_range(weights)
+        most = min(_MOST_SUMS, _MOST_DIGITS // (1 + (greatest - self.least).bit_length()))
         self.complete, additions = False, 0
         for index, (weight, size) in enumerate(self._bundles):
             additions += len(self.sums) * (_LONG_NUMBER if self.sums.dtype == object else 1)
@@ -39,7 +41,7 @@ class Weights:
             new = self.sums.take(places, mode="clip") != larger
             self.sums = np.insert(self.sums, places[new], larger[new])
             self._born = np.insert(self._born, places[new], index)
-            if len(self.sums) > _MOST_SUMS or additions > _MOST_ADDITIONS:
+            if len(self.sums) > most or additions > _MOST_ADDITIONS:
                 return
         self.complete = True
 
@@ -86,10 +88,16 @@ class Weights:
             return values
         if self._task.claim.controlled:
             values[len(self._weights)] = entries % 2
-        if not self.complete:
-            values[: len(self._weights)] = self._edges[:, entries // 2]
-            return values
-        rest, counts = self.sums[entries // 2], dict[int, np.ndarray]()
+        places = entries // 2
+        values[: len(self._weights)] = (
+            self.inputs_with(places, rng) if self.complete else self._edges[:, places]
+        )
+        return values
+
+    def inputs_with(self, places: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Random inputs, as [input, case], that add up to the `sums` in these places."""
+        values = rng.random((len(self._weights), len(places))) < 0.5
+        rest, counts = self.sums[places], dict[int, np.ndarray]()
         for index, (weight, size) in reversed(list(enumerate(self._bundles))):
             taken = size * (self._born[np.searchsorted(self.sums, rest)] == index)
             rest = rest - taken.astype(rest.dtype) * weight
