@@ -28,6 +28,8 @@ from gridhwc.errors import brief, listed, printable, problem
 SiteLike: TypeAlias = Site | int  # A site, or the chip's own number for it.
 Avoid: TypeAlias = Iterable[SiteLike | Iterable[SiteLike]]
 
+# A Qiskit `Target` has a qubit for each number that a chip leaves out.
+_MOST_GAPS = 5_000
 _MAKE_IT = "Make the device with gridhwc.get_device."
 _CHOOSE_SITES = "Choose sites that the chip has; `gridhwc devices NAME` prints its map."
 
@@ -133,10 +135,12 @@ class Device:
                 _MAKE_IT,
             )
         named = {site for each in (*self.instructions, *self.fixed_gates) for site in each.sites or ()}
-        in_a_row = max(self._site_of, default=0) == len(self.numbers) - 1
-        if self.instructions and not (in_a_row and named <= self._number_of.keys()):
+        missing = max(self._site_of, default=0) + 1 - len(self.numbers)
+        if self.instructions and not (
+            self.numbers and missing <= _MOST_GAPS and named <= self._number_of.keys()
+        ):
             raise problem(
-                f"The instructions of {self.name} must act on its qubits, numbered from 0 with no gap.",
+                f"The instructions of {self.name} must act on its qubits, numbered with few gaps.",
                 _MAKE_IT,
             )
 

@@ -7,20 +7,18 @@ import functools
 import importlib
 import math
 import re
-import statistics
 import sys
 from collections.abc import Iterator
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-import cirq
 import networkx as nx
 
-from gridhwc.devices.abilities import MAKE_A_CZ, is_dead, make_any_turn
-from gridhwc.devices.device import Device, Instruction
-from gridhwc.devices.graphs import from_graph, in_rows
+from gridhwc.devices.device import Device
+from gridhwc.devices.entries import Coherence, Entry, from_entries, links_in, placed
+from gridhwc.devices.graphs import from_graph
 from gridhwc.devices.makers import Bounds, maker_of
-from gridhwc.devices.sites import Coupler, Point, Site, coupler
+from gridhwc.devices.sites import Point
 from gridhwc.errors import problem, unknown_name
 
 if TYPE_CHECKING:
@@ -28,20 +26,6 @@ if TYPE_CHECKING:
 
 _NANOS_PER_SECOND = 1e9
 _HUGE = sys.float_info.max  # For a bound that is infinite, which JSON cannot hold.
-# One of these does the work of a CZ. A chip's other two-qubit gates count only if it has none of them.
-_LIKE_CZ = ("cz", "ecr", "cx")
-_SYMMETRIC = ("cz", "cp", "cs", "iswap", "rxx", "ryy", "rzz")
-# A qubit can do without these.
-_NOT_NEEDED = ("id", "delay", "reset")
-
-
-class _Entry(NamedTuple):
-    """An `Instruction` whose qubits are not yet on the grid."""
-
-    name: str
-    qubits: tuple[int, ...] | None
-    error: float | None
-    nanos: float | None
 
 
 def require_qiskit() -> ModuleType:
@@ -122,43 +106,32 @@ def _from_target(name: str, target: Target | None, coordinates: dict[int, Point]
     # A gate that is held to a fixed angle is kept apart, since its name would stand for any angle.
     fixed, every = _fixed_angles(target), list(_entries(target))
     entries = [each for each in every if each.name not in fixed]
-    links = _links(entries)
-    if not links and target.num_qubits > 1:
+    if not links_in(entries) and target.num_qubits > 1:
         raise problem(
             f"There is no standard two-qubit gate on {name} that entangles.",
             "Pass a back end or a Target with one such as cz, ecr or cx, or pass only its CouplingMap.",
             its_gates=", ".join(sorted(target.operation_names)) or "none",
         )
-    chip = _laid_out(name, target.num_qubits, links, coordinates)
-    site = dict(chip.numbers)
-    dead = {site[number] for number in _dead_qubits(entries, target.num_qubits)}
-    errors = _coupler_errors(links, site)
-    coherence = tuple(_coherence(target, site))
-    reset = [cirq.ResetChannel] if "reset" in target else []
-    placed = [
-        Instruction(gate, None if qubits is None else tuple(site[q] for q in qubits), error, nanos)
-        for gate, qubits, error, nanos in every
-    ]
+    times = dict(enumerate(map(_coherence, target.qubit_properties or ())))
+    chip = from_entries(name, range(target.num_qubits), entries, times, coordinates)
     return dataclasses.replace(
         chip,
-        dead_sites=frozenset(dead),
-        dead_couplers=frozenset(pair for pair, error in errors.items() if is_dead(error)),
-        gateset=cirq.Gateset(cirq.PhasedXZGate, cirq.CZ, cirq.MeasurementGate, *reset),
-        errors=tuple(sorted((pair, error) for pair, error in errors.items() if not is_dead(error))),
-        t1_nanos=statistics.median(t1 for _, t1, _ in coherence) if coherence else None,
-        instructions=tuple(each for each in placed if each.name not in fixed),
-        coherence=coherence,
         angle_bounds=tuple(sorted((_angle_bounds(target) | fixed).items())),
-        fixed_gates=tuple(each for each in placed if each.name in fixed),
+        fixed_gates=placed((each for each in every if each.name in fixed), chip),
     )
 
 
-def _entries(target: Target) -> Iterator[_Entry]:
+def _coherence(known: object) -> Coherence:
+    t1, t2 = (_figure(getattr(known, time, None), _NANOS_PER_SECOND) for time in ("t1", "t2"))
+    return t1, t2
+
+
+def _entries(target: Target) -> Iterator[Entry]:
     """The target's instructions, in an order that is the same in every run."""
     for name in sorted(target.operation_names):
         for qubits, known in sorted(target[name].items(), key=lambda item: item[0] or ()):
             error, seconds = getattr(known, "error", None), getattr(known, "duration", None)
-            yield _Entry(name, qubits, _figure(error), _figure(seconds, _NANOS_PER_SECOND))
+            yield Entry(name, qubits, _figure(error), _figure(seconds, _NANOS_PER_SECOND))
 
 
 def _fixed_angles(target: Target) -> dict[str, Bounds]:
@@ -200,62 +173,6 @@ def standard_gates() -> dict[str, Any]:
     return dict(get_standard_gate_name_mapping())
 
 
-def _on(count: int, entries: list[_Entry]) -> list[_Entry]:
-    """Those of Qiskit's own instructions that act on so many qubits."""
-    names = {name for name, gate in standard_gates().items() if gate.num_qubits == count}
-    return [each for each in entries if each.name in names]
-
-
-def _links(entries: list[_Entry]) -> list[_Entry]:
-    """The gates that a CZ can become. A dead one counts only where its coupler has no other."""
-    entangling = [each for each in _on(2, entries) if each.name != "swap"]
-    kinds = ([each for each in entangling if each.name in names] for names in (_LIKE_CZ, MAKE_A_CZ))
-    links = next(filter(None, kinds), entangling)
-    working = {frozenset(each.qubits or ()) for each in links if not is_dead(each.error)}
-    return [each for each in links if not is_dead(each.error) or frozenset(each.qubits or ()) not in working]
-
-
-def _laid_out(name: str, size: int, links: list[_Entry], coordinates: dict[int, Point] | None) -> Device:
-    graph = nx.empty_graph(size, nx.DiGraph)
-    if any(each.qubits is None for each in links):  # A simulator may have too many pairs to list.
-        chip = from_graph(name, graph, in_rows(list(graph)))
-        return dataclasses.replace(chip, all_to_all=True, couplers=None)
-    graph.add_edges_from(each.qubits for each in links)
-    graph.add_edges_from(each.qubits[::-1] for each in links if each.qubits and each.name in _SYMMETRIC)
-    return from_graph(name, graph, coordinates)
-
-
-def _dead_qubits(entries: list[_Entry], size: int) -> set[int]:
-    """IBM gives a faulty qubit's gates or readout an error of 1, or leaves them out."""
-    needed = [each for each in _on(1, entries) if each.name not in _NOT_NEEDED]
-    dead = {q for each in needed if is_dead(each.error) for q in each.qubits or ()}
-    for is_readout in (False, True):
-        places = {each.qubits for each in needed if (each.name == "measure") == is_readout}
-        if places and None not in places:
-            dead.update(q for q in range(size) if (q,) not in places)
-    names = [{each.name for each in needed if each.qubits in (None, (q,))} for q in range(size)]
-    unable = [q for q in range(size) if not make_any_turn(names[q])]
-    return dead.union(unable) if len(unable) < size else dead
-
-
-def _coupler_errors(links: list[_Entry], site: dict[int, Site]) -> dict[Coupler, float]:
-    """The worst of a coupler's working gates and directions counts: any of them may be emitted."""
-    errors: dict[Coupler, float] = {}
-    for each in links:
-        if each.qubits and each.error is not None:
-            pair = coupler(*(site[q] for q in each.qubits))
-            errors[pair] = max(each.error, errors.get(pair, 0))
-    return errors
-
-
-def _coherence(target: Target, site: dict[int, Site]) -> Iterator[tuple[Site, float, float]]:
-    """Each qubit's T1 and T2, in ns. Where no T2 is given, decay alone limits it, to 2·T1."""
-    for number, known in enumerate(target.qubit_properties or ()):
-        t1, t2 = (_figure(getattr(known, time, None), _NANOS_PER_SECOND) for time in ("t1", "t2"))
-        if t1:
-            yield site[number], t1, t2 or 2 * t1
-
-
 def to_target(device: Device) -> Target:
     """The `Target` of the device's `instructions`. Those that Qiskit does not define are opaque."""
     qiskit = require_qiskit()
@@ -268,9 +185,9 @@ def to_target(device: Device) -> Target:
         qubits = None if sites is None else tuple(number[site] for site in sites)
         seconds = None if nanos is None else nanos / _NANOS_PER_SECOND
         entries.setdefault(name, {})[qubits] = qiskit.transpiler.InstructionProperties(seconds, error)
-    times = {site: (t1 / _NANOS_PER_SECOND, t2 / _NANOS_PER_SECOND) for site, t1, t2 in device.coherence}
-    known = [qiskit.providers.QubitProperties(*times.get(site, ())) for _, site in sorted(device.numbers)]
-    target = qiskit.transpiler.Target(device.name, len(number), qubit_properties=known if times else None)
+    times = {number[site]: [time / _NANOS_PER_SECOND for time in both] for site, *both in device.coherence}
+    known = [qiskit.providers.QubitProperties(*times.get(q, ())) for q in range(max(number.values()) + 1)]
+    target = qiskit.transpiler.Target(device.name, len(known), qubit_properties=known if times else None)
     statements = qiskit.circuit.get_control_flow_name_mapping()
     try:
         for name, properties in entries.items():

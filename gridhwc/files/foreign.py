@@ -26,13 +26,7 @@ _PICKLE = "Loading one runs code. Save what it holds with cirq.to_json."
 _UNPACK = "Unpack it. Only gzip is read as it is."
 _CSV = "Export the sheet as CSV."
 _TABLE = 'List the chip\'s couplers under "row1,col1,row2,col2", with their error in a fifth column.'
-_NUMBERED = (
-    'Pass the Qiskit back end itself, or a snapshot\'s name such as "fake_berlin". '
-    'Or list the couplers by number, one on each line, as "0-1".'
-)
-_COUPLING_MAP = (
-    'Save the list under "coupling_map" alone, such as [[0, 1], [1, 2]], or pass the Qiskit back end itself.'
-)
+_CAPABILITIES = 'Save all of AwsDevice(arn).properties.json(), or list the couplers by number, as in "0-1".'
 _AS_TEXT = "Save it as text: str(specification), or google.protobuf.text_format.MessageToString."
 _MISPLACED = "Pass a device's name or a map here, and the circuit as the file to check."
 _NO_STIM = "Leave out stimcirq's annotations, decompose its gates, and save the circuit again."
@@ -64,11 +58,9 @@ _JSON: tuple[Format[str], ...] = (
     ("Qiskit's Qobj", r'"qobj_id"\s*+:', _QISKIT, _MISPLACED),
     ("Braket's IR", r'(?s)\A(?=.*"braketSchemaHeader").*"source"\s*+:', _SOURCE, None),
     ("Braket's JAQCD IR", r'(?s)\A(?=.*"braketSchemaHeader").*"instructions"\s*+:', _JAQCD, None),
-    ("a document of Amazon Braket", r'"braketSchemaHeader"\s*+:', _EXPORT, _TABLE),
+    ("a document of Amazon Braket", r'"braketSchemaHeader"\s*+:', _EXPORT, _CAPABILITIES),
     ("a calibration", r'"cirq_type": *"(?:Calibration|GoogleNoiseProperties)"', None, _TABLE),
-    ("a calibration", r'"(?:zeta|metrics)": *\[', None, _TABLE),
-    ("IBM's calibration", r'"last_update_date":', None, _NUMBERED),
-    ("IBM's backend configuration", r'"(?:coupling_map|backend_name)":', None, _COUPLING_MAP),
+    ("a calibration", r'"zeta": *\[|"targets": *\[\s*+"q?[0-9]++_[0-9]', None, _TABLE),
     ("a DeviceSpecification in protobuf's JSON", r'"valid(?:Q|_q)ubits":', None, _AS_TEXT),
 )
 _TEXT: tuple[Format[str], ...] = (
@@ -82,7 +74,6 @@ _TEXT: tuple[Format[str], ...] = (
     ("Quil, or Stim's text", r"^(H|X|CZ|CNOT) [0-9][0-9 ]*+\s*?$", _EXPORT, None),
     ("a device's specification", r"^[ \t]*+valid_qubits:", _EXPORT, None),
     ("a calibration", r"^metrics *\{", None, _TABLE),
-    ("IBM's calibration", r'\A"?Qubit"?,"?T1 ', None, _NUMBERED),
 )
 
 

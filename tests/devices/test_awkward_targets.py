@@ -138,14 +138,6 @@ def test_a_near_miss_gets_its_way_out(options, way_out):
         hamming_weight(3, **{"device": chip()} | options)
 
 
-def test_the_advice_for_a_coupling_map_in_json_works(tmp_path):
-    (path := tmp_path / "chip.json").write_text('{"coupling_map": [[0, 1], [1, 2]]}')
-    with pytest.raises(GridhwcError, match=r"alone, such as \[\[0, 1\], \[1, 2\]\]"):
-        get_device(path)
-    path.write_text("[[0, 1], [1, 2]]")
-    assert len(get_device(path).couplers) == 2
-
-
 @pytest.mark.parametrize("suffix", [".json", ".qasm"])
 def test_a_construction_goes_to_another_chip_by_its_numbers(suffix, tmp_path):
     built = hamming_weight(5, device=CouplingMap.from_grid(3, 4))

@@ -11,7 +11,9 @@ import networkx as nx
 from gridhwc.devices.cirq_devices import from_cirq
 from gridhwc.devices.device import Device
 from gridhwc.devices.graphs import from_graph
-from gridhwc.devices.maps import cirq_files
+from gridhwc.devices.maps import cirq_files, ibm
+from gridhwc.devices.maps.documents import listing_in_json
+from gridhwc.devices.maps.listings import device_of
 from gridhwc.devices.maps.numbered import Numbered, is_headed, read_numbered
 from gridhwc.devices.maps.pictures import ROW_OR_TITLE, bit_points, bit_rows, lettered_points, lines_of_bits
 from gridhwc.devices.maps.tables import Header, Table, find_header, read_table
@@ -30,12 +32,16 @@ def read_map(path: PathLike) -> Device:
     """The chip that the file describes, whatever its name ends with."""
     text = read_text(path, "device", LARGEST_MAP).replace("\r\n", "\n").replace("\r", "\n")
     name = as_path(path).name if as_path(path).suffix else f"the map {as_path(path).name}"
+    if listing := listing_in_json(text, path):
+        return device_of(name, listing, path)
     if cirq_files.JSON_START.match(text):
         return _from_cirq_file(name, cirq_files.device_in_json(text, path), path)
     if cirq_files.SPECIFICATION_FIELD.search(text):
         return _from_cirq_file(name, cirq_files.specified_device(text, path), path)
     try:
-        points, table, numbered = _in_any_format(lines_of(text, path))
+        if listing := ibm.from_table(lines := lines_of(text, path)):
+            return device_of(name, listing, path)
+        points, table, numbered = _in_any_format(lines)
     except Unclear as unclear:
         refuse_foreign(text, "device", path)
         where = f"{unclear.line.number}: {brief(unclear.line.text)}"

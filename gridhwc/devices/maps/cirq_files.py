@@ -9,7 +9,7 @@ import cirq_google
 from cirq_google.api import v2
 from google.protobuf import text_format  # type: ignore[import-untyped, unused-ignore]
 
-from gridhwc.devices.maps.text import require_fit, too_large
+from gridhwc.devices.maps.text import WHAT_IS_READ, require_fit, too_large
 from gridhwc.devices.sites import Point
 from gridhwc.errors import GridhwcError, brief, problem
 from gridhwc.files import PathLike
@@ -57,7 +57,7 @@ def device_in_json(text: str, path: PathLike) -> cirq.Device:
     if not isinstance(found, cirq.Device) or found.metadata is None:
         raise problem(
             "The JSON holds no device with a graph of qubits.",
-            "Write it with cirq.to_json(device, path), from a cirq_google.GridDevice.",
+            WHAT_IS_READ,
             file=path,
             found=type(found).__name__,
         )

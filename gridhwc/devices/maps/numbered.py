@@ -7,14 +7,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from gridhwc.devices.maps.tables import error_in, fields_of
-from gridhwc.devices.maps.text import Line, Unclear
+from gridhwc.devices.maps.text import MOST_TITLES, Line, Unclear
 
 # Each coupler, lower number first, with its error if that is known. An error of 1 marks a dead one.
 Numbered: TypeAlias = dict[tuple[int, int], float | None]
 _Row: TypeAlias = tuple[Line, list[str]]
 
 _NAME_THEM = 'Put "qubit1,qubit2,error" above a list of couplers, or draw a picture in 0s and 1s.'
-_MOST_TITLES = 100
 _LIKELIER_A_FIDELITY = 0.5
 
 _NUMBER = re.compile(r"[0-9]{1,9}(?:[.,]0*+)?|[0-9]\.[0-9]{1,18}[eE]\+0[0-8]")  # NumPy writes exponents.
@@ -111,7 +110,7 @@ def _fields(text: str) -> list[str]:
 
 
 def _first_row(lines: Sequence[Line]) -> int | None:
-    for index, line in enumerate(lines[:_MOST_TITLES]):
+    for index, line in enumerate(lines[:MOST_TITLES]):
         fields = _fields(line.text)
         numbers = sum(_number(field) is not None for field in fields)
         paired = fields and _PAIR.fullmatch(fields[0])

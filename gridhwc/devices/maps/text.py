@@ -13,9 +13,15 @@ from gridhwc.files import PathLike
 LARGEST_MAP = 4 << 20
 MOST_LINES = 500_000
 MOST_SITES = 250_000
+MOST_TITLES = 100
 # Beyond these, many GridQubits can share a hash, and a set of them takes quadratic time.
 MOST_ROWS = 1_000_000
 MOST_DIGITS = 9
+
+WHAT_IS_READ = (
+    'List the couplers by number, one on each line, as "0-1". Or pass IBM\'s calibration table, '
+    "configuration or properties, Braket's capabilities, Cirq's JSON of a device, or a Qiskit back end."
+)
 
 # A row that begins with a spreadsheet's failed formula is no comment. Markdown's fence is one.
 _COMMENT = re.compile(r"(?!^#(?:N/A|[A-Z/0]++[!?])[,;\t])(?:#|//|^```).*", re.MULTILINE)
