@@ -6,6 +6,7 @@ import gzip
 import io
 import itertools
 import os
+import re
 import secrets
 import stat
 import zlib
@@ -25,6 +26,8 @@ DRAWINGS = (*PICTURES, ".html")
 LARGEST_FILE = 2 << 30
 LARGEST_UNPACKED = 256 << 20
 
+# Several lines, statements or JSON.
+_LIKE_CONTENTS = re.compile(r'\n\s*+\S|;\s*+\Z|\A\s*+(?:OPENQASM\s++[0-9]|[{\[][\s{\[]*+")')
 _NOT_BRACKETS = bytes(byte for byte in range(256) if byte not in b"([{)]}")
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
@@ -62,6 +65,11 @@ def _read_bytes(path: PathLike, wanted: Wanted, limit: int) -> bytes:
             _require_size(size := stored_size(path), limit, path)
             data = stream.read((size or unsized) + 1)
     except OSError as error:
+        if isinstance(path, str) and _LIKE_CONTENTS.search(path):
+            way_out = "Save the text, as with pathlib.Path(name).write_text(text), and pass that name."
+            raise problem(
+                f"That is the text of a {wanted}, not a file's path.", way_out, given=brief(path)
+            ) from None
         raise problem("Cannot read the file.", "Check its name.", file=path, cause=error.strerror) from None
     _require_size(len(data), limit if size else unsized, path)
     if not data.startswith(b"\x1f\x8b"):
@@ -77,7 +85,7 @@ def _read_bytes(path: PathLike, wanted: Wanted, limit: int) -> bytes:
 
 def stored_size(path: PathLike) -> int:
     """The bytes that the file takes on disk, or 0 if that is not known, as for a pipe."""
-    return as_path(path).stat().st_size if as_path(path).is_file() else 0
+    return as_path(path).stat().st_size if os.path.isfile(as_path(path)) else 0
 
 
 def require_shallow(code: str, deepest: int, path: PathLike) -> None:

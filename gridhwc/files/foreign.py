@@ -16,6 +16,7 @@ Format: TypeAlias = tuple[str, AnyStr, str | None, str | None]
 HEAD, _JSON_HEAD = 1 << 16, 4 << 20
 
 _EXPORT = "Export the circuit as OpenQASM, or with cirq.to_json."
+_REVLIB = "It reads OpenQASM and Cirq's JSON. In OpenQASM, t1, t2 and t3 are x, cx and ccx."
 _QISKIT = "Export the circuit with qiskit.qasm3.dump."
 _TKET = "Export it with pytket.qasm.circuit_to_qasm."
 _SOURCE = 'Save the OpenQASM under its "source" as a file.'
@@ -66,6 +67,7 @@ _JSON: tuple[Format[str], ...] = (
 _TEXT: tuple[Format[str], ...] = (
     ("a circuit in OpenQASM", r"^ *(?:OPENQASM [0-9]|qreg |qubit\[)", None, _MISPLACED),
     ("a circuit in qsim's text", r"\A\s*+[0-9]++\s++[0-9]++ ++[a-z]\w*+ ++[0-9]", _EXPORT, _MISPLACED),
+    ("a circuit in RevLib's format", r"(?i)^[ \t]*+\.numvars\s++[0-9]", _REVLIB, _MISPLACED),
     ("QIR", r"__quantum__qis__|^%Qubit = type", _EXPORT, _MISPLACED),
     ("Python code", r"^(import|from [\w.]++ import) \w", _EXPORT, None),
     ("Quil", r"^(DECLARE \w++ BIT|DEFGATE |MEASURE \d++ \w++\[|R[XYZ]\([^)\n]++\) \d++\s*?$)", _EXPORT, None),

@@ -20,6 +20,7 @@ Sites: TypeAlias = Iterable[SiteLike] | Mapping[int, SiteLike]
 
 # A format is told by a line among so many of a file's first characters.
 _OPENING = 4096
+_WHAT_IS_READ = "Pass OpenQASM, a saved construction, or what cirq.to_json writes for a cirq.Circuit."
 
 
 class Listing(NamedTuple):
@@ -56,13 +57,15 @@ def read_circuit(
             text, path, notes.numbers, every_branch, inputs
         )
         return Listing(circuit, lines, notes._replace(declared=declared or None), unfollowed, named)
+    if text.lstrip()[:1] not in '{["':
+        raise problem("The file is neither OpenQASM nor JSON.", _WHAT_IS_READ, file=path)
     if isinstance(value := from_json(text, path), cirq.AbstractCircuit):
         return Listing(value)
     if not saved.is_document(value):
         refuse_foreign(text, "circuit", path)
         raise problem(
             "The file holds no circuit.",
-            "Pass OpenQASM, a saved construction, or what cirq.to_json writes for a cirq.Circuit.",
+            _WHAT_IS_READ,
             file=path,
             holds=type(value).__name__,
         )

@@ -12,6 +12,9 @@ from gridhwc.errors import GridhwcError, brief, problem
 # It opens the comment that gives a symbol's own name, where its input has another.
 RENAMED_INPUT = "gridhwc input"
 
+# A power is not written out beyond so many characters.
+_LONGEST_PRODUCT = 1000
+
 # OpenQASM's functions. All but the last are methods of Qiskit's parameters too.
 FUNCTIONS = {
     sympy.sin: "sin", sympy.cos: "cos", sympy.tan: "tan", sympy.asin: "arcsin", sympy.acos: "arccos",
@@ -48,8 +51,15 @@ def for_qasm(value: Any, inputs: Mapping[str, str]) -> str:
     factors = [term if re.fullmatch(r"[\w.]+", term) else f"({term})" for term in terms]
     if isinstance(value, sympy.Abs):
         return f"sqrt({factors[0]} ** 2.0)"
-    if isinstance(value, sympy.Pow) and value.exp == -1:
-        return f"1.0 / {factors[0]}"
+    if isinstance(value, sympy.Pow) and value.exp.is_number and value.exp.is_real and not value.exp % 1:
+        # Qiskit's importer has no ** for an input, so a whole power is written as a product.
+        count = abs(int(value.exp))
+        if count == 1 or 0 < count * len(factors[0]) <= _LONGEST_PRODUCT:
+            return (
+                " * ".join(factors[:1] * count)
+                if value.exp > 0
+                else " / ".join(["1.0", *factors[:1] * count])
+            )
     return (" * " if isinstance(value, sympy.Mul) else " ** ").join(factors)
 
 

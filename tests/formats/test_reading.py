@@ -114,3 +114,19 @@ def test_loading_runs_no_code(kind, tmp_path):
     with pytest.raises(GridhwcError, match="numbers and symbols"):
         gridhwc.load(path)
     assert not (tmp_path / "ran").exists()
+
+
+@pytest.mark.parametrize(
+    "text", ["qubit q; x q;", "OPENQASM 2.0;\nqreg q[1];\n" + "x q[0];\n" * 999, cirq.to_json(cirq.Circuit())]
+)
+@pytest.mark.parametrize("call", [gridhwc.validate, gridhwc.verify, gridhwc.load])
+def test_a_programs_text_is_not_called_a_missing_file(call, text):
+    with pytest.raises(GridhwcError, match="the text of a circuit, not a file's path") as caught:
+        call(text)
+    assert len(str(caught.value)) < 400
+
+
+def test_unknown_text_is_told_what_is_read(tmp_path):
+    (path := tmp_path / "file").write_text("toffoli a b c\n")
+    with pytest.raises(GridhwcError, match="neither OpenQASM nor JSON"):
+        gridhwc.validate(path)

@@ -40,6 +40,9 @@ class Gates:
             raise Refused(f"{name} is defined {'twice' if name in self._definitions else 'after its use'}")
         self._definitions[name] = node
 
+    def defines(self, name: str) -> bool:
+        return name in self._definitions
+
     def steps(self, node: ast.QuantumGate | ast.QuantumPhase) -> Iterator[Step]:
         modifiers = [(each.modifier.name, each.argument) for each in node.modifiers]
         controls = tuple(
@@ -65,10 +68,11 @@ class Gates:
 
     def operands(self, nodes: Sequence[Any]) -> Iterator[tuple[int, ...]]:
         """A whole register stands for each of its qubits in turn."""
-        registers = [self._names.qubits(node) for node in nodes]
-        sizes = {len(register) for register in registers} - {1}
+        found = [self._names.qubits(node) for node in nodes]
+        registers = [each.indices for each in found]
+        sizes = {len(each.indices) for each in found if each.is_register}
         if len(sizes) > 1:
-            raise Refused("the registers differ in size")
+            raise Refused(f"the registers differ in size: {min(sizes)} and {max(sizes)} qubits")
         count = sizes.pop() if sizes else 1
         self._budget.spend(count * (OPERATION + len(registers)), "a loop, or a gate on whole registers")
         for turn in range(count):

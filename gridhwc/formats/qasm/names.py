@@ -3,7 +3,7 @@
 import contextlib
 import dataclasses
 from collections import ChainMap
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from openqasm3 import ast
@@ -30,6 +30,26 @@ class Slot:
     born: Bit = 1
 
 
+class _BitOfAnInt(Slot):
+    """One bit of the number that another slot holds, in two's complement."""
+
+    def __init__(self, whole: Slot, size: int, place: int) -> None:
+        self._whole, self._size, self._place = whole, size, place
+        self.depth, self.born = whole.depth, whole.born
+
+    @property
+    def value(self) -> Any:
+        return values.as_bits(self._whole.value, self._size)[self._place]
+
+    @value.setter
+    def value(self, bit: Bit) -> None:
+        bits = list(values.as_bits(self._whole.value, self._size))
+        bits[self._place] = bit
+        while bits and bits[-1] == 0:  # A number with no sign bit can be followed even if it is measured.
+            bits.pop()
+        self._whole.value = values.cast("int", self._size, Bits(tuple(bits)))
+
+
 @dataclasses.dataclass
 class Variable:
     """A classical variable, or a part of one. If it `has_bits`, there is a slot for each."""
@@ -48,7 +68,10 @@ class Variable:
 
 
 class Qubits(NamedTuple):
+    """A register of one qubit is still a register: it does not stand for that qubit in a broadcast."""
+
     indices: Sequence[int]
+    is_register: bool = False
 
 
 # An array is a list of variables, or of arrays.
@@ -69,18 +92,25 @@ class Names:
         self._globals: dict[str, Thing] = {}
         self.scopes = ChainMap(self._globals, self._constants)
         self.uses_physical_qubits = False
+        # The number of blocks that are open, with those of the callers.
+        self.depth = 0
+        # Each runs a subroutine on the syntax trees of its arguments.
+        self.subroutines: dict[str, Callable[[Sequence[Any]], Value]] = {}
+        self._calls = 0
 
     @property
-    def depth(self) -> int:
-        return len(self.scopes.maps)
+    def in_a_gate(self) -> bool:
+        return self.scopes.maps[-2] is not self._globals
 
     @contextlib.contextmanager
-    def block(self, of_a_gate: bool = False) -> Iterator[None]:
+    def block(self, of_a_gate: bool = False, of_a_subroutine: bool = False) -> Iterator[None]:
         """A scope for the names that are declared meanwhile."""
         outer = self.scopes
-        self.scopes = ChainMap({}, self._constants) if of_a_gate else outer.new_child()
+        seen = [self._globals, self._constants] if of_a_subroutine else outer.maps
+        self.scopes = ChainMap({}, self._constants) if of_a_gate else ChainMap({}, *seen)
+        self.depth += 1
         yield
-        self.scopes = outer
+        self.scopes, self.depth = outer, self.depth - 1
 
     def declare(self, name: str, thing: Thing) -> None:
         if name in self.scopes.maps[0]:
@@ -123,7 +153,13 @@ class Names:
             case ast.Identifier() | ast.IndexExpression() | ast.IndexedIdentifier():
                 return self.read(self.find(node))
             case ast.BinaryExpression():
-                return self.combined(node.op.name, self.value(node.lhs), self.value(node.rhs))
+                left, calls = self.value(node.lhs), self._calls
+                right = self.value(node.rhs)
+                # The specification does not say whether a right side runs once the left one has decided.
+                undecided = {"&&": 1, "||": 0}.get(node.op.name)
+                if calls != self._calls and undecided is not None and values.truth(left) != undecided:
+                    raise Refused(f"a subroutine after {node.op.name} may be skipped; call it beforehand")
+                return self.combined(node.op.name, left, right)
             case ast.UnaryExpression():
                 return values.unary(node.op.name, self._paid(self.value(node.expression)))
             case ast.BooleanLiteral():
@@ -132,6 +168,9 @@ class Names:
                 return Bits(values.as_bits(node.value, node.width))
             case ast.Cast() if type(node.type) in _KINDS:
                 return values.cast(*self._type(node.type), self.value(node.argument))
+            case ast.FunctionCall() if node.name.name in self.subroutines:
+                self._calls += 1
+                return self.subroutines[node.name.name](node.arguments)
             case ast.FunctionCall():
                 return values.call(node.name.name, [self._paid(self.value(each)) for each in node.arguments])
             case ast.SizeOf():
@@ -162,17 +201,17 @@ class Names:
         self._budget.spend(len(thing.slots) // 4, _CAUSE)
         return Bits(tuple(slot.value for slot in thing.slots)) if thing.has_bits else thing.slots[0].value
 
-    def qubits(self, node: Any) -> Sequence[int]:
+    def qubits(self, node: Any) -> Qubits:
         if not isinstance(found := self.find(node), Qubits):
             raise Refused("an operand is not a qubit")
-        return found.indices
+        return found
 
     def find(self, node: Any) -> Thing:
         """What a name stands for, or the part of it that indices choose."""
         self._budget.spend(1, _CAUSE)
         match node:
             case ast.Identifier(name) if name.startswith("$"):
-                if self.scopes.maps[-2] is not self._globals:
+                if self.in_a_gate:
                     raise Refused("a gate's definition names a physical qubit")
                 self.uses_physical_qubits = True
                 return Qubits([int(name[1:])])
@@ -203,21 +242,24 @@ class Names:
     def _joined(self, a: Thing, b: Thing) -> Thing:
         if isinstance(a, Qubits) and isinstance(b, Qubits):
             self._budget.spend(len(a.indices) + len(b.indices), "an alias")
-            return Qubits([*a.indices, *b.indices])
+            return Qubits([*a.indices, *b.indices], is_register=True)
         if isinstance(a, Variable) and isinstance(b, Variable) and a.kind == b.kind == "bit":
             self._budget.spend(size := len(a.slots) + len(b.slots), "an alias")
             return Variable("bit", size, [*a.slots, *b.slots], True, a.constant or b.constant)
         raise Refused("only qubits, or bits, can be joined with ++")
 
     def _part(self, whole: Thing, index: Any) -> Thing:
+        several = isinstance(index, ast.RangeDefinition | ast.DiscreteSet)
         if isinstance(whole, Qubits):
-            return Qubits(self._picked(whole.indices, index))
+            return Qubits(self._picked(whole.indices, index), several)
         if isinstance(whole, list):
             items = list(self._picked(whole, index))
-            return items if isinstance(index, ast.RangeDefinition | ast.DiscreteSet) else items[0]
-        if whole.kind == "int" and whole.size:  # Its bits can be read, but not set.
-            bits = [Slot(bit) for bit in values.as_bits(self.read(whole), whole.size)]
-            whole = Variable("bit", whole.size, bits, has_bits=True, constant=True)
+            return items if several else items[0]
+        if whole.kind == "int" and whole.size:
+            places = self._picked(range(whole.size), index)
+            self._budget.spend(len(places) * whole.size, _CAUSE)
+            bits = [_BitOfAnInt(whole.slots[0], whole.size, place) for place in places]
+            return Variable("bit", len(bits), bits, True, whole.constant)
         if not whole.has_bits:
             raise Refused(f"the bits of this {whole.kind} are not followed")
         slots = self._picked(whole.slots, index)

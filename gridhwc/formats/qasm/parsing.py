@@ -37,6 +37,10 @@ _KEYWORDS_3 = _KEYWORDS_2.union(
     duration stretch gphase inv pow ctrl negctrl dim durationof delay true false im sizeof""".split()  # noqa: SIM905
 )
 
+# What a long block's statements are parsed within, by the first word of the statement that has the block.
+_LOOP = "while (true) {"
+_OPENINGS = {"gate": "gate g a {", "def": "def f() {" + _LOOP}
+
 _STRING = r""""[^"\n]*+"|'[^'\n]*+'"""
 _COMMENT = r"//[^\n]*+|/\*(?s:.*?)(?:\*/|\Z)"
 _ANNOTATION = r"(?m:^[ \t]*+@[^\W\d][^\n]*+)"
@@ -51,6 +55,7 @@ _ELSE = re.compile(r"\s*+else\b")
 _CASE = re.compile(r"\s*+(?:case|default)\s*+[^\s,;]")
 _BARE_IF = re.compile(r"\)\s*+if\b")
 _FIRST_WORD = re.compile(r"\s*+(\w*+)")
+_NO_QUBITS = re.compile(r"\s*+\([^;{]{0,1000}\)\s*+;")
 _ASSIGNMENT = re.compile(r"(?<![=!<>])=(?!=)")
 
 
@@ -151,8 +156,8 @@ def _statements(source: Source, start: int, stop: int, line: int, within: str) -
         shape, done = "", begin
         for opened, closed in blocks:
             shape, inner = shape + _shape(source, code[done:opened], words), _Block()
-            if first[1] not in ("cal", "defcal", "def"):
-                block = "gate g a {" if first[1] == "gate" else within or "while (true) {"
+            if first[1] not in ("cal", "defcal"):
+                block = _OPENINGS.get(first[1]) or within or _LOOP
                 found = _statements(source, opened, closed, line + shape.count("\n"), block)
                 inner += (node for node, _ in found)
             shape, done = shape + f"w{len(words)};" + "\n" * code.count("\n", opened, closed), closed
@@ -161,9 +166,9 @@ def _statements(source: Source, start: int, stop: int, line: int, within: str) -
         if (source.version, first[1], shape[-1]) == (2, "opaque", ";") and len(words) > 2:
             yield OpaqueDeclaration(words[2], ast.Span(line, 0, line, 0)), end - begin
         elif shape != ";":
-            nodes = _parsed(source, within + shape + "}" * bool(within), words, line)
-            if within:
-                nodes = nodes[0].body if isinstance(nodes[0], ast.QuantumGateDefinition) else nodes[0].block
+            nodes = _parsed(source, within + shape + "}" * within.count("{"), words, line)
+            for _ in range(within.count("{")):
+                nodes = nodes[0].block if isinstance(nodes[0], ast.WhileLoop) else nodes[0].body
             yield from ((node, (end - begin) // len(nodes)) for node in nodes)
         line += code.count("\n", begin, end)
 
@@ -178,7 +183,8 @@ def _shape(source: Source, text: str, words: list[Any]) -> str:
             return " "
         if kind == "modifier":
             return "@ "
-        if kind == "kept" or word in keywords:
+        # PennyLane writes gphase in version 2, with no qubits. With some, it is the program's own gate.
+        if kind == "kept" or word in keywords or (word == "gphase" and _NO_QUBITS.match(text, found.end())):
             return word
         words.append(word)
         if kind in ("name", "physical"):

@@ -25,6 +25,7 @@ from gridhwc.formats.qasm.logic import Bit, Formula, Refused, Unknown
 from gridhwc.formats.qasm.names import Names, Qubits, Thing, Variable, node_name
 from gridhwc.formats.qasm.operations import Named, Operations
 from gridhwc.formats.qasm.parsing import WAY_OUT, OpaqueDeclaration, Source, source_of
+from gridhwc.formats.qasm.subroutines import Subroutines
 from gridhwc.formats.qasm.values import Bits
 
 # What each character of a statement pays for, in the budget's steps.
@@ -92,6 +93,7 @@ class _Reader:
         self._names = Names(source.version, budget)
         self._flow = Flow(self._names, budget, out, self._run)
         self._gates = Gates(self._names, budget, self._steps_of, out.cannot_follow)
+        self._subroutines = Subroutines(self._names, budget, self._flow, self._assign)
         self.qubits = 0
         self._warned_of: set[str] = set()
         self._keys = itertools.count()
@@ -127,6 +129,8 @@ class _Reader:
 
     def _act(self, node: Any) -> bool:
         match node:
+            case ast.QuantumGate() if self._is_ibms_reset(node):
+                self._reset(node.name.name, node.qubits[0])
             case ast.QuantumGate() | ast.QuantumPhase():
                 words = [each.modifier.name for each in node.modifiers]
                 words.append(node.name.name if isinstance(node, ast.QuantumGate) else "gphase")
@@ -137,12 +141,10 @@ class _Reader:
             case ast.QuantumMeasurementStatement():
                 self._measure(node.measure, None if node.target is None else self._names.find(node.target))
             case ast.QuantumReset():
-                for (index,) in self._gates.operands([node.qubits]):
-                    self._name("reset", [index])
-                    self._out.add(cirq.reset(self._out.qubit(index)), self._flow.when)
+                self._reset("reset", node.qubits)
             case ast.DelayInstruction():
                 self._names.value(node.duration)
-                registers = [self._names.qubits(each) for each in node.qubits]
+                registers = [self._names.qubits(each).indices for each in node.qubits]
                 for register in registers or [range(self.qubits * (self._body is None))]:
                     self._budget.spend(OPERATION * len(register), "a delay on whole registers")
                     for index in register:
@@ -152,7 +154,13 @@ class _Reader:
                 for operand in operands:
                     self._names.find(operand)  # pytket lists bits too.
             case ast.ClassicalAssignment():
-                self._assign(self._names.find(node.lvalue), node.op.name[:-1], node.rvalue)
+                self._assign(self._names.find(node.lvalue), node.rvalue, node.op.name[:-1])
+            case ast.ExpressionStatement(ast.FunctionCall(name)) if name.name in self._names.subroutines:
+                self._names.value(node.expression)
+            case ast.ExpressionStatement(ast.FunctionCall(name)):
+                raise Refused(f"it calls {brief(name.name)}, which no def before it defines")
+            case ast.ReturnStatement():
+                self._subroutines.give_back(node.expression)
             case _:
                 return False
         return True
@@ -162,7 +170,8 @@ class _Reader:
         match node:
             case ast.QubitDeclaration():
                 size = 1 if node.size is None else names.size(node.size)
-                names.declare(node.qubit.name, Qubits(range(self.qubits, self.qubits + size)))
+                indices = range(self.qubits, self.qubits + size)
+                names.declare(node.qubit.name, Qubits(indices, is_register=node.size is not None))
                 self.qubits += size
             case ast.ClassicalDeclaration() | ast.ConstantDeclaration() | ast.IODeclaration():
                 names.declare(node.identifier.name, self._variable(node))
@@ -170,6 +179,8 @@ class _Reader:
                 names.declare(node.target.name, names.find(node.value))
             case ast.QuantumGateDefinition():
                 self._gates.define(node)
+            case ast.SubroutineDefinition():
+                self._subroutines.define(node)
             case OpaqueDeclaration():
                 self._gates.opaque.add(node.name)
             case ast.Include(name):
@@ -200,22 +211,22 @@ class _Reader:
             is_zero = isinstance(node.type, ast.BitType) and not self._every_branch
             start = 0 if is_zero else Unknown(f"{name} has not been given a value")
         variable = self._names.create(node.type, start, self._flow.when)
-        if isinstance(initial := getattr(node, "init_expression", None), ast.QuantumMeasurement):
-            self._measure(initial, variable)
-        elif initial is not None:
-            self._assign(variable, "", initial)
+        if (initial := getattr(node, "init_expression", None)) is not None:
+            self._assign(variable, initial)
         if isinstance(node, ast.ConstantDeclaration) and isinstance(variable, Variable):
             variable.constant = True
         return variable
 
-    def _assign(self, target: Thing, operation: str, node: Any) -> None:
+    def _assign(self, target: Thing, node: Any, operation: str = "") -> None:
+        if isinstance(node, ast.QuantumMeasurement | ast.QuantumCallExpression):
+            return self._measure(node, target)
         if isinstance(target, list):
             if not isinstance(node, ast.ArrayLiteral):
                 raise Refused("an array is copied whole; list its values")
             if len(target) != len(node.values):
                 raise Refused(f"an array of {len(target)} is given {len(node.values)} values")
             for item, part in zip(target, node.values, strict=True):
-                self._assign(item, operation, part)
+                self._assign(item, part, operation)
             return
         value = self._names.value(node)
         # In what pytket adds to version 2, the high bits are dropped.
@@ -227,12 +238,19 @@ class _Reader:
         )
 
     def _measure(self, node: Any, target: Thing | None) -> None:
-        if not isinstance(node, ast.QuantumMeasurement):
-            raise Refused(f"it has {node_name(node)}, which only a chip's own calibration defines")
+        if isinstance(node, ast.QuantumMeasurement):
+            name, operand, resets = "measure", node.qubit, False
+        else:
+            measures, resets = library.measures_and_resets(name := node.name.name)
+            if not measures or node.arguments or len(node.qubits) != 1:
+                raise Refused(
+                    f"it takes a result from {brief(name)}, which only a chip's calibration defines"
+                )
+            operand = node.qubits[0]
         outcomes: list[Bit] = []
-        for (index,) in self._gates.operands([node.qubit]):
+        for (index,) in self._gates.operands([operand]):
             self._budget.spend(2 * OPERATION, "measurements in a loop")
-            self._name("measure", [index])
+            self._name(name, [index])
             qubit, key = self._out.qubit(index), f"line_{self._out.line}_measurement_{next(self._keys)}"
             if self._flow.when == 1:
                 self._out.add(cirq.measure(qubit, key=key))
@@ -241,11 +259,24 @@ class _Reader:
                 unknown = Unknown("a measurement that depends on a condition is not followed")
                 self._out.add(library.Opaque("measure", 1).on(qubit), unknown)
                 outcomes.append(unknown)
+            if resets:
+                self._out.add(cirq.reset(qubit), self._flow.when)
         self._flow.measured()
         if target is not None:
             if not isinstance(target, Variable) or not target.has_bits or len(target.slots) != len(outcomes):
                 raise Refused("the qubits and the bits differ in number")
             self._flow.store(target, Bits(tuple(outcomes)))
+
+    def _is_ibms_reset(self, node: ast.QuantumGate) -> bool:
+        """It is written like a gate, so a gate of the program's own may have its name."""
+        name, is_bare = node.name.name, not (node.modifiers or node.arguments) and len(node.qubits) == 1
+        is_free = self._body is None and not self._gates.defines(name)
+        return is_bare and is_free and library.measures_and_resets(name) == (False, True)
+
+    def _reset(self, name: str, operand: Any) -> None:
+        for (index,) in self._gates.operands([operand]):
+            self._name(name, [index])
+            self._out.add(cirq.reset(self._out.qubit(index)), self._flow.when)
 
     def _name(self, name: str, indices: Sequence[int] = ()) -> None:
         if self._body is None:

@@ -8,6 +8,7 @@ import cirq
 import numpy as np
 import openqasm3
 import pytest
+import sympy
 from cirq.contrib.qasm_import import circuit_from_qasm
 from qiskit import qasm2, qasm3
 from qiskit.quantum_info import Operator
@@ -268,3 +269,49 @@ def test_verdicts_follow_the_classical_code(body, status, method, tmp_path):
     assert (
         gridhwc.verify(path, inputs=QUBITS[:1], outputs=QUBITS[1:2], method=method, trials=1).status == status
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "written_out"),
+    [
+        (HEAD_2 + "gphase(-(pi / 2)) ;\nx q[0];", "x q[0];"),
+        (HEAD_2 + "gate g(t) a { gphase(t); h a; } g(1) q[1];", "h q[1];"),
+        (HEAD_2 + "gate gphase(t) a { h a; } gphase(1) q[1];", "h q[1];"),
+        (HEAD + "gate reset_2 a { h a; } reset_2 q[1];", "h q[1];"),
+        (HEAD + "let a = q[0]; cx a, q[1:2];", "cx q[0], q[1]; cx q[0], q[2];"),
+        (HEAD + "int[4] k = 1; k[1] = 1; k[0] ^= 1; x q[k];", "x q[2];"),
+        (HEAD + "int[4] k = 6; k[-1] = 1; if (k == -2) x q[0];", "x q[0];"),
+        (HEAD + 'int[4] k = -1; k[1:3] = "001"; x q[k];', "x q[3];"),
+    ],
+)
+def test_a_spelling_means_what_it_is_written_out_as(text, written_out):
+    assert_same(ours(text), ours(HEAD + written_out))
+
+
+@pytest.mark.parametrize(
+    "text", [HEAD + "qubit[1] a; cx a, q;", HEAD + "cx q[0:0], q[1:3];", HEAD_2 + "qreg a[1]; cx q, a;"]
+)
+def test_a_register_of_one_qubit_is_not_broadcast(text):
+    with pytest.raises(gridhwc.GridhwcError, match="differ in size"):
+        from_qasm(text, "program.qasm")
+
+
+def test_ibms_instructions_measure_and_reset():
+    text = (
+        "int[4] k = 0; k[1] = measure_2 q[0]; reset_2 q[0]; bit b = measure_reset q[0]; if (k == 2) x q[1];"
+    )
+    program = from_qasm(HEAD + text, "program.qasm")
+    *collapses, flip = program.circuit.all_operations()
+    assert [type(op.gate) for op in collapses] == [cirq.MeasurementGate, cirq.ResetChannel] * 2
+    assert cirq.control_keys(flip) == cirq.measurement_key_objs(collapses[0])
+    assert [each.name for each in program.named[:3]] == ["measure_2", "reset_2", "measure_reset"]
+    assert not program.unfollowed
+
+
+@pytest.mark.parametrize("formula", ["g**2", "(g + 1)**3 * k", "k / (2 * g + k)**2", "g**-3.0"])
+def test_qiskit_loads_a_whole_power_of_a_symbol(formula, tmp_path):
+    angle, numbers = sympy.sympify(formula), {"g": 0.7, "k": 1.3}
+    gridhwc.weight_phase(1, lambda weight: angle * weight).save(path := tmp_path / "phase.qasm")
+    circuit = qasm3.load(path)
+    matrix = Operator(circuit.assign_parameters({each: numbers[each.name] for each in circuit.parameters}))
+    assert_same(matrix.data, np.diag([1, np.exp(1j * float(angle.subs(numbers)))]))
