@@ -39,7 +39,7 @@ def gate_key(gate: Any) -> Hashable:
 
     A user's own gate gets a new key each time, since it may have changed.
     """
-    kind = type(gate)
+    kind: Any = type(gate)
     if kind in _POWERS:
         exponent = gate._exponent
         return kind, exponent, type(exponent), gate._global_shift, getattr(gate, "_dimension", 2)

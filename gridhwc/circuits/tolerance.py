@@ -13,13 +13,14 @@ def within(stages: Sequence[Stage], tolerance: float) -> tuple[list[Stage], floa
     """The stages without their smallest rotations, and the most that this can move any state.
 
     Up to a global phase, a turn by θ is 2·sin(θ/4) from the identity, and such distances at worst add up.
-    A rotation by a symbol may be of any size, and so it stays.
+    A rotation by a symbol may be of any size, and so it stays. So do the gates that carry the global phase.
     """
     rotations = sorted(
         (2 * math.sin(math.pi * abs(reduced(float(op.gate.exponent))) / 4), number, index)
         for number, stage in enumerate(stages)
         for index, op in enumerate(stage.operations)
-        if isinstance(op.gate, cirq.ZPowGate | cirq.CZPowGate) and not cirq.is_parameterized(op.gate)
+        if isinstance(op.gate, cirq.ZPowGate | cirq.CZPowGate)
+        and not (cirq.is_parameterized(op.gate) or op.gate.global_shift)
     )
     dropped, bound = set(), 0.0
     for error, number, index in rotations:

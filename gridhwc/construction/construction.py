@@ -14,7 +14,9 @@ from gridhwc.circuits.clifford_t import t_cost
 from gridhwc.circuits.cost import TCost
 from gridhwc.circuits.feedforward import checked_prefix, measures, rekeyed
 from gridhwc.circuits.gate_sets import CLIFFORD_T, GATE_SET_NAMES
+from gridhwc.circuits.phases import DroppedPhase
 from gridhwc.circuits.stages import PackedStage, Stage, couplers_of, undone, unpacked
+from gridhwc.claims.angles import Angle
 from gridhwc.claims.claim import Claim
 from gridhwc.construction import captions, compiling
 from gridhwc.construction.resources import Resources, counted
@@ -71,6 +73,8 @@ class Construction:
     evaluation: str | None = None
     error_bound: float = 0.0
     _options: tuple[tuple[str, int], ...] = dataclasses.field(default=(), compare=False)
+    # The global phase that compiling has dropped, in half turns.
+    _phase: Angle = dataclasses.field(default=0.0, compare=False)
 
     def __post_init__(self) -> None:
         sizes = len(self.inputs), len(self.outputs), self.control is not None
@@ -163,7 +167,9 @@ class Construction:
         Where it measures, its keys are this one's with `inverse_` in front. It brings moved inputs home:
         its `inputs` are this one's `final_inputs`, and its `final_inputs` are this one's `inputs`.
         """
-        backward = self._repacked(undone(self._unpacked(), "inverse"), self.gate_set)
+        backward = dataclasses.replace(self, _phase=-self._phase)._repacked(
+            undone(self._unpacked(), "inverse"), self.gate_set
+        )
         layout = self.layout
         if layout.moved_inputs is not None:
             layout = dataclasses.replace(layout, inputs=self.final_inputs, moved_inputs=self.inputs)
@@ -183,6 +189,7 @@ class Construction:
         device's gate with the best fidelity or, with no figure for that, the shortest circuit.
 
         No rotation is dropped, and the circuit has as many two-qubit moments as its two-qubit depth.
+        Its `circuit` may lose the global phase, which these gates cannot hold; `to_qiskit` keeps that.
         It warns where the circuit needs feed-forward, and the device's specification has none.
         """
         device = self.layout.device
@@ -197,12 +204,15 @@ class Construction:
     def to_qiskit(self) -> QuantumCircuit:
         """The compiled circuit for Qiskit, with no final measurements. On a back end, it runs as it is.
 
+        Unless it measures, it has the claim's global phase, so it can be given a control.
+
         Qubit i is the chip's qubit i, or on a device without numbers, `layout.sites[i]`. Its `metadata` holds
         the indices of each register, and of the `final_inputs`. Measure `metadata["readout"]` into a register
         to read the result as an integer: those are the outputs in Qiskit's order, lowest bit first.
         """
         needs_cz = self.layout.device.instructions or self.gate_set is None
-        return to_qiskit((self._lowered("cz") if needs_cz else self)._circuit, self.layout)
+        compiled = self._lowered("cz") if needs_cz else self
+        return to_qiskit(compiled._circuit, self.layout, compiled._phase)
 
     def save(self, path: PathLike, qasm_version: int = 3) -> None:
         """Write a .json file that `gridhwc.load` and `cirq.read_json` read back, or OpenQASM as .qasm."""
@@ -257,9 +267,14 @@ class Construction:
         return self._compiled[gate_set]
 
     def _repacked(self, parts: Iterable[Stage], gate_set: str | None) -> Construction:
-        device = self.layout.device
-        circuit, stages = compiling.compiled(parts, gate_set, device) if gate_set else pack_stages(parts)
-        return dataclasses.replace(self, _circuit=circuit, gate_set=gate_set, stages=self.stages and stages)
+        device, dropped = self.layout.device, DroppedPhase()
+        dropped.add(self._phase)
+        circuit, stages = (
+            compiling.compiled(parts, gate_set, device, dropped) if gate_set else pack_stages(parts)
+        )
+        return dataclasses.replace(
+            self, _circuit=circuit, gate_set=gate_set, stages=self.stages and stages, _phase=dropped.total
+        )
 
     def _native(self, gate_set: str) -> compiling.Native:
         lowered = self._lowered(gate_set)

@@ -211,7 +211,7 @@ def matching(
 ) -> list[cirq.Operation]:
     """The oracle of "these sites hold these bits", or of its negation. A `fold` takes in the ends too."""
     (target,) = ends.each
-    constant = compact.evaluate(np.array([negated]), [], target, ends.control, device)
+    constant = compact.evaluate(np.array([negated] * 2), [*pattern][:1], target, ends.control, device)
     pattern, turned = {**pattern, **dict.fromkeys(ends.sites, 1)}, cirq.H.on_each(ends.targets)
     sign = _on_parities(pattern, device) if fold is None else sign_on(pattern, fold)
     return [*constant, *turned, *sign, *turned]

@@ -5,13 +5,17 @@ import itertools
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+import cirq
+
 from gridhwc.circuits.stages import Stage
+from gridhwc.claims.angles import Angle
 from gridhwc.claims.claim import Claim
 from gridhwc.claims.effects import Effect, compute
 from gridhwc.counters.draft import Draft
 from gridhwc.counters.request import NoRoom, Request
 from gridhwc.devices import Site
 from gridhwc.devices.sites import position
+from gridhwc.gadgets.phase import global_phase, phase
 from gridhwc.layout import Layout, Patch
 
 
@@ -33,6 +37,10 @@ class Ends(NamedTuple):
     def each(self) -> Sequence[Site | None]:
         """For each function, its target, or None for a sign."""
         return self.targets or [None]
+
+    def constant_phase(self, half_turns: Angle, anywhere: Site) -> list[cirq.Operation]:
+        """Return a phase on the control or, with no control, a global phase that is carried `anywhere`."""
+        return global_phase(anywhere, half_turns) if self.control is None else phase(self.control, half_turns)
 
     def effect(self, claim: Claim, sources: Iterable[Site]) -> Effect:
         """The claim about these sources acts on the targets, under any control."""

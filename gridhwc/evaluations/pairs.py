@@ -21,6 +21,7 @@ from gridhwc.devices.calibration import Losses
 from gridhwc.evaluations.ends import Ends, placed_ends
 from gridhwc.evaluations.uncounted import in_one_stage, without_counter
 from gridhwc.gadgets import pairs
+from gridhwc.gadgets.phase import global_phase
 from gridhwc.layout.fitting import clear_of, free_by_centrality
 
 # Fitted: on a square of n sites, the fan-outs take this many times n√n layers, alone and with a control.
@@ -95,8 +96,12 @@ def _drafted(request: Request, factors: np.ndarray) -> Draft:
     weights = [weight for weight in request.weights if weight]
     found = spectrum.quadratic_parities(factors, weights, sum(weights))
     found = spectrum.controlled(found, len(weights)) if ends.control else found
-    turns = spectrum.exponents(spectrum.curve_of(request.oracle, request.runs), found)
-    operations = pairs.phased(network, [*itertools.compress(inputs, request.weights), *ends.sites], turns)
+    curve, sites = (
+        spectrum.curve_of(request.oracle, request.runs),
+        itertools.compress(inputs, request.weights),
+    )
+    operations = pairs.phased(network, [*sites, *ends.sites], spectrum.exponents(curve, found))
+    operations += global_phase(inputs[0], curve.combined(found[0])) if 0 in found else []
     return in_one_stage(request, "turn each pair", operations, inputs, ends)
 
 

@@ -34,7 +34,7 @@ from gridhwc.evaluations.ends import finished, placed_ends
 from gridhwc.gadgets import logic
 from gridhwc.gadgets.compact import xor_into
 from gridhwc.gadgets.erasure import Level, there_and_back
-from gridhwc.gadgets.phase import phase
+from gridhwc.gadgets.phase import global_phase, phase
 from gridhwc.gadgets.reversible import logic_stage
 from gridhwc.layout import Layout
 from gridhwc.layout.fitting import At
@@ -179,8 +179,13 @@ def _drafted(request: Request, line: _Line, plan: Sequence[Batches]) -> Draft:
         return [_from_afar(stage, device) for stage in stages]
 
     stages = rotating({shape.inputs[index]: weights[index] for index in batches.members(plan, weights)[1]})
+    constant = line.curve.combined(line.factors[0])
     if ends.control is not None:
-        stages.append(_turning({ends.control: line.curve.combined(line.factors[0])}))
+        stages.append(_turning({ends.control: constant}))
+    else:
+        stages[0] = stages[0]._replace(
+            operations=[*stages[0].operations, *global_phase(shape.inputs[0], constant)]
+        )
     bringing = logic_stage("bring the next batch", [(logic.SWAP, *swap) for swap in swaps])
     for addition, unit in zip(additions, units, strict=True):
         middle = rotating({site: unit << bit for bit, site in addition.register.items()})

@@ -133,7 +133,7 @@ class Gates:
 
     def _weighted_sum(self, weights: Sequence[Any], qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:
         """Each input adds its weight to the sum, whose lowest bit is first. No other qubit is needed."""
-        if not all(isinstance(w, int | float | np.number) and w >= 0 and not w % 1 for w in weights):
+        if not all(isinstance(w, int | float | np.number) and w >= 0 and w == int(w) for w in weights):
             raise _Unread("the weights of WeightedSum are not all whole numbers from 0 up")
         total, found = qubits[len(weights) :], []
         for qubit, weight in zip(qubits, weights, strict=False):

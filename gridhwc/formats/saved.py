@@ -5,9 +5,11 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import cirq
+import sympy
 
 from gridhwc.circuits.gate_sets import CLIFFORD_T
 from gridhwc.circuits.stages import ERASE, PackedStage
+from gridhwc.claims.angles import Angle
 from gridhwc.claims.claim import Claim
 from gridhwc.claims.effects import Effect
 from gridhwc.devices import DEVICE_NAMES, Device, Site, get_device
@@ -51,6 +53,7 @@ class Contents(NamedTuple):
     evaluation: str | None
     error_bound: float
     options: tuple[tuple[str, int], ...]
+    phase: Angle = 0.0
 
 
 def is_document(value: object) -> bool:
@@ -67,6 +70,7 @@ def to_document(contents: Contents) -> dict[str, Any]:
         "evaluation": contents.evaluation,
         "error_bound": contents.error_bound,
         "gate_set": contents.gate_set,
+        **({"global_phase": contents.phase} if contents.phase else {}),
         "claim": claim_entry(contents.claim),
         **{register: getattr(layout, register) for register in REGISTERS},
         **({} if layout.moved_inputs is None else {"final_inputs": layout.moved_inputs}),
@@ -155,6 +159,7 @@ def _contents(document: dict[str, Any]) -> Contents:
         None if document["evaluation"] is None else _label(document, "evaluation"),
         _field(document, "error_bound", _finite),
         tuple((printable(name), whole(value)) for name, value in document.get("options", {}).items()),
+        _field({"global_phase": 0} | document, "global_phase", _half_turns),
     )
 
 
@@ -210,6 +215,10 @@ def _finite(value: Any) -> float:
     if not math.isfinite(real(value)):
         raise WrongKind("finite numbers", value)
     return float(value)
+
+
+def _half_turns(value: Any) -> Angle:
+    return value if isinstance(value, sympy.Expr) and value.free_symbols else _finite(value)
 
 
 def _label(entry: dict[str, Any], key: str) -> str:

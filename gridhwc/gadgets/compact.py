@@ -14,7 +14,7 @@ from gridhwc.claims.angles import Angle
 from gridhwc.claims.tables import Oracle
 from gridhwc.claims.tally import lowest_set_bit, set_bits
 from gridhwc.devices import Device, Site
-from gridhwc.gadgets.phase import phase
+from gridhwc.gadgets.phase import global_phase, phase
 from gridhwc.layout import Patch
 from gridhwc.layout.broadcast import parity_pairs
 from gridhwc.layout.joining import joined
@@ -38,6 +38,8 @@ def evaluate(
 ) -> list[cirq.Operation]:
     """XOR row[register] into the target, or with no target, take it as a sign. Lowest bit first."""
     gates = [site for site in (control, target) if site is not None]
+    if row[0] and not gates:  # The phases on parities are all 0 where the register is.
+        return [*global_phase(register[0], 1), *evaluate(row ^ True, register, None, None, device)]
     if len(gates) == 2 or not tables.is_affine(row):
         turned = [] if target is None else [cirq.H(target)]
         phases = on_parities(tables.parity_phases(row, len(gates)), [*register, *gates], device)

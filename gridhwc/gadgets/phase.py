@@ -24,6 +24,17 @@ def phase(site: Site, half_turns: Fraction | float | sympy.Expr) -> list[cirq.Op
     return [] if gate is None else [gate.on(site)]
 
 
+def global_phase(site: Site, half_turns: Fraction | float | sympy.Expr) -> list[cirq.Operation]:
+    """Multiply the whole state by e^(iπ·half_turns), with gates on a site that they leave as it was.
+
+    Google's devices refuse an operation that is only a phase. So two turns about Z cancel each other, and
+    each carries half of the phase as its `global_shift`.
+    """
+    turn = half_turns if isinstance(half_turns, sympy.Expr) else reduced(half_turns)
+    signs = (1, -1) if turn else ()
+    return [cirq.ZPowGate(exponent=sign * turn, global_shift=sign / 2).on(site) for sign in signs]
+
+
 def phase_each(half_turns: Mapping[Site, Fraction | float]) -> list[cirq.Operation]:
     return [op for site, angle in half_turns.items() for op in phase(site, angle)]
 
