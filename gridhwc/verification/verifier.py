@@ -37,6 +37,7 @@ Register: TypeAlias = "Iterable[cirq.Qid | Qubit | int]"
 
 # The work that may go into trying every weight, as the simulators count it: about a minute.
 WORK = 60 * 10**9
+_MOST_TRIALS = 10**6
 
 # The largest error that floating point alone leaves in an exact circuit.
 _ROUNDING = 1e-12
@@ -115,6 +116,9 @@ def verify(
     checked = subject_of(subject, {name: value for name, value in keywords.items() if value is not None})
     method, seed = known_name(method, "method", METHODS), whole_number(seed, "seed", 0)
     trials = None if trials is None else whole_number(trials, "trials", 1)
+    if trials is not None and trials > _MOST_TRIALS:
+        way_out = "For more, call verify again with other seeds."
+        raise problem(f"trials must be at most {_MOST_TRIALS:,}.", way_out, given=brief(trials))
     if executor is not None and not isinstance(executor, Executor):
         raise problem(
             "executor must be a concurrent.futures.Executor.",

@@ -115,6 +115,7 @@ def test_a_state_that_is_too_wide_is_not_checked():
         ({"inputs": [A, B], "phase": True}, "needs a function"),
         ({"inputs": [A, B], "function": "and"}, "phase=True"),
         ({"inputs": [A], "outputs": [C], "trials": 0}, "trials must be"),
+        ({"inputs": [A], "outputs": [C], "trials": 10**9}, "trials must be at most"),
         ({"inputs": [A], "outputs": [C], "seed": -1}, "seed must be"),
         ({"inputs": [A], "outputs": [C], "method": "cluster"}, 'Did you mean "clusters"'),
         ({"inputs": [A], "outputs": [C], "executor": 4}, "get_executor"),
