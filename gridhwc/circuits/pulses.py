@@ -6,6 +6,7 @@ not used, since they drop small rotations.
 
 import cmath
 import functools
+import itertools
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -19,7 +20,7 @@ from gridhwc.circuits.lowering import lower
 from gridhwc.circuits.one_qubit import IDENTITY, Matrix, matrix_of, product
 from gridhwc.circuits.symbols import has_symbols
 from gridhwc.devices import Device
-from gridhwc.devices.abilities import MAKE_A_CZ, is_dead
+from gridhwc.devices.abilities import MAKE_A_CZ, angles_for_cz, is_dead, takes_any_angle
 from gridhwc.devices.figures import VIRTUAL
 
 _X: Matrix = (0, 1, 1, 0)
@@ -92,7 +93,8 @@ class Instructions:
 
     def __init__(self, device: Device) -> None:
         self._errors = {(each.name, each.sites): each.error for each in device.instructions}
-        self._names = {each.name for each in device.instructions}
+        self._names = {name for name in {name for name, _ in self._errors} if takes_any_angle(device, name)}
+        self._angles = {name: angles_for_cz(device, name) for name in MAKE_A_CZ}
         self.names_on, self.for_cz = functools.cache(self._names_on), functools.cache(self._for_cz)
 
     def has(self, name: str, sites: tuple[Any, ...]) -> bool:
@@ -103,10 +105,9 @@ class Instructions:
 
     def _for_cz(self, pair: tuple[Any, ...]) -> Pulse | None:
         """Return the working gate that a CZ becomes. A CZ is the same either way round."""
-        for name in MAKE_A_CZ:
-            for sites in (pair, pair[::-1]):
-                if self.has(name, sites) and not is_dead(self._errors.get((name, sites))):
-                    return Pulse(name, (math.pi / 2,) if name in ("rzz", "rxx") else (), sites)
+        for (name, angles), sites in itertools.product(self._angles.items(), (pair, pair[::-1])):
+            if angles is not None and self.has(name, sites) and not is_dead(self._errors.get((name, sites))):
+                return Pulse(name, angles, sites)
         return None
 
 

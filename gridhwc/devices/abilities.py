@@ -44,13 +44,23 @@ def angle_fault(device: Device, name: str, angles: Sequence[object]) -> str:
     return ""
 
 
+def angles_for_cz(device: Device, name: str) -> tuple[float, ...] | None:
+    """Return the angles at which a gate of `MAKE_A_CZ` makes a CZ, or None if they are out of bounds."""
+    options = [(math.pi / 2,), (-math.pi / 2,)] if name in ("rzz", "rxx") else [()]
+    return next((angles for angles in options if not angle_fault(device, name, angles)), None)
+
+
+def takes_any_angle(device: Device, name: str) -> bool:
+    return not any(angle_fault(device, name, [angle] * 3) for angle in (-math.pi, math.pi))
+
+
 def require_gates(device: Device) -> None:
     """Refuse a `Target` to whose gates no construction can be translated."""
     if not (names := {each.name for each in device.instructions}):
         return
-    if names.isdisjoint(MAKE_A_CZ):
+    if all(angles_for_cz(device, name) is None for name in names.intersection(MAKE_A_CZ)):
         what, needed = "two-qubit gate that makes a CZ in one step", f"one of {', '.join(MAKE_A_CZ)}"
-    elif not make_any_turn(names):
+    elif not make_any_turn([name for name in names if takes_any_angle(device, name)]):
         what, needed = (
             "gates that make every one-qubit rotation",
             "rz and sx, two of rx, ry and rz, or r, or u",
@@ -60,7 +70,7 @@ def require_gates(device: Device) -> None:
     raise problem(
         f"gridhwc cannot build for {device.name}, which has no {what}.",
         _WAY_OUT,
-        it_has=f"{', '.join(sorted(names))} (a gate that is held to a fixed angle does not count)",
+        it_has=f"{', '.join(sorted(names))} (a gate with a fixed or tightly bounded angle does not count)",
         needed=needed,
     )
 

@@ -145,7 +145,7 @@ def test_a_turn_about_z_is_settled_before_a_conditioned_gate():
     assert written.data[-1].operation.blocks[0].count_ops() == {"r": 1}
 
 
-@pytest.mark.parametrize("bounds", [(0, math.pi / 2)])
+@pytest.mark.parametrize("bounds", [(0, math.pi / 2), (-math.pi, 0)])
 def test_rzz_keeps_within_its_bounds(bounds):
     target = line("rz sx", 4)
     pairs = dict.fromkeys([(0, 1), (1, 2), (2, 3)])
@@ -154,6 +154,18 @@ def test_rzz_keeps_within_its_bounds(bounds):
     (angle,) = {each.params[0] for each in written.data if each.name == "rzz"}
     assert bounds[0] <= angle <= bounds[1]
     assert gridhwc.verify(written, inputs=written.metadata["inputs"], outputs=written.metadata["outputs"]).ok
+
+
+def test_a_gate_whose_bounds_are_too_tight_is_not_used():
+    for names, bounded in (("cz rz sx", "rx"), ("rz sx rxx", "rzz"), ("rz sx", "rzz"), ("cz rz", "rx")):
+        target = line(names)
+        places = [(0,), (1,), (2,)] if bounded == "rx" else [(0, 1), (1, 2)]
+        target.add_instruction(GATES[bounded], dict.fromkeys(places), angle_bounds=[(0, 1)])
+        if len(names.split()) == 3:
+            assert bounded not in gridhwc.hamming_weight(1, device=target).to_qiskit().count_ops()
+        else:
+            with pytest.raises(gridhwc.GridhwcError, match="tightly bounded"):
+                gridhwc.hamming_weight(1, device=target)
 
 
 def test_no_register_is_named_as_a_python_keyword():
