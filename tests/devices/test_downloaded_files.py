@@ -100,6 +100,19 @@ def test_ibms_table_gives_times_and_directions(read):
     assert {tuple(older.to_indices(pair)) for pair in older.one_way} == {(0, 1), (1, 2)}
 
 
+def test_thousands_are_told_from_decimals(read):
+    commas = TABLE.replace(".", ",")
+    for text in (TABLE.replace("1500", "1,500"), *(commas.replace("1500", f"1{mark}500") for mark in ". ")):
+        assert read(text).instructions == read(TABLE).instructions
+    assert read(TABLE.replace('"200"', '"200.500"')).t1_nanos == 250_250
+
+
+@pytest.mark.parametrize("cell", ["0.0003", "true"])
+def test_a_failed_formula_is_no_comment(cell, read):
+    with pytest.raises(GridhwcError, match=r"cannot be read.*#N/A"):
+        read(OLDER_TABLES[0].replace(cell, "#N/A"))
+
+
 def measured(method, fidelity, **more):
     return {"fidelityType": {"name": method}, "fidelity": fidelity, **more}
 

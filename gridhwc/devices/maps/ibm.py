@@ -125,7 +125,7 @@ def _read_rows(
         fields += [""] * (len(header) - len(fields)) * (delimiter == "\t")
         if len(fields) < len(header) or any(fields[len(header) :]):
             raise Unclear(line, f"The row has {len(fields)} values for {len(header)} columns.", way_out)
-        row = {key: fields[at] for key, at in columns.items()}
+        row = _ungrouped({key: fields[at] for key, at in columns.items()})
         try:
             # Some tables write Q0 for qubit 0, and some leave its cell empty.
             if (q := qubit_in(row["qubit"].lstrip("Qq").removesuffix(".0") or 0)) in times:
@@ -142,6 +142,14 @@ def _read_rows(
     czs = (each._replace(qubits=each.qubits[::-1]) for each in entries if each.name == "cz" and each.qubits)
     back = [each for each in czs if (each.name, each.qubits) not in listed]
     return Listing(IBM, sorted(times), entries + back, times)
+
+
+def _ungrouped(row: dict[str, str]) -> dict[str, str]:
+    """Take the marks between thousands out of the numbers. The row's errors show which is the decimal one."""
+    errors = "".join(row.get(key, "") for key in ("measure", "sx", "x"))
+    mark = r"[\s.]" if "," in errors else r"[\s,]" if "." in errors else r"\s"
+    grouped = re.compile(rf"[1-9][0-9]{{0,2}}(?:{mark}[0-9]{{3}})+(?:[.,][0-9]*)?")
+    return {key: re.sub(mark, "", cell) if grouped.fullmatch(cell) else cell for key, cell in row.items()}
 
 
 def _unit(heading: str, key: str) -> str:

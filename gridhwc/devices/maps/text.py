@@ -23,8 +23,11 @@ WHAT_IS_READ = (
     "configuration or properties, Braket's capabilities, Cirq's JSON of a device, or a Qiskit back end."
 )
 
-# A row that begins with a spreadsheet's failed formula is no comment. Markdown's fence is one.
-_COMMENT = re.compile(r"(?!^#(?:N/A|[A-Z/0]++[!?])[,;\t])(?:#|//|^```).*", re.MULTILINE)
+# A cell with a spreadsheet's failed formula is no comment. Markdown's fence is one.
+_FAILED = "#(?:N/A|[A-Z/0]++[!?])"
+_COMMENT = re.compile(
+    rf'(?!^{_FAILED}[,;\t]|(?<=[,;\t"]){_FAILED}(?:[,;\t"]|$))(?:#|//|^```).*', re.MULTILINE
+)
 
 
 class Line(NamedTuple):
