@@ -8,7 +8,7 @@ import numpy as np
 import gridhwc
 from gridhwc.circuits.stages import unpacked
 from gridhwc.verification.blame import MixedRuns
-from gridhwc.verification.simulation.unrolling import Unroller
+from gridhwc.verification.simulation.program import unrolled
 from gridhwc.verification.subject import subject_of
 from gridhwc.verification.symbols import SPANS, Values
 
@@ -36,7 +36,7 @@ def assert_stages_keep_their_claims(construction):
     values = Values(seed=0, span=SPANS[0])
     circuit, task, stages, *_ = subject_of(construction, {}).at(values)
     if construction.claim.angles:
-        circuit = [Unroller(values=values).unrolled(moment) for moment in circuit]
+        circuit = unrolled(circuit, values=values)
     runs = MixedRuns(task, unpacked(circuit, stages))
     starts = task.starts(task.sample(8, np.random.default_rng(0)))
     for real, stage in enumerate(stages):

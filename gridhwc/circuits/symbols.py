@@ -13,7 +13,7 @@ from gridhwc.circuits.phases import DroppedPhase, phase_between
 from gridhwc.errors import brief, problem
 
 # The parts that a gate with symbols gives for itself must have its matrix, this closely, at these values.
-_SLACK, _TRIED_VALUES = 1e-9, (0.3719, 1.6183)
+_SLACK, TRIED_VALUES = 1e-9, (0.3719, 1.6183)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -39,16 +39,20 @@ def has_symbols(gate: cirq.Gate | None) -> bool:
     return cirq.is_parameterized(gate)
 
 
+def half_turns_of(gate: cirq.GlobalPhaseGate) -> Any:
+    if not isinstance(gate.coefficient, sympy.Basic):
+        return float(np.angle(gate.coefficient) / np.pi)
+    base, power = sympy.sympify(gate.coefficient).as_base_exp()
+    return power * sympy.log(base) / (sympy.I * sympy.pi) if power != 1 else sympy.arg(base) / sympy.pi
+
+
 def with_turns(
     operations: Iterable[cirq.Operation], gate_set: str, dropped: DroppedPhase
 ) -> Iterator[cirq.Operation]:
     """Write each gate that has symbols as plain gates and `Turn`s."""
     for op in operations:
         if isinstance(gate := op.gate, cirq.GlobalPhaseGate):
-            base, power = sympy.sympify(gate.coefficient).as_base_exp()
-            dropped.add(
-                power * sympy.log(base) / (sympy.I * sympy.pi) if power != 1 else sympy.arg(base) / sympy.pi
-            )
+            dropped.add(half_turns_of(gate))
         elif type(gate) is cirq.MeasurementGate or not has_symbols(gate):
             yield op
         elif isinstance(gate, cirq.ZPowGate):
@@ -132,7 +136,7 @@ def _phase(half_turns: Any) -> cirq.Operation:
 
 def _makes(op: cirq.Operation, parts: Sequence[cirq.Operation]) -> bool:
     """Check the parts that a gate gives for itself against its matrix, wherever it has one."""
-    for value in _TRIED_VALUES:
+    for value in TRIED_VALUES:
         values = {name: value * (index + 1) for index, name in enumerate(sorted(cirq.parameter_names(op)))}
         try:
             matrix = cirq.unitary(cirq.resolve_parameters(op, values))

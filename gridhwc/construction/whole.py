@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import cirq
 
 from gridhwc.circuits import counting, native_gate_sets, pack
 from gridhwc.circuits.clifford_t import t_cost
-from gridhwc.circuits.flattening import flattened
 from gridhwc.circuits.gate_sets import GATE_SET_NAMES
+from gridhwc.circuits.phases import DroppedPhase
 from gridhwc.circuits.stages import Stage
+from gridhwc.circuits.subcircuits import CannotUnroll
+from gridhwc.circuits.unrolling import Operations, Unroller
 from gridhwc.construction.compiling import (
     Native,
     best_gate_set,
@@ -24,8 +27,11 @@ from gridhwc.construction.resources import Resources, counted
 from gridhwc.devices import Avoid, DeviceLike, get_device
 from gridhwc.errors import GridhwcError, brief, known_name, problem
 from gridhwc.formats import qiskit_writer
+from gridhwc.formats.circuits import Listing
+from gridhwc.formats.qiskit_reader import from_qiskit, is_qiskit_circuit
 from gridhwc.formats.statements import Wires
 from gridhwc.gadgets.reversible import toffoli_count
+from gridhwc.validation.own_rules import on_sites
 from gridhwc.validation.report import WRONG_DIRECTION
 from gridhwc.validation.validation import validate
 
@@ -52,16 +58,23 @@ def compile_circuit(
 
 
 def resources_of(
-    circuit: cirq.AbstractCircuit, device: DeviceLike = None, gate_set: str | None = None, avoid: Avoid = ()
+    circuit: cirq.AbstractCircuit | QuantumCircuit,
+    device: DeviceLike = None,
+    gate_set: str | None = None,
+    avoid: Avoid = (),
 ) -> Resources:
-    """What any Cirq circuit costs, once `compile_circuit` has rewritten it with these arguments.
+    """Return what a circuit of Cirq or Qiskit costs, once compiled as by `compile_circuit`.
 
-    A plain circuit gives its qubits no roles, so `ancillas` is 0.
+    A plain circuit gives its qubits no roles, so `ancillas` is 0. Qiskit's qubit i is the chip's qubit i.
 
     >>> resources_of(cirq.Circuit(cirq.SWAP(*cirq.GridQubit.rect(1, 2)))).cz_count
     3
     """
-    whole = _Whole(circuit, device, avoid)
+    listing = from_qiskit(circuit) if is_qiskit_circuit(circuit) else Listing(circuit)
+    if listing.unfollowed:
+        way_out = "Assign its parameters, and write this part as gates."
+        raise problem("The circuit cannot be compiled.", way_out, cause=listing.unfollowed[0])
+    whole = _Whole(listing.circuit, device, avoid, listing.positions)
     return counted(
         pack(whole.operations),
         whole.device,
@@ -84,7 +97,8 @@ def to_qiskit(circuit: cirq.AbstractCircuit, device: DeviceLike = None, avoid: A
     measurement has a register named after its key, which reads as the integer that Cirq would give.
     """
     whole = _Whole(circuit, device, avoid)
-    return qiskit_writer.to_qiskit(whole.in_gate_set("cz").circuit, Wires(whole.device, whole.sites))
+    gates = whole.in_gate_set("cz").circuit
+    return qiskit_writer.to_qiskit(gates, Wires(whole.device, whole.sites), whole.dropped["cz"].total)
 
 
 def _named(gate_set: str) -> list[str]:
@@ -94,7 +108,10 @@ def _named(gate_set: str) -> list[str]:
 class _Whole:
     """A circuit that fits its device."""
 
-    def __init__(self, circuit: cirq.AbstractCircuit, device: DeviceLike, avoid: Avoid) -> None:
+    def __init__(
+        self, circuit: object, device: DeviceLike, avoid: Avoid, positions: Sequence[int] | None = None
+    ) -> None:
+        """A circuit that came from Qiskit has the `positions` there of its moments."""
         if not isinstance(circuit, cirq.AbstractCircuit):
             raise problem(
                 "The circuit must be a cirq.Circuit.",
@@ -103,18 +120,26 @@ class _Whole:
                 given=brief(circuit),
             )
         self.device = get_device(device, avoid)
-        numbered: dict[cirq.Qid, cirq.Qid] = {cirq.LineQubit(n): site for n, site in self.device.numbers}
-        if not numbered.keys().isdisjoint(circuit.all_qubits()):
-            circuit = circuit.unfreeze().transform_qubits(numbered)
-        self.sites = tuple(sorted(circuit.all_qubits()))
-        moments = [list(flattened(moment)) for moment in circuit]
-        self.operations = [op for moment in moments for op in moment]
-        self._require_fit(moments)
+        circuit = on_sites(circuit, {cirq.LineQubit(n): site for n, site in self.device.numbers})
+        try:
+            moments = Unroller(compiling=True).moments(circuit)
+        except CannotUnroll as error:
+            raise problem(
+                "The circuit cannot be compiled.",
+                "Write it as fewer gates, on one or two qubits, with finite angles. Add any noise later.",
+                cause=error,
+            ) from None
+        self._with_phases = [op for moment in moments for op in moment]
+        self.operations = [op for op in self._with_phases if op.qubits]
+        self.sites = tuple(sorted(circuit.all_qubits().union(q for op in self.operations for q in op.qubits)))
+        self._require_fit(moments, positions or range(len(moments)))
+        self.dropped: dict[str, DroppedPhase] = {}
         self.in_gate_set = functools.cache(self._compiled)
 
-    def _require_fit(self, moments: list[list[cirq.Operation]]) -> None:
+    def _require_fit(self, moments: list[Operations], times: Sequence[int]) -> None:
         """Each violation has the moment of the circuit that was given. Compiling mends a wrong direction."""
-        parts = [(time, op) for time, moment in enumerate(moments) for op in moment]
+        distinct = ({id(op): op for op in moment if op.qubits}.values() for moment in moments)
+        parts = [(time, op) for time, moment in zip(times, distinct, strict=True) for op in moment]
         report = validate(
             cirq.Circuit.from_moments(*(cirq.Moment.from_ops(op) for _, op in parts)), self.device
         )
@@ -123,12 +148,14 @@ class _Whole:
             timed = tuple(dataclasses.replace(each, moment=parts[each.moment][0]) for each in faults)
             raise GridhwcError(
                 f"The circuit does not fit. {dataclasses.replace(report, violations=timed)!r}\n"
-                "Nothing is routed here: put each gate on working sites that are coupled."
+                "Nothing is routed here: put each gate, and each qubit that a gate allocates, on working "
+                "sites that are coupled."
             )
 
     def best(self, gate_sets: list[str]) -> Native:
         return self.in_gate_set(best_gate_set(gate_sets, self.in_gate_set, self.device))
 
     def _compiled(self, gate_set: str) -> Native:
-        circuit, _ = compiled([Stage("", self.operations, ())], gate_set, self.device)
+        dropped = self.dropped[gate_set] = DroppedPhase()
+        circuit, _ = compiled([Stage("", self._with_phases, ())], gate_set, self.device, dropped)
         return Native(gate_set, circuit, counting.two_qubit_cost(circuit.all_operations()))

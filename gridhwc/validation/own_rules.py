@@ -1,14 +1,15 @@
 """Asking a `cirq.Device` about subcircuits, moments and the whole circuit."""
 
 import bisect
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Mapping
 from typing import TypeAlias
 
 import cirq
 
 from gridhwc.circuits.stages import wires_of
+from gridhwc.circuits.unrolling import Unroller
 from gridhwc.devices.cirq_devices import refusal
-from gridhwc.errors import printable
+from gridhwc.errors import printable, problem
 from gridhwc.validation.judge import Judge
 from gridhwc.validation.report import REFUSED, Violation
 
@@ -26,8 +27,8 @@ def with_own_rules(
     """The violations of single gates, brought into line with the device's `validate_circuit`."""
     rules = judge.device.rules
     assert rules is not None
-    if moved:
-        circuit = circuit.unfreeze(copy=False).transform_qubits(dict(moved))
+    Unroller().require_size(circuit.all_operations())  # A device may write out each subcircuit.
+    circuit = on_sites(circuit, moved)
     if as_written:
         schedule = [[(index, op) for op in moment] for index, moment in enumerate(circuit)]
     else:
@@ -66,12 +67,26 @@ def with_own_rules(
     return sorted(found, key=lambda each: each.moment)
 
 
+def on_sites(circuit: cirq.AbstractCircuit, sites: Mapping[cirq.Qid, cirq.Qid]) -> cirq.AbstractCircuit:
+    """Return the circuit with each of these qubits replaced by its site."""
+    if circuit.all_qubits().isdisjoint(sites):
+        return circuit
+    try:
+        return circuit.unfreeze(copy=False).transform_qubits(dict(sites))
+    except ValueError as error:
+        raise problem(
+            "One moment or subcircuit names a qubit both by its number and by its site.",
+            "Name each qubit in one way.",
+            cause=error,
+        ) from None
+
+
 def _earliest(circuit: cirq.AbstractCircuit) -> Schedule:
     """The circuit unrolled, with each operation as early as it can be, as when Cirq imports OpenQASM."""
     schedule: Schedule = []
     free: dict[Hashable, int] = {}
-    for index, moment in enumerate(circuit):
-        for op in (part for whole in moment for part in _unrolled(whole)):
+    for index, moment in enumerate(Unroller(keep_gates=True).moments(circuit)):
+        for op in moment:
             wires = wires_of(op)
             time = max((free.get(wire, 0) for wire in wires), default=0)
             free.update(dict.fromkeys(wires, time + 1))
@@ -79,17 +94,3 @@ def _earliest(circuit: cirq.AbstractCircuit) -> Schedule:
                 schedule.append([])
             schedule[time].append((index, op))
     return schedule
-
-
-def _unrolled(op: cirq.Operation) -> Iterator[cirq.Operation]:
-    call = op.without_classical_controls().untagged
-    if (
-        not isinstance(call, cirq.CircuitOperation)
-        or call.repeat_until
-        or cirq.is_parameterized(call.repetitions)
-    ):
-        yield op
-        return
-    for inner in call.mapped_circuit().all_operations():
-        for part in _unrolled(inner):
-            yield part.with_classical_controls(*op.classical_controls)

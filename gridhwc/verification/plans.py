@@ -23,8 +23,7 @@ from gridhwc.verification.running import Trial
 from gridhwc.verification.simulation.bloch import NOISE
 from gridhwc.verification.simulation.cluster import CannotSimulate
 from gridhwc.verification.simulation.outcomes import Draws
-from gridhwc.verification.simulation.program import translate
-from gridhwc.verification.simulation.unrolling import Unroller
+from gridhwc.verification.simulation.program import translate, unrolled
 from gridhwc.verification.state_vector import run_state_vector
 from gridhwc.verification.subject import Subject
 from gridhwc.verification.symbols import Values
@@ -99,13 +98,11 @@ class Planner:
     @functools.cached_property
     def parts(self) -> list[Stage]:
         """The stages are found once all is written out, so that no gate can hide a key that it measures."""
-        unroller = Unroller(self.budget)
-        return unpacked([unroller.unrolled(moment) for moment in self._moments], self.subject.stages)
+        return unpacked(unrolled(self._moments, self.budget), self.subject.stages)
 
     @functools.cached_property
     def _moments(self) -> list[list[cirq.Operation]]:
-        unroller = Unroller(self.budget, wide=True, values=self.values)
-        return [unroller.unrolled(moment.operations) for moment in self.subject.circuit]
+        return unrolled(self.subject.circuit, self.budget, wide=True, values=self.values)
 
     @functools.cached_property
     def _operations(self) -> list[cirq.Operation]:
@@ -135,6 +132,9 @@ class Planner:
     def plans(self, method: str) -> Iterator[Plan]:
         """The ways to check it, best first. The next is needed only if a state turns out too wide."""
         task, operations = self.subject.task, self._operations
+        if allocated := {qubit for op in operations for qubit in op.qubits}.difference(task.qubits):
+            task = dataclasses.replace(task, ancillas=(*task.ancillas, *sorted(allocated)))
+            self.subject = self.subject._replace(task=task)
         qubits, everything = len(task.qubits), 1 << len(task.free)
         size = max(_FEWEST_OPERATIONS, len(operations))
         large = self.subject.stages and qubits > _LARGEST_MEASURED_RUN and not self._erases

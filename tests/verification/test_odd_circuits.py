@@ -13,7 +13,7 @@ from gridhwc import hamming_weight, verify
 from gridhwc.files.budget import Budget
 from gridhwc.verification import verifier
 from gridhwc.verification.simulation import CannotSimulate
-from gridhwc.verification.simulation.unrolling import Unroller
+from gridhwc.verification.simulation.program import unrolled
 from gridhwc.verification.subject import subject_of
 from tests.marks import long
 
@@ -188,7 +188,7 @@ def test_unrolling_keeps_the_unitary(seed):
     rng = random.Random(seed)
     for _ in range(25):
         op = random_operation(rng, LINE[:4], 3)
-        found, wanted = (cirq.Circuit(ops).unitary(LINE[:4]) for ops in (Unroller().unrolled([op]), op))
+        found, wanted = (cirq.Circuit(ops).unitary(LINE[:4]) for ops in (unrolled([[op]]), op))
         cirq.testing.assert_allclose_up_to_global_phase(found, wanted, atol=1e-9)
 
 
@@ -200,13 +200,13 @@ def test_shared_subcircuits_are_counted_before_they_are_written_out():
 
 def test_only_a_file_has_a_budget(tmp_path):
     many = call(cirq.X(A), repetitions=10**6)
-    assert len(Unroller().unrolled([many])) == 10**6
+    assert len(unrolled([[many]])[0]) == 10**6
     cirq.to_json(cirq.Circuit(COPY, many), tmp_path / "many.json")
     assert "too much work" in verify(tmp_path / "many.json", inputs=[A], outputs=[B]).obstacle
     budget = Budget("nested.qasm")
     budget.left = 1000
     with pytest.raises(CannotSimulate, match="too much work"):
-        Unroller(budget).unrolled([doubling(20, cirq.H(A))])
+        unrolled([[doubling(20, cirq.H(A))]], budget)
 
 
 def test_an_obstacle_of_the_reader_is_reported(monkeypatch):

@@ -8,19 +8,21 @@ and the CNOT that they stand for is a Clifford instruction again.
 import functools
 import math
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cirq
 
-from gridhwc.circuits.blocks import Block, Step, blocks, pair_matrix
+from gridhwc.circuits.blocks import Block, Step, blocks, pair_matrix, steps_key
 from gridhwc.circuits.feedforward import keys_read
+from gridhwc.circuits.gate_cache import cached_by, gate_cache
+from gridhwc.circuits.subcircuits import CannotUnroll
+from gridhwc.circuits.unrolling import Operations, Unroller
 from gridhwc.files.budget import Budget
 from gridhwc.verification.simulation import bloch
 from gridhwc.verification.simulation.bloch import NOISE, STILL, Interaction, Rotation, Vector, X, Z
 from gridhwc.verification.simulation.cluster import CannotSimulate
 from gridhwc.verification.simulation.instructions import Do, Instruction
 from gridhwc.verification.simulation.outcomes import require_measured
-from gridhwc.verification.simulation.unrolling import Unroller
 
 
 class _Held(NamedTuple):
@@ -36,11 +38,21 @@ _NOTHING = _Held()
 _MOST_SLACK = 0.1
 
 
+def unrolled(
+    moments: Iterable[Iterable[cirq.Operation]], budget: Budget | None = None, **options: Any
+) -> list[Operations]:
+    """Return `Unroller.moments`. What cannot be written out cannot be simulated."""
+    try:
+        return Unroller(budget, **options).moments(moments)
+    except CannotUnroll as error:
+        raise CannotSimulate(*error.args) from None
+
+
 def translate(
     operations: Iterable[cirq.Operation], wires: Mapping[cirq.Qid, int], budget: Budget | None = None
 ) -> list[Instruction]:
     translator = _Translator(wires)
-    for item in blocks(Unroller(budget).unrolled(operations)):
+    for item in blocks(unrolled([operations], budget)[0]):
         translator.add(item)
     translator.settle(list(translator.held))
     return translator.program
@@ -101,7 +113,7 @@ class _Translator:
                 program.append((Do.TURN, (((a, first), (b, second)), angle)))
 
 
-@functools.lru_cache(maxsize=4096)
+@cached_by(steps_key)
 def _parts(steps: tuple[Step, ...]) -> list[tuple[Interaction | Rotation, tuple[int, ...]]]:
     """A block as one simple interaction, or else step by step if each is simple, or else as it comes."""
     pairs = [step for step in steps if len(step[1]) == 2]
@@ -117,7 +129,7 @@ def _parts(steps: tuple[Step, ...]) -> list[tuple[Interaction | Rotation, tuple[
     return [(bloch.any_interaction(matrix), (0, 1))]
 
 
-@functools.lru_cache(maxsize=4096)
+@gate_cache
 def _rotation(gate: cirq.Gate) -> Rotation:
     return bloch.rotation_of(cirq.unitary(gate))
 

@@ -10,7 +10,7 @@ from gridhwc.errors import problem, whole_number
 from gridhwc.verification.simulation.cluster import TooWide
 from gridhwc.verification.simulation.instructions import READOUTS
 from gridhwc.verification.simulation.outcomes import Draws
-from gridhwc.verification.simulation.program import translate
+from gridhwc.verification.simulation.program import translate, unrolled
 from gridhwc.verification.simulation.state import State
 
 _SEED_BYTES = 16
@@ -45,9 +45,11 @@ class ClusterSimulator(cirq.SimulatesSamples):
     def _run(
         self, circuit: cirq.AbstractCircuit, param_resolver: cirq.ParamResolver, repetitions: int
     ) -> dict[str, np.ndarray]:
-        wires = {qubit: wire for wire, qubit in enumerate(sorted(circuit.all_qubits()))}
         resolved = cirq.resolve_parameters(circuit, param_resolver) if param_resolver else circuit
-        program = translate(resolved.all_operations(), wires)
+        (operations,) = unrolled([resolved.all_operations()])
+        qubits = circuit.all_qubits().union(qubit for op in operations for qubit in op.qubits)
+        wires = {qubit: wire for wire, qubit in enumerate(sorted(qubits))}
+        program = translate(operations, wires)
         shared = list(itertools.takewhile(lambda step: step[0] not in READOUTS, program))
         start = State(np.zeros((len(wires), 1), dtype=bool), Draws(self._rng), self._widest)
         runs = []
