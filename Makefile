@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Any of them alone: make bench BENCH=scaling
 BENCH ?= against_peers sweep ibm speed noise fidelity agreement scaling dynamic oracles qualtran_peer jobs validation reading verification
 
-.PHONY: docs gallery notebooks demo test test-long lint bench clean
+.PHONY: docs gallery notebooks demo test test-long test-iqm lint bench clean
 
 demo: .venv/.base
 	$(BIN)/python examples/demo.py build/demo.svg
@@ -14,6 +14,9 @@ test: .venv/.dev
 
 test-long: .venv/.dev
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m long --timeout 1800
+
+test-iqm: .venv/iqm/.ready
+	.venv/iqm/bin/python -m pytest -q -o addopts= tests/validation/test_iqm_client.py
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -48,6 +51,12 @@ unexport PYTHONDONTWRITEBYTECODE
 .venv/.dev: setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install -q --no-compile -e '.[dev]'
 	touch $@ .venv/.docs
+
+# IQM's client does not install beside qiskit-ibm-runtime, so it has an environment of its own.
+.venv/iqm/.ready: setup.cfg | $(BIN)/python
+	$(PYTHON) -m venv .venv/iqm
+	.venv/iqm/bin/python -m pip install -q --no-compile -e . 'iqm-client[qiskit]>=36' hypothesis pytest pytest-timeout
+	touch $@
 
 .venv/.%: setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install -q -e '.[$*]'

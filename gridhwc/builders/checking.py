@@ -149,9 +149,8 @@ def _device_and_objective(options: Mapping[str, Any]) -> tuple[Device, str]:
 def _may_measure(method: str, dynamic: bool, device: Device) -> bool:
     """Google's chips lack feed-forward too, but a circuit for one may be meant for a simulator."""
     must = method != "auto" and METHODS[method].measures
-    if not (lacking := lacking_to_measure(device)):
+    if not (needed := lacking_to_measure(device)):
         return dynamic or must
-    needed = "feed-forward" if "if_else" in lacking else f"{' and '.join(lacking)} for all qubits"
     if must:
         raise problem(
             f'The method "{method}" needs {needed}, and {device.name} has none.',

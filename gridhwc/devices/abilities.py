@@ -75,14 +75,19 @@ def require_gates(device: Device) -> None:
     )
 
 
-def lacking_to_measure(device: Device) -> list[str]:
-    """The instructions that a method which measures needs, and some working qubit of a `Target` lacks."""
+def lacking_to_measure(device: Device) -> str:
+    """Name what the methods that measure need and the chip lacks, or return ""."""
     if not device.instructions:
-        return []
+        return ""
+    if not device.feed_forward:
+        return "feed-forward"
+    if RULES[device.maker].one_controller:
+        return "feed-forward from several qubits to one"
     listed = {(each.name, each.sites) for each in device.instructions}
     working = [site for site in device.sites or () if site in device]
-    return ["if_else"] * (not device.feed_forward) + [
+    lacking = [
         name
         for name in ("measure", "reset")
         if (name, None) not in listed and not all((name, (site,)) in listed for site in working)
     ]
+    return f"{' and '.join(lacking)} for all qubits" if lacking else ""

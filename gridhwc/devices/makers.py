@@ -23,8 +23,10 @@ class Rules(NamedTuple):
         angle_bounds: The angles at which a gate is calibrated.
         spellings: Gates that the client takes wherever the chip has another, which it turns them into.
         either_way: Gates that run in both directions, whichever is listed.
-        never_conditioned: Instructions that may not stand under a condition. A final number does not
-            count in a name, so "measure" stands for `measure_2` too.
+        idle_extras: Whether a circuit may be wider than the chip, if the extra qubits are idle.
+        never: Instructions that are refused, though a `Target` need not list them.
+        never_conditioned: Instructions that may not stand under a condition. Only the first word of a name
+            counts, so "measure" stands for `measure_2` too.
         only_conditioned: If any are named, no other instruction may stand under a condition.
         nesting: Whether a condition may stand under another.
         arithmetic: Whether a condition may add, subtract, multiply or divide.
@@ -40,6 +42,8 @@ class Rules(NamedTuple):
     angle_bounds: Mapping[str, Bounds] = {}
     spellings: Mapping[str, str] = {}
     either_way: tuple[str, ...] = ()
+    idle_extras: bool = False
+    never: tuple[str, ...] = ()
     never_conditioned: tuple[str, ...] = ()
     only_conditioned: tuple[str, ...] = ()
     nesting: bool = True
@@ -68,7 +72,9 @@ RULES: dict[str | None, Rules] = {
         prefixes=("iqm",),
         spellings=dict.fromkeys(("x", "y", "rx", "ry"), "r"),
         either_way=("cz",),
-        only_conditioned=("r",),
+        idle_extras=True,
+        never=("store",),
+        only_conditioned=("r", "id"),
         nesting=False,
         one_bit_is_set=True,
         one_controller=True,

@@ -13,8 +13,8 @@ from gridhwc.files import PathLike, read_text
 from gridhwc.files.cirq_json import from_json
 from gridhwc.files.foreign import refuse_foreign
 from gridhwc.formats import saved
+from gridhwc.formats.named import Named
 from gridhwc.formats.qasm.notes import Notes, read_notes
-from gridhwc.formats.qasm.operations import Named
 
 Sites: TypeAlias = Iterable[SiteLike] | Mapping[int, SiteLike]
 

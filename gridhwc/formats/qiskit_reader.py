@@ -20,7 +20,7 @@ from gridhwc.errors import brief, problem
 from gridhwc.formats.circuits import Listing
 from gridhwc.formats.qasm import library, values
 from gridhwc.formats.qasm.logic import Bit, Formula, Refused, Unknown, any_of, both, chosen, negated
-from gridhwc.formats.qasm.operations import Named, conditioned
+from gridhwc.formats.qasm.operations import conditioned
 from gridhwc.formats.qasm.values import Bits, Value
 from gridhwc.formats.qiskit_gates import MOST_UNROLLED, Gates
 
@@ -41,7 +41,6 @@ class _Scope(NamedTuple):
 
     wires: Mapping[Any, Any]
     when: Bit = 1
-    in_definition: bool = False
 
 
 def is_qiskit_circuit(thing: object) -> TypeGuard[QuantumCircuit]:
@@ -64,9 +63,7 @@ def from_qiskit(
     except RecursionError:
         raise problem("The circuit's gates or blocks are nested too deeply.", "Decompose it first.") from None
     gates = cirq.FrozenCircuit.from_moments(*map(cirq.Moment.from_ops, reader.operations))
-    return Listing(
-        gates, unfollowed=list(reader.unfollowed), named=list(reader.named), positions=reader.positions
-    )
+    return Listing(gates, unfollowed=list(reader.unfollowed), positions=reader.positions)
 
 
 def before_transpiling(circuit: QuantumCircuit) -> Listing:
@@ -112,7 +109,6 @@ class _Reader:
         self.operations: list[cirq.Operation] = []
         self.positions: list[int] = []
         self.unfollowed: dict[str, None] = {}
-        self.named: dict[Named, None] = {}
         self.position = 0
         self._gates = Gates(self._cannot_follow)
         self._bits: dict[Any, Bit] = {}
@@ -129,8 +125,6 @@ class _Reader:
             return
         if isinstance(op, qiskit.Store):
             return self._store(op.lvalue, self._value(op.rvalue, scope), scope)
-        if not scope.in_definition:
-            self.named[Named(op.name, qubits, self.position)] = None
         measures, resets = _measures_and_resets(op)
         if instruction.is_control_flow():
             for block, when in self._blocks(op, scope):
@@ -155,7 +149,7 @@ class _Reader:
             self._gates.unrolled < MOST_UNROLLED
             and (definition := getattr(op, "definition", None)) is not None
         ):
-            self._block(definition, (*qubits, *bits), scope._replace(in_definition=True))
+            self._block(definition, (*qubits, *bits), scope)
         else:
             cause = (
                 "has no definition" if self._gates.unrolled < MOST_UNROLLED else "is too long to write out"

@@ -13,6 +13,7 @@ import cirq
 from gridhwc.circuits.euler import radians
 from gridhwc.circuits.pulses import phase_sum
 from gridhwc.devices.qiskit_devices import require_qiskit, standard_gates
+from gridhwc.formats.chip_rules import require_rules
 from gridhwc.formats.formulas import for_qiskit, identifiers
 from gridhwc.formats.statements import Call, Dialect, Program, Tests, Wires, indices_of, program_of, width_of
 from gridhwc.layout import Layout
@@ -60,6 +61,7 @@ def to_qiskit(gates: cirq.AbstractCircuit, layout: Layout | Wires, phase: Any = 
                 append(circuit, calls)
         else:
             append(circuit, calls)
+    require_rules(circuit, layout.device)
     return circuit
 
 

@@ -1,4 +1,4 @@
-"""Judging a program's instructions by their names and qubits, as a Qiskit `Target` does."""
+"""Judging a program's instructions by their names and qubits, as a Qiskit `Target` and its maker do."""
 
 from collections.abc import Iterable, Mapping
 
@@ -6,23 +6,39 @@ import cirq
 
 from gridhwc.devices import Device
 from gridhwc.devices.abilities import is_dead
+from gridhwc.devices.makers import RULES
+from gridhwc.formats.chip_rules import broken_rules
+from gridhwc.formats.named import BARRIER, REGISTER, STORE, Named
 from gridhwc.formats.qasm.library import Opaque
-from gridhwc.formats.qasm.operations import Named
 from gridhwc.validation.judge import NO_FEED_FORWARD
-from gridhwc.validation.report import DEAD_COUPLER, NOT_NATIVE, TOO_MANY_QUBITS, WRONG_DIRECTION, Violation
+from gridhwc.validation.report import (
+    DEAD_COUPLER,
+    NOT_NATIVE,
+    REFUSED,
+    TOO_MANY_QUBITS,
+    WRONG_DIRECTION,
+    Violation,
+)
 
 
 def with_names_judged(
     found: Iterable[Violation], named: Iterable[Named], device: Device, moved: Mapping[cirq.Qid, cirq.Qid]
 ) -> list[Violation]:
     """The violations of placement, and one for each instruction that the device does not list."""
-    listed = {(each.name, each.sites) for each in device.instructions}
+    rules, entries = RULES[device.maker], [*device.instructions, *device.fixed_gates]
+    entries += [e._replace(sites=e.sites[::-1]) for e in entries if e.sites and e.name in rules.either_way]
+    entries += [
+        e._replace(name=new) for e in entries for new, own in rules.spellings.items() if e.name == own
+    ]
+    listed = {(each.name, each.sites) for each in entries}
     names = {name for name, _ in listed}
-    dead = {(each.name, each.sites) for each in device.instructions if is_dead(each.error)}
+    dead = {(each.name, each.sites) for each in entries if is_dead(each.error)}
     # The list has the last word on these two.
     found = [each for each in found if each.reason not in (WRONG_DIRECTION, TOO_MANY_QUBITS)]
     misplaced = {(each.line or each.moment, each.qubits) for each in found}
-    for name, own, moment, line in named:
+    for name, own, moment, line, *_ in {_place(each): each for each in named}.values():
+        if name in (BARRIER, REGISTER, STORE):
+            continue
         qubits = tuple(moved.get(qubit, qubit) for qubit in own)
         well_placed = (line or moment, qubits) not in misplaced
         if len(qubits) == 2 and (name, qubits) in dead and well_placed:
@@ -43,3 +59,29 @@ def with_names_judged(
             continue
         found.append(Violation(moment, Opaque(name, len(qubits)), qubits, *fault, line=line))
     return sorted(found, key=lambda each: each.moment)
+
+
+def with_rules_judged(
+    found: Iterable[Violation], named: Iterable[Named], device: Device, moved: Mapping[cirq.Qid, cirq.Qid]
+) -> list[Violation]:
+    """The violations so far, and one for each angle out of bounds, and each breach of the maker's rules."""
+    found = list(found)
+    broken = {(_place(each), rule): each for each, rule in broken_rules(named, device)}
+    for (_, rule), (name, own, moment, line, *_) in broken.items():
+        qubits = tuple(moved.get(qubit, qubit) for qubit in own)
+        gate = None if name == REGISTER else Opaque(name, len(qubits))
+        found.append(Violation(moment, gate, qubits, REFUSED, rule, line=line))
+    return sorted(found, key=lambda each: each.moment)
+
+
+def width_violations(width: int, device: Device) -> list[Violation]:
+    """A circuit of so many qubits must fit the chip, even if most of them are idle."""
+    most = 1 + max(number for number, _ in device.numbers)
+    if width <= most or RULES[device.maker].idle_extras:
+        return []
+    return [Violation(0, None, (), REFUSED, f"the circuit has {width:,} qubits, and the chip {most:,}")]
+
+
+def _place(each: Named) -> tuple[object, ...]:
+    """An instruction that a loop repeats is reported once."""
+    return each.name, each.qubits, each.line or each.moment

@@ -2,14 +2,16 @@
 
 import contextlib
 from collections.abc import Callable, Hashable, Iterator
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import cirq
 import cirq_google
 import numpy as np
 
 from gridhwc.devices import Device, Site
+from gridhwc.devices.abilities import angle_fault
 from gridhwc.devices.cirq_devices import defines, refusal
+from gridhwc.devices.makers import RULES
 from gridhwc.devices.sites import coupler, distance, spell
 from gridhwc.errors import printable
 from gridhwc.validation import report
@@ -23,6 +25,14 @@ _ANY_CZ = cirq.Gateset(cirq.CZ, cirq_google.FSimGateFamily(gates_to_accept=[cirq
 _EMPTY_CALL = cirq.CircuitOperation(cirq.FrozenCircuit())
 _SWAP = cirq.unitary(cirq.SWAP)
 _LONGEST_NAMES = 200
+# Qiskit's name for each family of gates, and for some of its powers.
+_TURNS: dict[Any, tuple[str, dict[float, str]]] = {
+    cirq.XPowGate: ("rx", {1: "x", 0.5: "sx"}),
+    cirq.YPowGate: ("ry", {1: "y"}),
+    cirq.ZPowGate: ("rz", {1: "z"}),
+    cirq.ZZPowGate: ("rzz", {}),
+    cirq.CXPowGate: ("", {1: "cx"}),
+}
 
 
 class Judge:
@@ -35,6 +45,9 @@ class Judge:
         self.rule = rules.validate_operation if rules and defines(rules, "validate_operation") else None
         # Whether the declared gates decide, as they do on Google's devices.
         self.by_gateset = native and device.gateset is not None and self.rule is None
+        self.has_seen_conditions = False
+        self._names = {each.name for each in (*device.instructions, *device.fixed_gates)}
+        self._names |= {new for new, own in RULES[device.maker].spellings.items() if own in self._names}
         self._placements: dict[tuple[Qubits, bool], list[Fault]] = {}
         self._answers: dict[Hashable, tuple[bool, cirq.Gate | None]] = {}
 
@@ -45,6 +58,7 @@ class Judge:
 
     def faults(self, op: cirq.Operation, gate: cirq.Gate | None, qubits: Qubits, waits: bool) -> list[Fault]:
         """`op` applies `gate` to `qubits` in the end, and `waits` if it needs a measurement's result."""
+        self.has_seen_conditions |= waits
         faults = self._placement(qubits, _acts_alone(gate, qubits))
         against = self.device.one_way and qubits[::-1] in self.device.one_way
         if against and not self._once("symmetric", gate, lambda: _is_symmetric(gate)):
@@ -128,9 +142,16 @@ class Judge:
             runs = isinstance(gate, cirq.Pauli) or self._is_in(self.device.gateset, gate, bare)
         else:
             runs = self._is_in(self.device.gateset, gate, op)
-        if not runs:
+        if not (runs or self._is_listed(gate)):
             return [*faults, (report.NOT_NATIVE, "")]
         return faults and [fault for fault in faults if fault[0] != report.TOO_MANY_QUBITS]
+
+    def _is_listed(self, gate: cirq.Gate | None) -> bool:
+        """Whether the gate is, up to a phase, one that the `Target` has by name and at this angle."""
+        return bool(self._names) and any(
+            name in self._names and not angle_fault(self.device, name, angles)
+            for name, angles in _spellings(gate)
+        )
 
     def _is_in(self, gateset: cirq.Gateset, gate: cirq.Gate | None, op: cirq.Operation) -> bool:
         if gate is None:
@@ -151,6 +172,26 @@ class Judge:
         if known is None:
             known = self._answers[key] = answer(), gate
         return known[0]
+
+
+def _spellings(gate: Any) -> Iterator[tuple[str, list[object]]]:
+    """Qiskit's names for one of Cirq's gates, each with its angles."""
+    if gate is None or set(cirq.qid_shape(gate)) != {2}:
+        return
+    if isinstance(gate, cirq.WaitGate):
+        yield "delay", []
+    elif isinstance(gate, cirq.IdentityGate):
+        yield "id", []
+    elif isinstance(gate, cirq.PhasedXPowGate):
+        yield "r", [_radians(gate.exponent), _radians(gate.phase_exponent)]
+    for kind, (turn, powers) in _TURNS.items():
+        if isinstance(gate, kind):
+            yield turn, [_radians(gate.exponent)]
+            yield from ((name, []) for power, name in powers.items() if gate.exponent == power)
+
+
+def _radians(half_turns: Any) -> object:
+    return half_turns if cirq.is_parameterized(half_turns) else np.pi * float(half_turns)
 
 
 def as_site(qubit: cirq.Qid) -> cirq.Qid:

@@ -13,9 +13,11 @@ from gridhwc.errors import brief, problem
 from gridhwc.files import PathLike
 from gridhwc.files.budget import Budget
 from gridhwc.formats.circuits import Listing, Sites, placement, read_circuit
+from gridhwc.formats.named import BARRIER, named_in_qiskit
 from gridhwc.formats.qiskit_reader import from_qiskit, is_qiskit_circuit
 from gridhwc.layout import Layout
-from gridhwc.validation.by_name import with_names_judged
+from gridhwc.validation.by_name import width_violations, with_names_judged, with_rules_judged
+from gridhwc.validation.conditions import named_in_cirq
 from gridhwc.validation.judge import Judge
 from gridhwc.validation.own_rules import with_own_rules
 from gridhwc.validation.report import NOT_NATIVE, WRONG_DIRECTION, ValidationReport
@@ -54,10 +56,11 @@ def validate(
 
     It takes a circuit of Cirq or Qiskit, a construction, or the path of a file in JSON or OpenQASM. The
     device defaults to a construction's own, and otherwise to the open grid. With `native`, the gates must be
-    the device's own too, and the rules of a `cirq.Device` or a Qiskit `Target` decide; one that declares no
-    gates runs CZ and any one-qubit operation. Where the qubits have only numbers, `sites` gives the site for
-    each index; on a chip with numbers, the default is its own. A construction goes from one such chip to
-    another by its qubits' numbers. A repeated subcircuit is checked once.
+    the device's own too, and the rules of a `cirq.Device` or a Qiskit `Target` decide, with IBM's or IQM's
+    on their chips; one that declares no gates runs CZ and any one-qubit operation. Where the qubits have only
+    numbers, `sites` gives the site for each index; on a chip with numbers, the default is its own. A
+    construction goes from one such chip to another by its qubits' numbers. A repeated subcircuit is checked
+    once.
 
     >>> validate(cirq.Circuit(cirq.CZ(cirq.GridQubit(0, 0), cirq.GridQubit(1, 1))))
     1 violation on grid:
@@ -65,11 +68,12 @@ def validate(
     """
     budget = Budget(circuit) if isinstance(circuit, str | os.PathLike) else None
     subject = circuit if budget is None else read_circuit(budget.path, every_branch=True)
-    built_for = None
+    built_for, width = None, 0
     if isinstance(subject, cirq.AbstractCircuit):
         subject = Listing(subject)
     elif is_qiskit_circuit(subject):
-        subject = from_qiskit(subject, every_branch=True)
+        width = subject.num_qubits
+        subject = from_qiskit(subject, every_branch=True)._replace(named=list(named_in_qiskit(subject)))
     elif isinstance(subject, Placed):
         built_for, subject = subject.layout.device, Listing(subject.circuit)
     if not isinstance(subject, Listing):
@@ -100,6 +104,12 @@ def validate(
         found = [dataclasses.replace(each, moment=positions[each.moment]) for each in found]
     if by_name:
         found = with_names_judged(found, subject.named or (), chip, moved)
+        if sites is None and subject.sites is None and subject.notes.numbers is None:
+            found = width_violations(width or subject.notes.declared or 0, chip) + found
+    if native and subject.named is not None:
+        found = with_rules_judged(found, subject.named, chip, moved)
+    elif native and chip.maker and chip.feed_forward and judge.has_seen_conditions:
+        found = with_rules_judged(found, named_in_cirq(gates), chip, moved)
     advice = ""
     if built_for is not None and any(each.reason == WRONG_DIRECTION for each in found):
         advice = _COMPILE if built_for.one_way == chip.one_way and not moved else _BUILD_AGAIN
@@ -125,7 +135,8 @@ def _placement(
     sites = listing.notes.physical if sites is None else sites
     if sites is not None:
         # In Qiskit's circuits a delay, or a branch that never runs, has a name and no operation.
-        idle = {qubit for each in listing.named or () for qubit in each.qubits} if chip.instructions else ()
+        named = [each for each in listing.named or () if each.name != BARRIER]
+        idle = {qubit for each in named for qubit in each.qubits} if chip.instructions else ()
         return placement(listing.circuit.all_qubits().union(idle), sites, chip)
     if (listing.lines or listing.positions) and not chip.all_to_all:
         raise problem(

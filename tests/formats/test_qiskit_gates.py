@@ -116,5 +116,4 @@ def test_ibms_instructions_measure_and_reset():
     listing = from_qiskit(circuit)
     kinds = [type(op.gate) for op in listing.circuit.all_operations()]
     assert kinds == [cirq.MeasurementGate, cirq.ResetChannel] * 2
-    assert [each.name for each in listing.named] == ["measure_fast", "reset_2", "measure_reset"]
     assert not listing.unfollowed

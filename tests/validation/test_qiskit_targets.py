@@ -44,6 +44,7 @@ def generated(target, device, rng):
             with circuit.if_test((circuit.clbits[0], 1)):
                 circuit.append(*step)
             supported &= target.instruction_supported("if_else", tuple(qubits))
+            supported &= name != "reset"  # IBM takes none under a condition.
         else:
             circuit.append(*step)
         if not supported:

@@ -43,7 +43,12 @@ class Gates:
     def defines(self, name: str) -> bool:
         return name in self._definitions
 
-    def steps(self, node: ast.QuantumGate | ast.QuantumPhase) -> Iterator[Step]:
+    def angles(self, node: ast.QuantumGate | ast.QuantumPhase) -> tuple[Any, ...]:
+        return tuple(
+            map(self._angle, node.arguments if isinstance(node, ast.QuantumGate) else [node.argument])
+        )
+
+    def steps(self, node: ast.QuantumGate | ast.QuantumPhase, angles: tuple[Any, ...]) -> Iterator[Step]:
         modifiers = [(each.modifier.name, each.argument) for each in node.modifiers]
         controls = tuple(
             int(kind == "ctrl")
@@ -54,10 +59,10 @@ class Gates:
         if (size := len(node.qubits) - len(controls)) < 0:
             raise Refused("a gate has fewer qubits than controls")
         if isinstance(node, ast.QuantumPhase):
-            form = self._form("gphase", (self._angle(node.argument),), 0)
+            form = self._form("gphase", angles, 0)
             form = sequence("gphase", size, [(form, ())]) if size else form
         else:
-            form = self._form(node.name.name, tuple(map(self._angle, node.arguments)), size)
+            form = self._form(node.name.name, angles, size)
         for kind, argument in reversed(modifiers):
             if "ctrl" not in kind:
                 exponent = -1.0 if kind == "inv" else self._angle(argument)

@@ -21,7 +21,7 @@ _KINDS = {
 _CAUSE = "a loop, a register or a gate's definition"
 
 
-@dataclasses.dataclass(slots=True)
+@dataclasses.dataclass(slots=True, eq=False)
 class Slot:
     """It holds a number or one bit. It was declared so many blocks deep, under the condition `born`."""
 

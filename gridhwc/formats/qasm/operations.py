@@ -2,24 +2,16 @@
 
 import functools
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any
 
 import cirq
 import sympy
 
 from gridhwc.files.budget import OPERATION, Budget
+from gridhwc.formats.named import Expression, Named
 from gridhwc.formats.qasm.logic import Bit, Formula, Refused, Unknown
 
 _NEVER_MEASURED = "unknown"
-
-
-class Named(NamedTuple):
-    """An instruction by the name that its program gives it, which is how a Qiskit `Target` judges it."""
-
-    name: str
-    qubits: tuple[cirq.Qid, ...]
-    moment: int
-    line: int | None = None
 
 
 def conditioned(op: cirq.Operation, when: Bit) -> cirq.Operation | None:
@@ -44,7 +36,8 @@ class Operations:
         self.moments: list[cirq.Moment] = []
         self.lines: list[int] = []
         self.unfollowed: dict[str, None] = {}
-        self.named: dict[tuple[str, tuple[int, ...], int], Named] = {}
+        self.named: dict[Named, Named] = {}
+        self.under: tuple[Expression, ...] = ()  # The conditions around the next instruction.
         self.qubit = functools.cache(self._qubit)
 
     @property
@@ -59,10 +52,11 @@ class Operations:
     def cannot_follow(self, reason: str) -> None:
         self.unfollowed[f"line {self.line}: {reason}"] = None
 
-    def name(self, name: str, indices: Iterable[int] = ()) -> None:
-        """Note what the program calls its next instruction. A loop's is noted once."""
-        if (key := (name, tuple(indices), self.line)) not in self.named:
-            self.named[key] = Named(name, tuple(map(self.qubit, key[1])), len(self.moments), self.line)
+    def name(self, name: str, indices: Iterable[int] = (), **facts: Any) -> None:
+        """Note what the program calls its next instruction. A loop's is noted once, unless it sets a bit."""
+        qubits = tuple(map(self.qubit, indices))
+        each = Named(name, qubits, len(self.moments), self.line, under=self.under, **facts)
+        self.named.setdefault(each if each.writes else each._replace(moment=0), each)
 
     def add(self, op: cirq.Operation, when: Bit = 1) -> None:
         if isinstance(when, Unknown):

@@ -17,13 +17,15 @@ from gridhwc.errors import GridhwcError, brief, problem
 from gridhwc.files import PathLike
 from gridhwc.files.access import stored_size
 from gridhwc.files.budget import OPERATION, Budget
+from gridhwc.formats.named import REGISTER, STORE, Named
 from gridhwc.formats.qasm import library, values
+from gridhwc.formats.qasm.expressions import at_run_time
 from gridhwc.formats.qasm.flow import Flow
 from gridhwc.formats.qasm.forms import Form, Step
 from gridhwc.formats.qasm.gates import Gates
 from gridhwc.formats.qasm.logic import Bit, Formula, Refused, Unknown
 from gridhwc.formats.qasm.names import Names, Qubits, Thing, Variable, node_name
-from gridhwc.formats.qasm.operations import Named, Operations
+from gridhwc.formats.qasm.operations import Operations
 from gridhwc.formats.qasm.parsing import WAY_OUT, OpaqueDeclaration, Source, source_of
 from gridhwc.formats.qasm.subroutines import Subroutines
 from gridhwc.formats.qasm.values import Bits
@@ -122,10 +124,13 @@ class _Reader:
             if self._body is None:
                 self._budget.line = node.span.start_line
             self._budget.spend(2, "a loop")
-            if type(node) in _QISKIT_NAMES:
-                self._name(_QISKIT_NAMES[type(node)])
+            outer = self._out.under
+            if type(node) in _QISKIT_NAMES and self._body is None:
+                self._name(_QISKIT_NAMES[type(node)], reads=(reads := at_run_time(node, self._names)))
+                self._out.under += (reads,) if reads else ()
             if not (self._act(node) or self._declare(node) or self._flow.follow(node)):
                 raise Refused(f"it has {node_name(node)}; write it out first")
+            self._out.under = outer
 
     def _act(self, node: Any) -> bool:
         match node:
@@ -134,9 +139,9 @@ class _Reader:
             case ast.QuantumGate() | ast.QuantumPhase():
                 words = [each.modifier.name for each in node.modifiers]
                 words.append(node.name.name if isinstance(node, ast.QuantumGate) else "gphase")
-                for form, indices in self._gates.steps(node):
+                for form, indices in self._gates.steps(node, angles := self._gates.angles(node)):
                     if indices:
-                        self._name("u" if words == ["U"] else " @ ".join(words), indices)
+                        self._name("u" if words == ["U"] else " @ ".join(words), indices, angles=angles)
                     self._apply(form, indices)
             case ast.QuantumMeasurementStatement():
                 self._measure(node.measure, None if node.target is None else self._names.find(node.target))
@@ -211,6 +216,8 @@ class _Reader:
             is_zero = isinstance(node.type, ast.BitType) and not self._every_branch
             start = 0 if is_zero else Unknown(f"{name} has not been given a value")
         variable = self._names.create(node.type, start, self._flow.when)
+        if isinstance(variable, Variable) and variable.kind == "bit" and variable.size is not None:
+            self._name(REGISTER, register=(name, variable.size))
         if (initial := getattr(node, "init_expression", None)) is not None:
             self._assign(variable, initial)
         if isinstance(node, ast.ConstantDeclaration) and isinstance(variable, Variable):
@@ -229,6 +236,8 @@ class _Reader:
                 self._assign(item, part, operation)
             return
         value = self._names.value(node)
+        if not isinstance(value, int | float) and (reads := at_run_time(node, self._names)):
+            self._name(STORE, reads=reads)
         # In what pytket adds to version 2, the high bits are dropped.
         strict = self._source.version == 3 and isinstance(target, Variable) and target.kind == "bit"
         if strict and isinstance(value, Bits) and len(value.bits) > len(target.slots):  # type: ignore[union-attr]
@@ -248,9 +257,9 @@ class _Reader:
                 )
             operand = node.qubits[0]
         outcomes: list[Bit] = []
-        for (index,) in self._gates.operands([operand]):
+        for place, (index,) in enumerate(self._gates.operands([operand])):
             self._budget.spend(2 * OPERATION, "measurements in a loop")
-            self._name(name, [index])
+            self._name(name, [index], writes=tuple(getattr(target, "slots", ())[place : place + 1]))
             qubit, key = self._out.qubit(index), f"line_{self._out.line}_measurement_{next(self._keys)}"
             if self._flow.when == 1:
                 self._out.add(cirq.measure(qubit, key=key))
@@ -278,9 +287,9 @@ class _Reader:
             self._name(name, [index])
             self._out.add(cirq.reset(self._out.qubit(index)), self._flow.when)
 
-    def _name(self, name: str, indices: Sequence[int] = ()) -> None:
+    def _name(self, name: str, indices: Sequence[int] = (), **facts: Any) -> None:
         if self._body is None:
-            self._out.name(name, indices)
+            self._out.name(name, indices, **facts)
 
     def _apply(self, form: Form, indices: Sequence[int]) -> None:
         if self._body is not None:
