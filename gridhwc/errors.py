@@ -47,11 +47,16 @@ def plural(count: int, noun: str) -> str:
 
 
 def whole_number(value: Any, what: str, least: int | None) -> int:
-    """`value` as an int of at least `least`. Floats and bools are refused, even 3.0 and True."""
-    try:
-        number = None if isinstance(value, bool) else operator.index(value)
-    except TypeError:
-        number = None
+    """Return `value` as an int of at least `least`. A float such as 3.0 will do, but a bool will not."""
+    number = None
+    is_float = isinstance(value, numbers.Number) and not isinstance(value, numbers.Integral | complex)
+    with contextlib.suppress(TypeError, ValueError, ArithmeticError):
+        if not isinstance(value, bool) and not (is_float and (value - int(value))):
+            number = int(value) if is_float else operator.index(value)
+    if number is not None and is_float and int(abs(value) + 1) != abs(number) + 1:
+        raise problem(
+            f"{what} is too large for a float to hold every digit.", "Pass an int.", given=brief(value)
+        )
     if number is None or (least is not None and number < least):
         raise problem(
             f"{what} must be a whole number{'' if least is None else f', {least} or more'}.",

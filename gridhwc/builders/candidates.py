@@ -4,7 +4,7 @@ import functools
 import itertools
 from collections.abc import Iterable
 
-from gridhwc.circuits.cost import Cost, require_size
+from gridhwc.circuits.cost import MAX_OPERATIONS, Cost, require_size
 from gridhwc.claims.tally import all_ones, counted, size_of
 from gridhwc.counters import METHODS
 from gridhwc.counters.draft import Draft
@@ -13,7 +13,7 @@ from gridhwc.counters.request import NoRoom, Request
 from gridhwc.counters.siting import any_inputs
 from gridhwc.devices.sites import span
 from gridhwc.errors import plural, problem
-from gridhwc.evaluations import evaluations_of
+from gridhwc.evaluations import evaluations_of, linear
 from gridhwc.layout import Layout
 
 # A cost that is not exact is at most 15% high. Tests hold it to that, but only once the circuit is large: so
@@ -25,6 +25,9 @@ _LEAST_SHARE_OF_EVALUATION = 3
 _MOST_SEARCHED = 4000
 # A rotation counts for more T gates than any circuit has. The bounds on both say little of so few operations.
 _T_GATES_OF_A_ROTATION, _FEW_OPERATIONS = 10**15, 60
+# A Fourier count grows with the square of the sum's bits. Beyond the first figure, "auto" takes adders
+# wherever it may, and any other count needs the caller's leave. Beyond the second, even costing is slow.
+WIDEST_FOURIER, _WIDEST_SUM = 128, 2048
 
 
 def candidates(request: Request) -> list[Candidate]:
@@ -34,25 +37,44 @@ def candidates(request: Request) -> list[Candidate]:
     named = METHODS.get(request.method)
     if named and named not in suited:
         raise problem(f'The method "{named.name}" {_objection(request, named)}.', f"Use {one_of(suited)}.")
+    # An oracle's count and its inverse both read each input of odd weight. Costing millions takes seconds.
+    reads = 2 * sum(count for weight, count in request.tally if weight % 2) if request.oracle else 0
+    can_count = reads <= (request.max_operations or reads)
     found = [
         _counter(request, method, settings)
-        for method in ([named] if named else suited)
+        for method in ([named] if named else suited) * can_count
         for settings in ([request.options] if request.options else method.settings(request))
     ]
     if request.oracle is not None:
         counters, ways = found if named else [*found, None], evaluations_of(request.oracle)
         oracles = (each.candidate(request, counter) for counter in counters for each in ways)
         if not (found := [oracle for oracle in oracles if oracle is not None]):
+            require_size(reads, request.max_operations)
             raise problem(f'The method "{request.method}" has no way to do this.', "Leave out method.")
+    elif request.bits == 1 and not named:
+        found.append(linear.lowest_bit(request))
     start = 1 if named and not named.adapts and not request.fewest_t else 0
     found[start:] = sorted(found[start:], key=functools.partial(_order, request))
     if not named:
         found.sort(key=functools.partial(floor, request))
     lean = _within_ancillas(request, found)
+    lean = _for_a_wide_sum(request, lean) if request.width > WIDEST_FOURIER else lean
     # On a chip, "does not fit" is the more useful refusal.
     limit = request.max_operations if request.device.sites is None else None
     require_size(min(each.cost.operations for each in lean), limit)
     return [each for each in lean if limit is None or each.cost.operations <= limit]
+
+
+def _for_a_wide_sum(request: Request, found: list[Candidate]) -> list[Candidate]:
+    quick = [each for each in found if each.method.halved or each.method.name == "none"]
+    if not quick and request.max_operations == MAX_OPERATIONS and request.device.sites is None:
+        raise problem(
+            "The weights are so large that a count without adders would be very slow to build.",
+            "Use smaller weights, or a modulus. To build it anyway, raise max_operations.",
+            bits=f"{request.width:,}",
+            limit=WIDEST_FOURIER,
+        )
+    return quick or found
 
 
 def _order(request: Request, candidate: Candidate) -> tuple[int, ...]:
@@ -77,6 +99,13 @@ def _counter(request: Request, method: Method, settings: Settings) -> Candidate:
 def _require_reach(request: Request) -> None:
     """Any circuit has a gate for each input that counts, and on a grid some for each step between two."""
     require_size(size_of(counted(request.tally)), request.max_operations)
+    if request.width > _WIDEST_SUM:
+        raise problem(
+            "The weights are too large: the gates grow with the square of the sum's bits.",
+            "Use smaller weights, or count only the low bits with a modulus.",
+            bits=f"{request.width:,}",
+            limit=f"{_WIDEST_SUM:,}",
+        )
     if request.pinned and not request.device.all_to_all:
         sources = itertools.compress(request.inputs, request.weights) if request.inputs else ()
         require_size(2 * span([*sources, *request.given_ends]) - 1, request.max_operations)

@@ -187,14 +187,14 @@ def _settings(method: str, options: Mapping[str, Any], n: int) -> Settings:
 def _block_size(given: Any, n: int) -> int | None:
     if given is None:
         return None
-    if isinstance(given, bool) or not hasattr(given, "__index__") or not 2 <= given <= n:
+    if not 2 <= (size := whole_number(given, "block_size", None)) <= n:
         way_out = (
             f"Pass one from 2 to {brief(n)}, or leave it out." if n > 1 else "With one input, leave it out."
         )
         raise problem(
             "block_size must be a whole number from 2 to the number of inputs.", way_out, given=brief(given)
         )
-    return int(given)
+    return size
 
 
 def _tolerance(given: Any) -> float:

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 import cirq
 
-from gridhwc.claims.angles import AngleLike, angles_of
+from gridhwc.claims.angles import AngleLike, angles_of, rounding_of
 from gridhwc.claims.claim import sum_range
+from gridhwc.claims.fitting import fitted
 from gridhwc.claims.functions import Function, tables_of
 from gridhwc.claims.tables import Oracle
 from gridhwc.claims.tally import Runs, all_ones, runs_of
@@ -43,7 +44,9 @@ def checked_oracle(
 
 def checked_phase(runs: Runs, angle: AngleLike, control: object) -> Oracle:
     controlled = _is_controlled(control)
-    return Oracle((), True, controlled, angles_of(angle, *_varying_range(runs)))
+    given = angles_of(angle, *_varying_range(runs), runs)
+    angles, moved = fitted(given, runs)
+    return Oracle((), True, controlled, angles, max(moved, rounding_of(angle, given, runs)))
 
 
 def _varying_range(runs: Runs) -> tuple[int, int]:

@@ -1,10 +1,13 @@
 """The warnings for a circuit that is right, but probably not what its caller meant."""
 
+import math
 from collections.abc import Iterator
 
 from gridhwc.claims import spectrum
 from gridhwc.claims.claim import sum_range
+from gridhwc.claims.long_angles import Quadratic, held
 from gridhwc.claims.tables import is_constant
+from gridhwc.claims.turns import UNNOTICED
 from gridhwc.construction.construction import Construction
 from gridhwc.counters import METHODS
 from gridhwc.counters.request import Request
@@ -12,7 +15,12 @@ from gridhwc.errors import plural
 
 
 def remarks(request: Request, built: Construction) -> list[str]:
-    return [*_collapses(request, built), *_constants(request), *_rotations_left(request, built)]
+    return [
+        *_collapses(request, built),
+        *_constants(request),
+        *_roundings(request),
+        *_rotations_left(request, built),
+    ]
 
 
 def _collapses(request: Request, built: Construction) -> Iterator[str]:
@@ -38,8 +46,28 @@ def _constants(request: Request) -> Iterator[str]:
             yield f"{name} is constant: it is {table[0]:d} at every weight from {least:,} to {greatest:,}."
     if oracle.phase and several and len(set(oracle.values[0])) == 1:
         yield "The functions' signs multiply to a constant, so the oracle ignores its inputs."
-    if len(set(oracle.angles)) == 1:
+    if len(set(held(oracle.angles))) == 1:
         yield f"The angle does not depend on the weight w: it is the same from {least:,} to {greatest:,}."
+
+
+def _roundings(request: Request) -> Iterator[str]:
+    """Floats hold only 16 digits, so those of a large angle say little of what is left after whole turns."""
+    if (oracle := request.oracle) is None or not (angles := oracle.angles):
+        return
+    if oracle.rounding > UNNOTICED:
+        yield (
+            f"The angles are so large that their floats are rounded, by about {oracle.rounding:.0e} rad. The "
+            "circuit applies their quadratic without that rounding. Factors that are Fractions avoid it."
+        )
+    if isinstance(angles, Quadratic):
+        factors = list(angles.largest()[1:])
+    else:
+        factors = [abs(row).max() for term, row in oracle.terms.items() if term != 1]
+    if (blur := math.ulp(max(factors, default=0))) > UNNOTICED:
+        yield (
+            f"A symbol's factor is so large that floats hold the angle only to about {blur:.0e} rad times "
+            "the symbol. Unless its values are small, build with a number in its place."
+        )
 
 
 def _rotations_left(request: Request, built: Construction) -> Iterator[str]:

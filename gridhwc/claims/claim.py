@@ -7,7 +7,9 @@ import numpy as np
 
 from gridhwc.claims.angles import Angle, angles_of
 from gridhwc.claims.functions import tables_of
+from gridhwc.claims.long_angles import negated, numbers_at
 from gridhwc.claims.tables import Steps, Table
+from gridhwc.claims.tally import runs_of
 from gridhwc.errors import GridhwcError, brief, plural, problem, whole_number
 
 _WIDEST_MODULUS = 1024
@@ -34,13 +36,14 @@ class Claim:
     phase: bool = False
     controlled: bool = False
     modulus: int | None = None
-    angles: tuple[Angle, ...] = ()
+    angles: Sequence[Angle] = ()
 
     def __post_init__(self) -> None:
         self.__dict__["weights"] = tuple(whole_number(weight, "A weight", None) for weight in self.weights)
         least, greatest = sum_range(self.weights)
+        runs = runs_of(self.weights) if len(self.angles) else ()
         self.__dict__["tables"] = tables_of(self.tables, greatest, least) if self.tables else ()
-        self.__dict__["angles"] = angles_of(self.angles, least, greatest) if len(self.angles) else ()
+        self.__dict__["angles"] = angles_of(self.angles, least, greatest, runs) if len(self.angles) else ()
         self.__dict__["modulus"] = checked_modulus(self.modulus)
         if (self.phase or self.controlled) and self.counts:
             raise problem("A phase or a control needs a function.", 'Pass one, such as function="majority".')
@@ -62,7 +65,7 @@ class Claim:
     def inverted(self) -> "Claim":
         if self.counts:
             return dataclasses.replace(self, inverse=not self.inverse)
-        return dataclasses.replace(self, angles=tuple(-a for a in self.angles)) if self.angles else self
+        return dataclasses.replace(self, angles=negated(self.angles)) if self.angles else self
 
     def effect(self, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For `inputs[i, case]`: the outputs flipped, as [output, case], and the cases that change sign.
@@ -126,7 +129,7 @@ def radians(claim: Claim, inputs: np.ndarray) -> np.ndarray:
     if not claim.angles:
         return np.zeros(inputs.shape[1])
     sums, enabled = _sums(claim, inputs)
-    return np.where(enabled, np.array(claim.angles, dtype=float)[sums - sum_range(claim.weights)[0]], 0)
+    return np.where(enabled, numbers_at(claim.angles, sums - sum_range(claim.weights)[0]), 0)
 
 
 def summable(weights: Sequence[int]) -> np.ndarray:

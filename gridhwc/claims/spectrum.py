@@ -7,62 +7,88 @@ may be taken modulo a turn, since a symbol can stand for anything.
 import functools
 import itertools
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import sympy
 
-from gridhwc.claims.angles import Angle
-from gridhwc.claims.tables import Oracle, walsh
-from gridhwc.claims.tally import Runs
+from gridhwc.claims.angles import LONGEST_LISTED, MOST_ANGLES, Angle
+from gridhwc.claims.effects import reduced
+from gridhwc.claims.fitting import LAST_PLACES
+from gridhwc.claims.fitting import ROUND_PARTS as ROUND_PARTS
+from gridhwc.claims.long_angles import Quadratic, Scattered, combined, held
+from gridhwc.claims.tables import Oracle, require_few_parities, walsh
+from gridhwc.claims.tally import Runs, reachable
+from gridhwc.claims.turns import LARGE, PI, UNNOTICED, each_within_a_turn
 
 # The angle that each parity of some bits takes where it is 1, by its mask. Mask 0 holds the constant.
 Parities: TypeAlias = dict[int, np.ndarray]
 
-# A difference is put down to rounding if it is at most this share of the term's largest value.
+# A difference is put down to rounding if it is at most this share of the term's largest value, and
+# also too small to be noticed.
 _ROUNDING = 2e-13
-# A factor is a whole number of these parts of a half turn where that fits, so that a T gate stays one.
-ROUND_PARTS = 64
+# A phase with symbols takes as long to work out as so many without.
+_COST_OF_A_FORMULA = 16
 
 
 class Curve(NamedTuple):
-    """The `values`, as [term, point], at the `sums` that can occur. The first term is 1."""
+    """The `values`, as [term, point], at the `sums` that can occur. The first term is 1.
+
+    A `Quadratic` has its `exact` factors, as fractions by [power, term], and of the sums only the two ends.
+    """
 
     terms: tuple[sympy.Expr, ...]
     sums: np.ndarray
     values: np.ndarray
     rounding: np.ndarray
+    exact: np.ndarray | None = None
 
     def combined(self, factors: np.ndarray) -> Angle:
         """The sum of the terms, each times its factor."""
         number, *others = factors.tolist()
-        parts = [factor * term for factor, term in zip(others, self.terms[1:], strict=True) if factor]
-        return sympy.Add(number or 0, *parts) if parts else float(number)
+        return combined(self.terms, [reduced(number) if isinstance(number, Fraction) else number, *others])
 
     def radians(self, values: np.ndarray) -> tuple[Angle, ...]:
         """Of values given as [term, point], for a claim."""
         return tuple(self.combined(np.pi * factors) for factors in values.T)
 
+    def quadratic(self, factors: np.ndarray, size: int) -> Sequence[Angle]:
+        """Return a claim's angles at so many sums, from the factors of a `polynomial`."""
+        if size <= LONGEST_LISTED and factors.dtype != object:
+            return self.radians(factors.T @ np.arange(size) ** np.arange(3)[:, None])
+        return Quadratic(size, self.terms, tuple(tuple(PI * Fraction(f) for f in row) for row in factors.T))
+
     def explains(self, term: int, fitted: np.ndarray) -> bool:
-        missed = self.values[term] - fitted
+        missed, largest = self.values[term] - fitted, abs(fitted).max()
+        if (
+            not term
+            and largest > LARGE
+            and (largest > 2**53 / ROUND_PARTS**2 or (fitted * ROUND_PARTS % 1).any())
+        ):
+            return False  # Rounding has blurred what is left of it after whole turns.
         return bool(abs(missed if term else _within_a_turn(missed)).max() <= self.rounding[term])
 
 
 @functools.lru_cache(maxsize=2)
 def curve_of(oracle: Oracle, runs: Runs) -> Curve:
-    terms = {sympy.S.One: np.zeros(len(oracle.angles))} | oracle.terms
-    reached = 1
-    for weight, repeats in runs:
-        # Parts of 1, 2, 4, … inputs, and the rest, add up to any number of them.
-        for doubling in range(repeats.bit_length()):
-            reached |= reached << weight * min(1 << doubling, repeats + 1 - (1 << doubling))
-    packed = np.frombuffer(reached.to_bytes(reached.bit_length() // 8 + 1, "little"), np.uint8)
-    sums = np.flatnonzero(np.unpackbits(packed, bitorder="little"))
-    values = np.array(list(terms.values()))[:, sums] / np.pi
+    angles = oracle.angles
+    if isinstance(angles, Quadratic):
+        unused = np.zeros(len(angles.terms))
+        return Curve(angles.terms, np.array([0, angles.size - 1]), unused, unused, angles.half_turns)
+    terms, sums = {sympy.S.One: np.zeros(len(held(angles)))} | oracle.terms, reachable(runs)
+    values = np.array(list(terms.values()))[:, slice(None) if isinstance(angles, Scattered) else sums]
+    largest = abs(values).max(axis=1) / np.pi
+    rounding = np.minimum(_ROUNDING * largest, UNNOTICED / np.pi)
+    # A symbol's factor has no whole turns to lose, so its last places stay in doubt.
+    rounding[1:] = np.maximum(rounding, LAST_PLACES * np.spacing(largest))[1:]
+    if largest[0] * np.pi > LARGE:
+        values[0] = each_within_a_turn(values[0])
+    values /= np.pi
     # A round multiple of π comes back from that division a few units off in the last place.
     round_values = np.round(values * ROUND_PARTS) / ROUND_PARTS
     values = np.where(abs(values - round_values) <= 4 * np.spacing(abs(round_values)), round_values, values)
-    return Curve(tuple(terms), sums, values, _ROUNDING * abs(values).max(axis=1))
+    return Curve(tuple(terms), sums, values, rounding)
 
 
 def _within_a_turn(half_turns: np.ndarray) -> np.ndarray:
@@ -71,6 +97,12 @@ def _within_a_turn(half_turns: np.ndarray) -> np.ndarray:
 
 def polynomial(curve: Curve, degree: int) -> np.ndarray | None:
     """The factors of 1, w and w², as [power, term], if every term has at most this degree, 1 or 2."""
+    if curve.exact is not None:
+        constant, slope, bend = curve.exact
+        if degree == 2:
+            return curve.exact
+        # Whole half turns of w² are the same as those of w.
+        return None if bend[0] % 1 or bend[1:].any() else np.array([constant, slope + bend, 0 * bend])
     found = [_polynomial(curve, term, degree) for term in range(len(curve.terms))]
     return None if any(each is None for each in found) else np.array(found).T
 
@@ -98,6 +130,8 @@ def _polynomial(curve: Curve, term: int, degree: int) -> np.ndarray | None:
 
 def periodic(curve: Curve, bits: int, sloping: bool) -> tuple[np.ndarray, Curve] | None:
     """A slope for each term, and the rest of the angle, if that depends on these low bits alone."""
+    if curve.exact is not None:
+        return _periodic_quadratic(curve, curve.exact, 1 << bits, sloping)
     residues, firsts, classes = np.unique(curve.sums % (1 << bits), return_index=True, return_inverse=True)
     first = firsts[classes]
     gaps, slopes = curve.sums - curve.sums[first], np.zeros(len(curve.terms))
@@ -113,14 +147,36 @@ def periodic(curve: Curve, bits: int, sloping: bool) -> tuple[np.ndarray, Curve]
     return slopes, curve._replace(sums=residues, values=rest)
 
 
+def _periodic_quadratic(
+    curve: Curve, factors: np.ndarray, period: int, sloping: bool
+) -> tuple[np.ndarray, Curve] | None:
+    constant, slope, bend = factors
+    if period > curve.sums[-1]:
+        return 0 * slope, curve
+    if bend[0] * period % 1 or bend[1:].any():
+        return None
+    repeats = not (slope[0] * period % 2 or slope[1:].any())
+    if not (repeats or sloping):
+        return None
+    slopes = 0 * slope if repeats else slope
+    rest = np.array([constant, slope - slopes, bend])
+    return slopes, curve._replace(sums=np.array([0, period - 1]), exact=rest)
+
+
+def _as_floats(turn: np.ndarray) -> np.ndarray:
+    """Exact factors are rounded only once their whole turns are gone."""
+    return np.array([reduced(turn[0]), *turn[1:]], dtype=float) if turn.dtype == object else turn
+
+
 def quadratic_parities(factors: np.ndarray, weights: Sequence[int], greatest: int) -> Parities:
     """Of a `polynomial` in the weighted sum of some bits, which is never above `greatest`."""
     constant, slope, bend = factors
-    found = {0: constant} | {1 << bit: (slope + bend * a) * a for bit, a in enumerate(weights)}
+    alone = {a: _as_floats((slope + bend * a) * a) for a in set(weights)}
+    found = {0: _as_floats(constant)} | {1 << bit: alone[a].copy() for bit, a in enumerate(weights)}
 
     @functools.cache
     def of_both(product: int) -> np.ndarray | None:
-        turn = 2 * product * bend
+        turn = _as_floats(2 * product * bend)
         turn[0] = _within_a_turn(turn[0])
         return turn / 2 if turn.any() else None
 
@@ -137,6 +193,8 @@ def parities(curve: Curve, bits: int) -> Parities:
     """Of the sum's bits, for any angle."""
     if (factors := polynomial(curve, 2)) is not None:
         return quadratic_parities(factors, [1 << bit for bit in range(bits)], int(curve.sums[-1]))
+    if len(curve.terms) << bits > 2 * MOST_ANGLES:
+        require_few_parities(1 << bits)
     values, known = np.zeros((len(curve.terms), 1 << bits)), np.zeros(1 << bits, dtype=bool)
     values[:, curve.sums], known[curve.sums] = curve.values, True
     spectrum = -2 * walsh(_filled(values, known)) / len(known)
@@ -146,7 +204,9 @@ def parities(curve: Curve, bits: int) -> Parities:
         # Many small terms may add up to a real one.
         harmless = abs(small.sum() - walsh(small)[known]).max() / 2 <= 2 * rounding
         row[abs(row) <= (rounding if harmless else rounding / len(row))] = 0
-    return {0: values[:, 0]} | {int(mask): spectrum[:, mask] for mask in np.flatnonzero(spectrum.any(axis=0))}
+    masks = np.flatnonzero(spectrum.any(axis=0))
+    require_few_parities(len(masks) * (_COST_OF_A_FORMULA if len(curve.terms) > 1 else 1))
+    return {0: values[:, 0]} | {int(mask): spectrum[:, mask] for mask in masks}
 
 
 def _filled(values: np.ndarray, known: np.ndarray) -> np.ndarray:
@@ -174,6 +234,6 @@ def controlled(found: Parities, bit: int) -> Parities:
 
 def exponents(curve: Curve, found: Parities) -> dict[int, Angle]:
     """The half turns of each parity that needs a gate."""
-    combined = functools.cache(lambda factors: curve.combined(np.array(factors)))
-    turns = {mask: combined(tuple(factors)) for mask, factors in found.items() if mask}
+    turn_of = functools.cache(lambda factors: combined(curve.terms, factors))
+    turns = {mask: turn_of(tuple(factors)) for mask, factors in found.items() if mask}
     return {mask: turn for mask, turn in turns.items() if isinstance(turn, sympy.Expr) or turn % 2}

@@ -9,9 +9,12 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from gridhwc.claims.angles import Angle, Terms, terms_of
+from gridhwc.claims.long_angles import held
 from gridhwc.errors import problem
 
 Table: TypeAlias = tuple[int, ...]
+
+_MOST_PARITIES = 1 << 18
 
 
 @dataclasses.dataclass(frozen=True)
@@ -40,7 +43,9 @@ class Oracle:
     tables: tuple[Table | Steps, ...]
     phase: bool = False
     controlled: bool = False
-    angles: tuple[Angle, ...] = ()
+    angles: Sequence[Angle] = ()
+    # The radians by which the caller's floats miss the quadratic that `angles` holds in their place.
+    rounding: float = 0.0
 
     @property
     def steps(self) -> Steps | None:
@@ -49,7 +54,7 @@ class Oracle:
 
     @functools.cached_property
     def terms(self) -> Terms:
-        return terms_of(self.angles)
+        return terms_of(held(self.angles))
 
     @property
     def targets(self) -> int:
@@ -61,9 +66,29 @@ class Oracle:
         values = np.array([np.frombuffer(bytes(t), dtype=bool) for t in self.tables if isinstance(t, tuple)])
         return np.bitwise_xor.reduce(values, keepdims=True) if self.phase else values
 
+    @functools.cached_property
+    def period_bits(self) -> int:
+        """The fewest low bits of the weight that decide every function."""
+        return period_bits(self.values)
+
+    @functools.cached_property
+    def top_bit(self) -> tuple[int, int] | None:
+        return as_top_bit(self.values)
+
 
 def is_constant(table: Table | Steps) -> bool:
     return table.stop - table.start in (0, table.size) if isinstance(table, Steps) else len(set(table)) == 1
+
+
+def require_few_parities(count: int) -> None:
+    """Refuse a function that has no form to exploit, before a phase on each parity is worked out."""
+    if count > _MOST_PARITIES:
+        raise problem(
+            "The function of the sum is too irregular for a sum of so many bits: each parity needs a phase.",
+            "Use smaller weights, or fewer inputs. A quadratic angle has no such limit.",
+            work=f"{count:,} phases",
+            limit=f"{_MOST_PARITIES:,}",
+        )
 
 
 def padded(values: np.ndarray, bits: int) -> np.ndarray:
@@ -110,6 +135,12 @@ def parity_phases(row: np.ndarray, gates: int = 0) -> dict[int, float]:
     return dict(zip(masks.tolist(), (-2 * spectrum[masks] / len(spectrum)).tolist(), strict=True))
 
 
+def phase_counts(row: np.ndarray) -> dict[float, int]:
+    """Return each angle of `parity_phases` with the number of parities that take it."""
+    sums, counts = np.unique(walsh(row)[1:], return_counts=True)
+    return {-2 * s / len(row): count for s, count in zip(sums.tolist(), counts.tolist(), strict=True) if s}
+
+
 def period_bits(values: np.ndarray) -> int:
     """The fewest low bits of the weight that decide every function."""
     return next(k for k in itertools.count() if np.array_equal(values[:, 1 << k :], values[:, : -(1 << k)]))
@@ -118,9 +149,9 @@ def period_bits(values: np.ndarray) -> int:
 def as_top_bit(values: np.ndarray) -> tuple[int, int] | None:
     """(bits, offset), if every function that varies is the top bit of weight + offset, or its negation."""
     changes = values[:, 1:] ^ values[:, :-1]
-    steps: Sequence[int] = (np.flatnonzero(changes.any(axis=0)) + 1).tolist()
-    if not steps or len({row.tobytes() for row in changes if row.any()}) > 1:
+    steps = np.flatnonzero(changes.any(axis=0)) + 1
+    if not len(steps) or len({row.tobytes() for row in changes if row.any()}) > 1:
         return None
-    gaps = np.diff([0, *steps, values.shape[1]])
+    gaps = np.diff(steps, prepend=0, append=values.shape[1])
     half = 1 << (int(gaps.max()) - 1).bit_length()
-    return (half.bit_length(), half - steps[0]) if (gaps[1:-1] == half).all() else None
+    return (half.bit_length(), half - int(steps[0])) if (gaps[1:-1] == half).all() else None

@@ -1,9 +1,12 @@
 """The weights of a sum, counted by value, so that there may be any number of them."""
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Iterable
 from typing import TypeAlias
+
+import numpy as np
 
 # Each weight with the number of inputs that have it, by rising weight.
 Tally: TypeAlias = tuple[tuple[int, int], ...]
@@ -29,6 +32,36 @@ def size_of(tally: Tally) -> int:
 def width_of(tally: Tally) -> int:
     """The number of bits of the largest sum."""
     return sum(weight * count for weight, count in tally).bit_length()
+
+
+def most_sums(runs: Runs) -> int:
+    """Return a bound on the number of different sums."""
+    tally = counted(tally_of((abs(weight), count) for weight, count in runs))
+    spread = sum(weight * count for weight, count in tally) // (math.gcd(*dict(tally)) or 1)
+    return min(spread + 1, math.prod(count + 1 for _, count in tally[: spread.bit_length()]))
+
+
+def reachable(runs: Runs) -> np.ndarray:
+    """Return the sums that can occur, each less the least one, in rising order."""
+    tally = counted(tally_of((abs(weight), count) for weight, count in runs))
+    unit = math.gcd(*dict(tally)) or 1
+    # Parts of 1, 2, 4, … inputs, and the rest, add up to any number of them.
+    parts = [
+        weight // unit * min(1 << doubling, repeats + 1 - (1 << doubling))
+        for weight, repeats in tally
+        for doubling in range(repeats.bit_length())
+    ]
+    if most_sums(runs) <= sum(parts):  # They are scattered, so a list is shorter than a bit for each number.
+        sums = np.zeros(1, dtype=np.int64)
+        for part in parts:
+            sums = np.sort(np.concatenate([sums, sums + part]), kind="stable")
+            sums = sums[np.diff(sums, prepend=-1) > 0]
+        return sums * unit
+    reached = 1
+    for part in parts:
+        reached |= reached << part
+    packed = np.frombuffer(reached.to_bytes(reached.bit_length() // 8 + 1, "little"), np.uint8)
+    return np.flatnonzero(np.unpackbits(packed, bitorder="little")) * unit
 
 
 def all_ones(tally: Tally) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 import sympy
 
 from gridhwc.claims.angles import AngleLike
+from gridhwc.claims.tracing import Traced
 from gridhwc.errors import GridhwcError, brief, problem
 
 _WEIGHT = "w"
@@ -52,7 +53,7 @@ def angle_of(text: str) -> AngleLike:
         raise
     except (SyntaxError, ArithmeticError, ValueError, TypeError, RecursionError, MemoryError):
         raise _refusal("The angle cannot be read.", text) from None
-    return lambda weight: formula(float(weight))
+    return lambda weight: formula(weight if isinstance(weight, Traced) else float(weight))
 
 
 def _formula(node: ast.expr, text: str) -> _Formula:
@@ -77,6 +78,8 @@ def _formula(node: ast.expr, text: str) -> _Formula:
 def _applied(function: Callable[..., Any], *parts: _Formula) -> _Formula:
     def value(weight: float | None) -> Any:
         found = function(*(part(weight) for part in parts))
+        if isinstance(found, Traced):
+            return found
         return _bounded(found) if getattr(found, "free_symbols", None) else float(found)
 
     return value

@@ -7,6 +7,7 @@ import numpy as np
 
 from gridhwc.circuits import counting
 from gridhwc.claims.claim import Claim
+from gridhwc.claims.long_angles import Quadratic, has_symbols
 from gridhwc.claims.naming import function_in_words
 from gridhwc.devices import Device
 from gridhwc.draw.shapes import INPUT, OUTPUT
@@ -35,7 +36,10 @@ def _title(claim: Claim, device: Device) -> str:
 
 
 def _dependence(claim: Claim) -> str:
-    if all(isinstance(angle, float) for angle in claim.angles):
+    if isinstance(claim.angles, Quadratic) and not has_symbols(claim.angles):
+        _, slope, bend = claim.angles.factors[0]
+        return "quadratic in" if bend else "linear in" if slope else "by"
+    if isinstance(claim.angles, tuple) and not has_symbols(claim.angles):
         for degree, words in ((1, "linear in"), (2, "quadratic in")):
             steps = np.diff(np.array(claim.angles), degree)
             if len(steps) > 1 and steps[0] and np.allclose(steps, steps[0], rtol=_EQUAL_STEPS, atol=0):

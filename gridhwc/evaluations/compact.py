@@ -21,8 +21,8 @@ def candidate(request: Request, counter: Candidate | None) -> Candidate | None:
         return None
     bits = request.width
     if counter.method.low_bits:
-        bits = max(1, tables.period_bits(request.oracle.values))
-        top = tables.as_top_bit(request.oracle.values)
+        bits = max(1, request.oracle.period_bits)
+        top = request.oracle.top_bit
         if top and top[0] <= bits:  # Reading one bit is cheaper.
             return None
     values, cost = _table(request.oracle, bits, request.device.all_to_all)

@@ -6,16 +6,19 @@ import cirq
 import numpy as np
 
 from gridhwc.circuits.cost import Cost, TCost
+from gridhwc.circuits.stages import Stage
 from gridhwc.claims import tables
+from gridhwc.claims.effects import negation, xor
 from gridhwc.claims.tables import Oracle
 from gridhwc.counters.draft import Draft
 from gridhwc.counters.method import Candidate
-from gridhwc.counters.request import Request
+from gridhwc.counters.request import NoRoom, Request
 from gridhwc.counters.siting import loose_inputs
 from gridhwc.devices.sites import diamond_radius, distance
-from gridhwc.evaluations.ends import placed_ends
+from gridhwc.evaluations.ends import Ends, finished, placed_ends
 from gridhwc.evaluations.uncounted import in_one_stage, without_counter
 from gridhwc.gadgets import compact
+from gridhwc.layout import Layout
 
 # The CZs of a Toffoli whose three qubits are near one another, with the way between them.
 _TOFFOLI = 20
@@ -32,26 +35,51 @@ def candidate(request: Request, counter: Candidate | None) -> Candidate | None:
     return without_counter("linear", _cost(request, values), draft, adapts=True)
 
 
+def lowest_bit(request: Request) -> Candidate:
+    """Return the counter modulo 2, which is the parity of the inputs of odd weight."""
+    draft = functools.partial(_lowest_bit, request)
+    return without_counter("linear", _sweep(request), draft, adapts=True)._replace(evaluation=None)
+
+
+def _lowest_bit(request: Request) -> Draft:
+    inputs, spare = loose_inputs(request)
+    if (output := next(iter(request.outputs or spare), None)) is None:
+        raise NoRoom
+    odd = [site for site, weight in zip(inputs, request.weights, strict=True) if weight % 2]
+    flipped = request.offset % 2 == 1
+    operations = compact.parity(odd, flipped, output, None, request.device)
+    stage = Stage("gather the parity", operations, [xor(odd, [output]), *negation([output]) * flipped])
+    return finished([stage], Layout(request.device, inputs, ()), inputs, Ends(None, (output,)), ())
+
+
+def _sweep(request: Request) -> Cost:
+    """Return the cost of gathering one parity along a tree, there and back."""
+    n = request.n
+    reach = (n - 1).bit_length() if request.device.all_to_all else diamond_radius(n + 1)
+    odd = sum(count for weight, count in request.tally if weight % 2)
+    return Cost(0, 2 * reach + _SPARE_LAYERS, 2 * n + _SPARE_CZS, max(0, 2 * odd - 1))
+
+
 def _by_parity(oracle: Oracle) -> np.ndarray | None:
     """Each function's values for an even and an odd sum, if that is all that it turns on."""
     if steps := oracle.steps:
         return np.full((1, 2), steps[0]) if tables.is_constant(steps) else None
-    if tables.period_bits(oracle.values) > 1:
+    if oracle.period_bits > 1:
         return None
     return oracle.values[:, [0, min(1, oracle.values.shape[1] - 1)]]
 
 
 def _cost(request: Request, values: np.ndarray) -> Cost:
     """A sweep along a tree, there and back, for each parity that has to be gathered."""
-    n, oracle = request.n, request.oracle
+    oracle = request.oracle
     assert oracle is not None
-    reach = (n - 1).bit_length() if request.device.all_to_all else diamond_radius(n + 1)
     parities = int((values[:, 0] != values[:, 1]).sum())
     sweeps = parities * (oracle.controlled or not oracle.phase)
     extra = _TOFFOLI * len(values) * (oracle.controlled and not oracle.phase)
-    depth, czs = 2 * reach + _SPARE_LAYERS, 2 * n + _SPARE_CZS
+    _, depth, czs, operations, *_ = _sweep(request)
     t_count = _T_OF_A_WHOLE_TOFFOLI * sweeps * (oracle.controlled and not oracle.phase)
-    return Cost(0, sweeps * depth + extra, sweeps * czs + extra, sweeps * n).plus(TCost(t_count, t_count))
+    cost = Cost(0, sweeps * depth + extra, sweeps * czs + extra, sweeps * operations)
+    return cost.plus(TCost(t_count, t_count))
 
 
 def _drafted(request: Request, values: np.ndarray) -> Draft:

@@ -61,8 +61,8 @@ def turning(
     curve = spectrum.curve_of(request.oracle, request.runs)
     weights = {site: a for site, a in zip(inputs, request.weights, strict=True) if a and slopes.any()}
 
-    def each(share: float) -> list[cirq.Operation]:
-        turns = {a: curve.combined(slopes * a * share) for a in set(weights.values())}
+    def each(divisor: int) -> list[cirq.Operation]:
+        turns = {a: curve.combined(slopes * a / divisor) for a in set(weights.values())}
         return [op for site, a in weights.items() for op in phase(site, turns[a])]
 
     if control is None:
@@ -70,7 +70,7 @@ def turning(
     # 2xy = x + y − (x ⊕ y)
     fan_out = [cirq.CNOT(*op.qubits[::-1]) for op in xor_into(control, weights, request.device)]
     alone = phase(control, curve.combined(slopes * sum(weights.values()) / 2))
-    return [*alone, *each(0.5), *fan_out, *each(-0.5), *fan_out]
+    return [*alone, *each(2), *fan_out, *each(-2), *fan_out]
 
 
 def _drafted(request: Request, factors: np.ndarray) -> Draft:

@@ -16,7 +16,7 @@ from gridhwc.counters.line.path import best_path
 from gridhwc.counters.method import Candidate
 from gridhwc.counters.request import NoRoom, Request
 from gridhwc.counters.siting import free_sites, loose_inputs
-from gridhwc.devices import Site
+from gridhwc.devices import Device, Site
 from gridhwc.devices.calibration import Losses
 from gridhwc.evaluations.ends import Ends, placed_ends
 from gridhwc.evaluations.uncounted import in_one_stage, without_counter
@@ -80,13 +80,16 @@ def price(request: Request, network: pairs.Network) -> tuple[float, ...]:
     """By the request's objective: the less, the better."""
     depth, count = pairs.figures(network)
     if request.objective == "fidelity":
-        losses = _losses(request.device)
+        losses = _losses(request.device, id(request.device))
         idling = depth * sum(map(losses.of_layer, dict.fromkeys(itertools.chain(*network))))
         return sum(itertools.starmap(losses.of_gate, network)) + idling, count, depth
     return (depth, count) if request.objective == "depth" else (count, depth)
 
 
-_losses = functools.lru_cache(maxsize=1)(Losses)
+@functools.lru_cache(maxsize=1)
+def _losses(device: Device, _identity: int) -> Losses:
+    """Equal devices may differ in their gate times, so the cache goes by identity too."""
+    return Losses(device)
 
 
 def _drafted(request: Request, factors: np.ndarray) -> Draft:

@@ -27,12 +27,15 @@ from gridhwc.layout import Patch
 
 
 class _Split(NamedTuple):
-    """The angle as slope × sum, and a `rest` on the sum's low `bits`, whose gates have these `turns`."""
+    """The angle as slope × sum, and a `rest` on the sum's low `bits`, whose gates have these `turns`.
+
+    A rest that is a `Quadratic` has its `exact` factors too."""
 
     slopes: np.ndarray
     bits: int
     rest: spectrum.Parities
     turns: Mapping[int, Angle]
+    exact: np.ndarray | None
 
 
 def candidate(request: Request, counter: Candidate | None) -> Candidate | None:
@@ -51,7 +54,9 @@ def candidate(request: Request, counter: Candidate | None) -> Candidate | None:
             tuple(1 << bit for bit in range(split.bits)),
             phase=True,
             controlled=counted.ends.control is not None,
-            angles=curve.radians(spectrum.values_of(split.rest, split.bits)),
+            angles=curve.radians(spectrum.values_of(split.rest, split.bits))
+            if split.exact is None
+            else curve.quadratic(split.exact, 1 << split.bits),
         )
         return [Stage("rotate", operations, [counted.ends.effect(claim, counted.register)])], ()
 
@@ -85,7 +90,7 @@ def _split(request: Request, low_bits: bool) -> _Split:
     assert found is not None
     rest = spectrum.parities(found[1], bits)
     turns = spectrum.exponents(curve, spectrum.controlled(rest, bits) if controlled else rest)
-    return _Split(found[0], bits, rest, turns)
+    return _Split(found[0], bits, rest, turns, found[1].exact)
 
 
 def _rotations(
@@ -112,7 +117,7 @@ def _network(operations: Sequence[cirq.Operation]) -> pairs.Network:
 def _with_slope(request: Request, curve: spectrum.Curve, slopes: np.ndarray, draft: Draft) -> Draft:
     layout = draft.layout
     inputs, ends = layout.inputs, Ends(layout.control, ())
-    angles = curve.radians(np.outer(slopes, np.arange(curve.sums[-1] + 1)))
+    angles = curve.quadratic(np.array([0 * slopes, slopes, 0 * slopes]), int(curve.sums[-1]) + 1)
     effect = ends.effect(dataclasses.replace(request.claim, angles=angles), inputs)
     stage = Stage("turn each input", one_qubit.turning(request, slopes, inputs, ends.control), [effect])
     return finished([stage, *draft.stages], layout, inputs, ends, layout.ancillas)

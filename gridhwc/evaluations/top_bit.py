@@ -8,7 +8,6 @@ import numpy as np
 
 from gridhwc.circuits.cost import Cost, of_weights
 from gridhwc.circuits.stages import Stage
-from gridhwc.claims import tables
 from gridhwc.claims.effects import phases
 from gridhwc.claims.tables import Oracle
 from gridhwc.counters.draft import Draft
@@ -52,8 +51,9 @@ def _as_top_bit(oracle: Oracle) -> tuple[int, int, np.ndarray] | None:
             return None
         bits = (max(changes[0], steps.size - changes[0]) - 1).bit_length() + 1
         return bits, (1 << bits - 1) - changes[0], np.array([[steps[0], not steps[0]]])
-    if not (top := tables.as_top_bit(given := oracle.values)):
+    if not (top := oracle.top_bit):
         return None
+    given = oracle.values
     varies = given.any(axis=1) != given.all(axis=1)
     return *top, np.array([given[:, 0], given[:, 0] ^ varies]).T
 

@@ -2,7 +2,6 @@
 
 import functools
 import itertools
-from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import cirq
@@ -103,8 +102,8 @@ def cost(values: np.ndarray, oracle: Oracle, all_to_all: bool) -> Cost:
         if gates <= 1 and tables.is_affine(row):
             czs += gates * (bits if all_to_all else _CZS_TO_REACH_A_BIT)
         else:
-            angles = Counter(tables.parity_phases(row).values())
-            least += (terms := angles.total() << gates)
+            angles = tables.phase_counts(row)
+            least += (terms := sum(angles.values()) << gates)
             # Each further qubit halves the angles, doubles the parities, and has a turn of its own.
             halved = of_turns((angle / (1 << gates), count << gates) for angle, count in angles.items())
             turns = turns.then(halved, of_any_turns((1 << gates) - 1))

@@ -10,6 +10,7 @@ import sympy
 
 from gridhwc.circuits.stages import PackedStage
 from gridhwc.claims.claim import Claim
+from gridhwc.claims.long_angles import has_symbols, resolved
 
 # Each round draws every symbol from one span. Roots and logarithms are real in the first.
 SPANS = ((0.1, 1.0), (-3.0, -0.1), (1.0, 7.0))
@@ -62,9 +63,9 @@ class Values(cirq.ParamResolver):
         return math.pow(*parts) if isinstance(formula, sympy.Pow) else float(formula.func(*parts))
 
     def in_claim(self, claim: Claim) -> Claim:
-        if not any(isinstance(angle, sympy.Expr) for angle in claim.angles):
+        if not has_symbols(claim.angles):
             return claim
-        return dataclasses.replace(claim, angles=tuple(map(self.value_of, claim.angles)))
+        return dataclasses.replace(claim, angles=resolved(claim.angles, self.value_of))
 
     def in_stage(self, stage: PackedStage) -> PackedStage:
         effects = (

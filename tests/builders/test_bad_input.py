@@ -14,7 +14,7 @@ Q = cirq.GridQubit
 LINE = nx.path_graph(Q.rect(1, 9))
 
 
-@pytest.mark.parametrize("n", [0, -3, 2.5, 3.0, "7", None, True, float("nan")])
+@pytest.mark.parametrize("n", [0, -3, 2.5, "7", None, True, float("nan")])
 def test_n_must_be_a_positive_whole_number(n):
     with pytest.raises(GridhwcError, match="whole number, 1 or more"):
         hamming_weight(n)
@@ -62,7 +62,7 @@ def test_numpy_values_and_generators_are_welcome():
         (lambda: weighted_sum([100] * 20, device="rainbow"), "fits is 12, taking the weights in order"),
         (lambda: hamming_weight(10**12), "max_operations"),
         (lambda: hamming_weight([Q(0, 0), Q(10**7, 10**7)]), "max_operations"),
-        (lambda: weighted_sum([2**3000], method="fourier"), "max_operations"),
+        (lambda: weighted_sum([2**300], method="fourier"), "max_operations"),
     ],
 )
 def test_names_the_cause(call, message):

@@ -73,7 +73,7 @@ def test_a_block_on_willow_modulo_four():
     assert verify(built, trials=1).ok
 
 
-@pytest.mark.parametrize("modulus", [3, 1, 0, -4, 4.0, True, "4"])
+@pytest.mark.parametrize("modulus", [3, 1, 0, -4, 4.5, True, "4"])
 def test_a_modulus_is_a_power_of_two(modulus):
     with pytest.raises(GridhwcError, match="modulus must be"):
         hamming_weight(4, modulus=modulus)

@@ -154,7 +154,7 @@ def test_all_to_all_counts_in_place(method):
     [
         ({"method": "blocked", "block_size": 1}, "from 2 to 9"),
         ({"method": "blocked", "block_size": 10}, "from 2 to 9"),
-        ({"method": "blocked", "block_size": 2.0}, "from 2 to 9"),
+        ({"method": "blocked", "block_size": 2.5}, "whole number"),
         ({"method": "tour", "block_size": 3}, 'takes no block_size.\n.*method="blocked"'),
         ({"method": "tour", "device": ALL}, 'grids only.\nUse method="fourier" or'),
         ({"method": "carry-save", "device": ALL, "max_ancillas": 6}, "Raise it to 7 or more"),

@@ -23,7 +23,7 @@ def test_a_shared_source_moves_on(kind):
     assert tosses(source) != tosses(source)
 
 
-@pytest.mark.parametrize("bad", [-1, 2.5, 0.0, "3", True])
+@pytest.mark.parametrize("bad", [-1, 2.5, "3", True])
 def test_bad_seeds_and_repetitions_are_refused(bad):
     with pytest.raises(GridhwcError, match="repetitions must be a whole number"):
         ClusterSimulator().run(COIN, repetitions=bad)
