@@ -40,6 +40,10 @@ _FEWEST_OPERATIONS = 64
 _LARGEST_VECTOR = 24
 # The tableau of more qubits than this takes over 1 GiB, which a file may not ask for.
 _LARGEST_TABLEAU = 46_000
+# That of more than this takes about 30 GiB, which no circuit may ask for.
+_WIDEST_RUN = 250_000
+# A batch does not grow past so many bits, inputs × cases, nor all of a sample past the second number.
+_BATCH_BITS, _SAMPLE_BITS = 1 << 24, 1 << 29
 
 # A measured construction with more qubits is checked stage by stage first.
 _LARGEST_MEASURED_RUN = 12
@@ -155,6 +159,8 @@ class Planner:
             more = (Run(functools.partial(dense, each)) for each in self._aimed())
             yield Plan(STATE_VECTOR, runs, more, measured)
             return
+        if qubits > _WIDEST_RUN:
+            raise CannotSimulate(f"A whole run holds {_WIDEST_RUN:,} qubits, and this has {qubits:,}.")
         if self.budget is not None and qubits > _LARGEST_TABLEAU:
             raise CannotSimulate(
                 f"The file has {qubits:,} qubits, and over {_LARGEST_TABLEAU:,} take more than 1 GiB. "
@@ -208,7 +214,7 @@ class Planner:
         if self.trials is None:
             # A wider batch costs far less than another trial.
             needed = math.ceil(len(agenda) / count * _RANDOM_SHARE / (_RANDOM_SHARE - 1))
-            batch = min(max(batch, needed), shape.largest_batch)
+            batch = max(batch, min(needed, shape.largest_batch, _BATCH_BITS // len(task.free)))
         share = min(batch - batch // _RANDOM_SHARE, len(agenda))
 
         def cases(index: int) -> np.ndarray:
@@ -219,6 +225,7 @@ class Planner:
             return self._run(trial, np.hstack(batches), self._draws(index))
 
         enough = math.ceil(len(agenda) / share) if share and self.trials is None else count
+        enough = min(enough, _SAMPLE_BITS // (batch * len(task.free)))
         first = [cases(index) for index in range(count)]
         rare, doubt = witnesses(task, self.weights, first, rng)
         more = (run(index, cases(index)) for index in range(count, enough))

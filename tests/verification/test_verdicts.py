@@ -179,3 +179,16 @@ def test_only_the_gates_are_not_real(tmp_path):
     for each in (circuit, path):
         report = verify(each, inputs=[0], angle=[0, 0])
         assert report.ok and len(report.symbols) == 2
+
+
+def test_a_sample_of_many_inputs_keeps_to_its_memory(monkeypatch):
+    monkeypatch.setattr(plans, "_BATCH_BITS", 2000 * 256)
+    monkeypatch.setattr(plans, "_SAMPLE_BITS", 2000 * 256 * 5)
+    report = verify(cirq.Circuit(), inputs=cirq.LineQubit.range(2000), angle=[0] * 2001)
+    assert report.ok and report.trials == 5 and report.inputs <= 256 * 5
+    assert report.weights_tried < report.weights_total
+
+
+def test_a_run_that_is_too_wide_is_not_checked(monkeypatch):
+    monkeypatch.setattr(plans, "_WIDEST_RUN", 30)
+    assert "holds 30 qubits, and this has 31" in of_nothing([1] * 30, "majority").obstacle
