@@ -2,7 +2,7 @@
 
 import enum
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import cirq
 import numpy as np
@@ -255,7 +255,7 @@ class _Writer:
         a, b = pair
         swap = [cirq.CNOT(a, b), cirq.CNOT(b, a), cirq.CNOT(a, b)]
         steps, phase = (swap, 0) if gate == cirq.SWAP else in_czs(gate(a, b))
-        parts = [(self._spelled(op.gate), tuple(map(pair.index, op.qubits))) for op in steps]
+        parts = [(self._spelled(cast(cirq.Gate, op.gate)), tuple(map(pair.index, op.qubits))) for op in steps]
         body = [Call(part.name, part.angles, qubits) for part, qubits in parts]
         name = self._names.setdefault(tuple(body), f"gate{len(self._names)}")
         if self.definitions.get(own := known.get(gate, name), body) == body:
@@ -285,7 +285,7 @@ def _key_and_value(term: sympy.Basic) -> tuple[str, int]:
 
 
 @gate_cache
-def _is_own_inverse(gate: cirq.Gate) -> bool:
+def _is_own_inverse(gate: Any) -> bool:
     """Whether its square is the identity up to a phase, which under a classical condition is global."""
     if isinstance(gate, cirq.WaitGate) or not cirq.has_unitary(gate):
         return False
