@@ -47,7 +47,7 @@ def distance_from_claim(construction, circuit=None, seed=0):
     """How far Cirq's simulator ends from the claim, for a random state of all the qubits that are free, and
     random values of any symbols."""
     c, claim, rng = construction, construction.claim, np.random.default_rng(seed)
-    circuit = c.circuit if circuit is None else circuit
+    edited, circuit = circuit is not None, c.circuit if circuit is None else circuit
     names = cirq.parameter_names(circuit).union(*map(cirq.parameter_names, claim.angles))
     numbers = {name: rng.uniform(0.1, 3) for name in sorted(names)}
     circuit = cirq.resolve_parameters(circuit, numbers)
@@ -74,8 +74,9 @@ def distance_from_claim(construction, circuit=None, seed=0):
     start, expected = (after, before) if claim.inverse else (before, after)
     simulator = cirq.Simulator(dtype=np.complex128, split_untangled_states=False)
     found = simulator.simulate(circuit, qubit_order=order, initial_state=start).final_state_vector
-    overlap = np.vdot(expected, found)
-    return np.linalg.norm(found - expected * np.exp(1j * np.angle(overlap)))
+    if c.gate_set or c._measures or c.error_bound or edited:  # These need not keep the global phase.
+        expected = expected * np.exp(1j * np.angle(np.vdot(expected, found)))
+    return np.linalg.norm(found - expected)
 
 
 def _number(angle, numbers):

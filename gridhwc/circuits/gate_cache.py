@@ -34,12 +34,12 @@ class _Itself:
         return isinstance(other, _Itself) and other.value is self.value
 
 
-def gate_key(gate: Any) -> Hashable:
+def gate_key(gate: Any) -> Any:
     """Return a key that two gates share only if either can stand for the other, phase and all.
 
     A user's own gate gets a new key each time, since it may have changed.
     """
-    kind: Any = type(gate)
+    kind = type(gate)
     if kind in _POWERS:
         exponent = gate._exponent
         return kind, exponent, type(exponent), gate._global_shift, getattr(gate, "_dimension", 2)

@@ -17,7 +17,7 @@ _WIDEST_MODULUS = 1024
 
 @dataclasses.dataclass(frozen=True, repr=False)
 class Claim:
-    """A map that depends on the sum S = Σ weights[i]·x[i], and is exact up to one global phase.
+    """A map that depends on the sum S = Σ weights[i]·x[i].
 
     A counter is |x>|0> → |x>|S>, top bit first, or with `inverse` the way back. With a negative weight S is
     in two's complement, and with a `modulus` only its low bits are written.

@@ -93,7 +93,7 @@ def _drafted(request: Request, values: np.ndarray) -> Draft:
             adding = compact.xor_into(nearest, set(odd) - {nearest}, device)
             operations += [*adding, *compact.evaluate(row, [nearest], target, ends.control, device), *adding]
             continue
-        operations += compact.evaluate(row[:1], [], target, ends.control, device)
+        operations += compact.evaluate(row[[0, 0]], inputs[:1], target, ends.control, device)
         if odd:
             operations += compact.parity(odd, False, target, ends.control, device)
     return in_one_stage(request, "evaluate", operations, inputs, ends)

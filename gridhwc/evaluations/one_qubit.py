@@ -80,8 +80,6 @@ def _drafted(request: Request, factors: np.ndarray) -> Draft:
         raise NoRoom
     ends = placed_ends(request, spare)
     operations = turning(request, factors[1], inputs, ends.control)
-    if ends.control is not None:
-        operations += phase(
-            ends.control, spectrum.curve_of(request.oracle, request.runs).combined(factors[0])
-        )
+    constant = spectrum.curve_of(request.oracle, request.runs).combined(factors[0])
+    operations += ends.constant_phase(constant, inputs[0])
     return in_one_stage(request, "turn each input", operations, inputs, ends)

@@ -23,6 +23,7 @@ from gridhwc.evaluations.counted import Counted, around_counter
 from gridhwc.evaluations.ends import Ends, finished
 from gridhwc.evaluations.pairs import price
 from gridhwc.gadgets import compact, pairs
+from gridhwc.gadgets.phase import global_phase
 from gridhwc.layout import Patch
 
 
@@ -50,6 +51,8 @@ def candidate(request: Request, counter: Candidate | None) -> Candidate | None:
             _rotations(request, split, counted.register, counted.ends),
             key=lambda ops: price(request, _network(ops)),
         )
+        if counted.ends.control is None:
+            operations += global_phase(counted.register[0], curve.combined(split.rest[0]))
         claim = Claim(
             tuple(1 << bit for bit in range(split.bits)),
             phase=True,

@@ -1,7 +1,7 @@
 """The evaluation `top-bit`: count from an offset, so that the function is one bit of the sum."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -13,11 +13,10 @@ from gridhwc.claims.tables import Oracle
 from gridhwc.counters.draft import Draft
 from gridhwc.counters.method import Candidate
 from gridhwc.counters.request import Request
-from gridhwc.devices import Site
 from gridhwc.evaluations.compact import on_parities
 from gridhwc.evaluations.counted import Counted, around_counter
 from gridhwc.gadgets import compact
-from gridhwc.gadgets.phase import phase_each, scaled
+from gridhwc.gadgets.phase import global_phase, phase_each, scaled
 from gridhwc.layout import Patch
 
 # A function of so few bits costs less than the adders of one more.
@@ -34,7 +33,7 @@ def candidate(request: Request, counter: Candidate | None) -> Candidate | None:
         return None
     # Adders reach the top bit by one more AND, where phases would take rotations.
     if oracle.phase and not oracle.controlled and bits > 1 and not counter.method.halved:
-        return _as_phases(request, counter, bits - 1, offset)
+        return _as_phases(request, counter, bits - 1, offset, int(by_top_bit[0, 0]))
     cost = compact.cost(by_top_bit, oracle, request.device.all_to_all)
 
     def evaluate(counted: Counted) -> tuple[Sequence[Stage], tuple[Patch, ...]]:
@@ -58,25 +57,22 @@ def _as_top_bit(oracle: Oracle) -> tuple[int, int, np.ndarray] | None:
     return *top, np.array([given[:, 0], given[:, 0] ^ varies]).T
 
 
-def _as_phases(request: Request, counter: Candidate, low_bits: int, offset: int) -> Candidate:
+def _as_phases(request: Request, counter: Candidate, low_bits: int, offset: int, at_zero: int) -> Candidate:
     """A sign needs only the bits below the top one. The sum less those is a multiple of 2^low_bits, so half a
     turn for each such multiple is the sign: a phase on each input, and on each of those bits."""
-    unit = Fraction(1, 1 << low_bits)
-
-    def turning(name: str, angles: Mapping[Site, Fraction | float]) -> Stage:
-        return Stage(name, phase_each(angles), [phases(angles)])
+    unit, offset = Fraction(1, 1 << low_bits), offset % (1 << low_bits)
 
     def evaluate(counted: Counted) -> tuple[list[Stage], tuple[Patch, ...]]:
-        return [turning("evaluate", {site: -unit * 2**bit for bit, site in enumerate(counted.register)})], ()
+        angles = {site: -unit * 2**bit for bit, site in enumerate(counted.register)}
+        return [Stage("evaluate", phase_each(angles), [phases(angles)])], ()
 
     def draft(inner: Candidate) -> Draft:
         stages, layout, _ = inner.draft()
         angles = scaled(dict(zip(layout.inputs, request.weights, strict=True)), unit)
-        return Draft([turning("turn the inputs", angles), *stages], layout)
+        operations = [*phase_each(angles), *global_phase(layout.inputs[0], unit * offset + at_zero)]
+        return Draft([Stage("turn the inputs", operations, [phases(angles)]), *stages], layout)
 
     turns = of_weights(request.tally, [low_bits]).then(of_weights([(1, 1)], range(1, low_bits + 1)))
     free = Cost(0, 0, 0, 0).plus(turns)
-    inner = around_counter(
-        request, counter, "top-bit", free, evaluate, low_bits, offset % (1 << low_bits), reads_inputs=False
-    )
+    inner = around_counter(request, counter, "top-bit", free, evaluate, low_bits, offset, reads_inputs=False)
     return inner._replace(draft=functools.partial(draft, inner))
