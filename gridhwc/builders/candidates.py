@@ -27,7 +27,7 @@ _MOST_SEARCHED = 4000
 _T_GATES_OF_A_ROTATION, _FEW_OPERATIONS = 10**15, 60
 # A Fourier count grows with the square of the sum's bits. Beyond the first figure, "auto" takes adders
 # wherever it may, and any other count needs the caller's leave. Beyond the second, even costing is slow.
-WIDEST_FOURIER, _WIDEST_SUM = 128, 2048
+WIDEST_FOURIER, _WIDEST_SUM = 128, 1536
 
 
 def candidates(request: Request) -> list[Candidate]:
@@ -193,4 +193,6 @@ def drafted(request: Request, candidate: Candidate) -> Draft:
     sites, ancillas = request.device.sites, candidate.cost.ancillas
     if sites is not None and (ancillas or request.oracle) and request.named_qubits + ancillas > len(sites):
         raise NoRoom
+    if sites is not None and request.oracle:  # A long table may fit on a chip, and yet not in memory.
+        require_size(candidate.cost.operations, request.max_operations or MAX_OPERATIONS)
     return candidate.draft()

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, Unpack
 
 from gridhwc.builders import choosing
-from gridhwc.builders.candidates import candidates, floor, leading
+from gridhwc.builders.candidates import WIDEST_FOURIER, candidates, floor, leading
 from gridhwc.builders.checking import Options, checked_request, require_known
 from gridhwc.builders.jobs import checked_oracle, checked_phase, checked_runs
 from gridhwc.builders.no_room import no_room
@@ -24,6 +24,7 @@ from gridhwc.errors import brief, problem, whole_number
 _COUNTED_UP_TO = 2500
 _ADAPTING_COUNTED_UP_TO = 12_000
 _EVALUATION_COUNTED_UP_TO = 100_000
+_HINDERED_COUNTED_UP_TO = 200_000
 # An evaluation's own formula is the loosest, and matters once it is this small a part of the depth.
 _LOOSE_PART = 20
 _LARGEST = 10**8
@@ -44,7 +45,8 @@ class Estimate:
     Unless `exact`, the CZ figures are upper bounds, at most 15% high. So are `t_count`, `t_depth` and
     `rotations`, with more slack: where all weights are 1, T gates and rotations together are at most twice
     the true number plus 20, and `t_depth` four times plus 20. That leaves out an oracle whose named counter
-    cancels against its inverse. The other figures are always exact.
+    cancels against its inverse. With weights or obstacles, the bounds are only rough beyond 200,000
+    operations or a sum of 128 bits. The other figures are always exact.
 
     Attributes:
         n: The number of inputs.
@@ -175,8 +177,10 @@ def _estimates(request: Request, by_ancillas: bool = True) -> Iterator[_Ranked]:
 def _must_be_built(request: Request, candidate: Candidate) -> bool:
     """Whether its formulas are too loose: on a chip, among obstacles, or for a small circuit."""
     method, cost = candidate.method, candidate.cost
-    if request.device.sites is not None or (method.adapts and not request.plain):
+    if request.device.sites is not None:
         return True
+    if method.adapts and not request.plain:
+        return cost.operations <= _HINDERED_COUNTED_UP_TO and request.width <= WIDEST_FOURIER
     if candidate.evaluation is None:
         return not cost.exact and cost.operations <= (
             _ADAPTING_COUNTED_UP_TO if method.adapts else _COUNTED_UP_TO
@@ -195,6 +199,8 @@ def _gathers_every_input(request: Request) -> bool:
 
 def _estimate(request: Request, candidate: Candidate) -> _Ranked:
     cost, built = candidate.cost, None
+    if candidate.method.adapts and not request.plain:
+        cost = cost._replace(exact=False)
     if _must_be_built(request, candidate):
         built = choosing.build(request, candidate)
         depth, czs = built._lowered("cz")._cost

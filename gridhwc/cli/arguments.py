@@ -106,7 +106,7 @@ _QUBIT = rf"{_SITE}|([0-9]{{1,18}})"  # A site, or the chip's own number for one
 def number(text: str) -> Any:
     """An int where the text is one. Anything else is left for the library to refuse in its own words."""
     try:
-        return int(text)
+        return int(re.sub(r"(?<=[0-9])\.0*$", "", text))
     except ValueError:
         return text
 

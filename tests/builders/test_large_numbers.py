@@ -86,9 +86,14 @@ def test_refusals(call, message):
 
 
 @pytest.mark.long
-def test_a_long_table_is_costed_without_listing_its_parities():
+@pytest.mark.parametrize("device", [None, "willow"])
+def test_a_long_table_is_costed_without_listing_its_parities(device):
     with pytest.raises(GridhwcError, match="max_operations"):
-        symmetric_oracle(3, "mod:3", weights=[10**7, 7, -500001])
+        symmetric_oracle(3, "mod:3", weights=[10**7, 7, -500001], device=device)
+
+
+def test_a_wide_sum_is_estimated_by_formula():
+    assert not gridhwc.estimate(2, weights=[2**300, 1], max_ancillas=0).exact
 
 
 @pytest.mark.parametrize("kind", [float, np.float32, np.float64, Fraction, sympy.Float])
