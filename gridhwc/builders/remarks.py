@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator
 
 from gridhwc.claims import spectrum
+from gridhwc.claims.angles import largest_factor
 from gridhwc.claims.claim import sum_range
-from gridhwc.claims.long_angles import Quadratic, held
+from gridhwc.claims.long_angles import held
 from gridhwc.claims.tables import is_constant
 from gridhwc.claims.turns import UNNOTICED
 from gridhwc.construction.construction import Construction
@@ -59,11 +60,7 @@ def _roundings(request: Request) -> Iterator[str]:
             f"The angles are so large that their floats are rounded, by about {oracle.rounding:.0e} rad. The "
             "circuit applies their quadratic without that rounding. Factors that are Fractions avoid it."
         )
-    if isinstance(angles, Quadratic):
-        factors = list(angles.largest()[1:])
-    else:
-        factors = [abs(row).max() for term, row in oracle.terms.items() if term != 1]
-    if (blur := math.ulp(max(factors, default=0))) > UNNOTICED:
+    if (blur := math.ulp(largest_factor(angles))) > UNNOTICED:
         yield (
             f"A symbol's factor is so large that floats hold the angle only to about {blur:.0e} rad times "
             "the symbol. Unless its values are small, build with a number in its place."

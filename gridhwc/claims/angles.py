@@ -12,7 +12,7 @@ import numpy as np
 import sympy
 
 from gridhwc.claims.long_angles import Angle as Angle
-from gridhwc.claims.long_angles import Quadratic, Scattered
+from gridhwc.claims.long_angles import Quadratic, Scattered, held
 from gridhwc.claims.tally import Runs, most_sums, reachable
 from gridhwc.claims.tracing import multiplied_out as multiplied_out
 from gridhwc.claims.tracing import split, traced
@@ -214,3 +214,12 @@ def terms_of(angles: Sequence[Angle]) -> Terms:
     if not all(np.isfinite(factors).all() for factors in terms.values()):
         raise problem("A factor of the angle is too large for a float.", "Scale the angle down.")
     return {term: factors for term, factors in terms.items() if factors.any()}
+
+
+def largest_factor(angles: Sequence[Angle]) -> float:
+    """Return a bound on the numbers that multiply symbols, or 0 if there are no symbols."""
+    if isinstance(angles, Quadratic):
+        return float(angles.largest()[1:].max(initial=0))
+    return max(
+        (float(abs(row).max()) for term, row in terms_of(held(angles)).items() if term != 1), default=0
+    )

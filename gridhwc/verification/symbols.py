@@ -9,11 +9,21 @@ import cirq
 import sympy
 
 from gridhwc.circuits.stages import PackedStage
+from gridhwc.claims.angles import largest_factor
 from gridhwc.claims.claim import Claim
 from gridhwc.claims.long_angles import has_symbols, resolved
+from gridhwc.claims.turns import LARGE
 
 # Each round draws every symbol from one span. Roots and logarithms are real in the first.
 SPANS = ((0.1, 1.0), (-3.0, -0.1), (1.0, 7.0))
+# The spans shrink no further than this, so that a stray rotation by a bare symbol still shows.
+_SMALLEST_SCALE = 1e-5
+
+
+def spans_for(claim: Claim) -> list[tuple[float, float]]:
+    """Return the spans, scaled down if a symbol's factor is so large that floats would round the angle."""
+    scale = max(_SMALLEST_SCALE, LARGE / max(LARGE, largest_factor(claim.angles)))
+    return [(low * scale, high * scale) for low, high in SPANS]
 
 
 class NotReal(Exception):

@@ -27,7 +27,7 @@ from gridhwc.verification.report import METHODS, STAGES, STATE_VECTOR, Verificat
 from gridhwc.verification.running import first_fault
 from gridhwc.verification.simulation.cluster import CannotSimulate, TooWide
 from gridhwc.verification.subject import COPY_AND_UNDO, Subject, subject_of
-from gridhwc.verification.symbols import SPANS, NotReal, Values
+from gridhwc.verification.symbols import SPANS, NotReal, Values, spans_for
 from gridhwc.verification.trial import REASONS, ROUNDED_ANGLES, Fault
 
 if TYPE_CHECKING:
@@ -139,15 +139,20 @@ def verify(
         budget = _budget_for(subject) if isinstance(subject, str | os.PathLike) else None
         return _checked(Planner(checked, trials, seed, budget, values), method, blank, executor)
 
-    return _at_seeded_values(check, checked, blank) if task.claim.angles else check(checked, None)
+    if not task.claim.angles:
+        return check(checked, None)
+    return _at_seeded_values(check, checked, blank, spans_for(task.claim))
 
 
 def _at_seeded_values(
-    check: Callable[[Subject, Values], VerificationReport], subject: Subject, blank: VerificationReport
+    check: Callable[[Subject, Values], VerificationReport],
+    subject: Subject,
+    blank: VerificationReport,
+    spans: list[tuple[float, float]],
 ) -> VerificationReport:
     """A phase is checked once for each set of values, or just once if no symbol turns up."""
     total = dataclasses.replace(blank, obstacle="The angles are not real at any of the values tried.")
-    for span in SPANS:
+    for span in spans:
         values = Values(seed=blank.seed, span=span)
         try:
             found = check(subject.at(values), values)

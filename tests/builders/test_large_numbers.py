@@ -121,3 +121,14 @@ def test_a_device_is_not_priced_by_the_gate_times_of_an_equal_one():
     slow = dataclasses.replace(request, device=dataclasses.replace(request.device, durations=durations))
     network = [(cirq.GridQubit(4, 5), cirq.GridQubit(4, 6)), (cirq.GridQubit(4, 6), cirq.GridQubit(4, 7))]
     assert pairs.price(request, network) != pairs.price(slow, network)
+
+
+def test_a_symbolic_penalty_on_prices_verifies_and_a_stray_rotation_does_not():
+    def penalty(w):
+        return GAMMA * (w - 40000) ** 2
+
+    with pytest.warns(UserWarning, match="symbol's factor"):
+        built = weight_phase(ROW, penalty, weights=PRICES)
+    claim = {"inputs": ROW, "angle": penalty, "weights": PRICES}
+    assert verify(built).ok and verify(built.circuit, **claim).ok
+    assert not verify(built.circuit + cirq.rz(GAMMA).on(ROW[0]), **claim).ok
