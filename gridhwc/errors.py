@@ -2,6 +2,7 @@
 
 import contextlib
 import difflib
+import itertools
 import math
 import numbers
 import operator
@@ -10,6 +11,9 @@ import reprlib
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
+
+# The most items that are drawn from a range or a generator, which may be longer than memory holds.
+_MOST_DRAWN = 10_000_000
 
 
 class GridhwcError(ValueError):
@@ -90,7 +94,11 @@ def listed(value: Any, what: str, example: str, *, ordered: bool = True) -> tupl
             "Pass a list, for example sorted(...) of the set.",
             given=brief(value),
         )
-    return tuple(value)
+    if isinstance(value, Collection) and not isinstance(value, range):
+        return tuple(value)
+    if len(items := tuple(itertools.islice(value, _MOST_DRAWN + 1))) > _MOST_DRAWN:
+        raise problem(f"There are too many items in {what}.", f"Pass at most {_MOST_DRAWN:,}.")
+    return items
 
 
 def known_name(value: object, what: str, names: Collection[str], others: str = "") -> str:

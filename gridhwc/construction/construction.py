@@ -16,6 +16,8 @@ from gridhwc.circuits.feedforward import checked_prefix, measures, rekeyed
 from gridhwc.circuits.gate_sets import CLIFFORD_T, GATE_SET_NAMES
 from gridhwc.circuits.phases import DroppedPhase
 from gridhwc.circuits.stages import PackedStage, Stage, couplers_of, undone, unpacked
+from gridhwc.circuits.subcircuits import calls_in
+from gridhwc.circuits.unrolling import Unroller
 from gridhwc.claims.angles import Angle
 from gridhwc.claims.claim import Claim
 from gridhwc.construction import captions, compiling
@@ -147,6 +149,8 @@ class Construction:
     @functools.cached_property
     def resources(self) -> Resources:
         """The cost. Once compiled, the `two_qubit_*` figures are those of the circuit as it stands."""
+        if self._written_out:
+            return self._written_out.resources
         own = self if self.gate_set else self._best(native_gate_sets(self.layout.device) or ["cz"])
         assert own.gate_set is not None
         return counted(
@@ -167,6 +171,8 @@ class Construction:
         Where it measures, its keys are this one's with `inverse_` in front. It brings moved inputs home:
         its `inputs` are this one's `final_inputs`, and its `final_inputs` are this one's `inputs`.
         """
+        if self._written_out:
+            return self._written_out.inverse()
         backward = dataclasses.replace(self, _phase=-self._phase)._repacked(
             undone(self._unpacked(), "inverse"), self.gate_set
         )
@@ -252,12 +258,24 @@ class Construction:
     def _measures(self) -> bool:
         return measures(self._circuit.all_operations())
 
+    @functools.cached_property
+    def _written_out(self) -> Construction | None:
+        """The same without subcircuits, which a loaded file may hold. None if it has none."""
+        if not any(call for op in self._circuit.all_operations() if op.gate is None for call in calls_in(op)):
+            return None
+        parts = self._unpacked()
+        rows = Unroller(keep_gates=True, compiling=True).moments(part.operations for part in parts)
+        flat = (part._replace(operations=row) for part, row in zip(parts, rows, strict=True))
+        return dataclasses.replace(self._repacked(flat, None), gate_set=self.gate_set)
+
     def _unpacked(self) -> list[Stage]:
         if self.stages:
             return unpacked(self._circuit, self.stages)
         return [Stage("", list(self._circuit.all_operations()), ())]
 
     def _lowered(self, gate_set: str) -> Construction:
+        if self._written_out:
+            return self._written_out._lowered(gate_set)
         if gate_set == self.gate_set:
             return self
         if gate_set not in self._compiled:

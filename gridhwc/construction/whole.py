@@ -70,7 +70,7 @@ def resources_of(
     >>> resources_of(cirq.Circuit(cirq.SWAP(*cirq.GridQubit.rect(1, 2)))).cz_count
     3
     """
-    listing = from_qiskit(circuit) if is_qiskit_circuit(circuit) else Listing(circuit)
+    listing = from_qiskit(circuit, symbols=True) if is_qiskit_circuit(circuit) else Listing(circuit)
     if listing.unfollowed:
         way_out = "Assign its parameters, and write this part as gates."
         raise problem("The circuit cannot be compiled.", way_out, cause=listing.unfollowed[0])

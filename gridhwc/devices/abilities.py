@@ -32,6 +32,8 @@ def angle_fault(device: Device, name: str, angles: Sequence[object]) -> str:
     """What the `Target` or the maker has against this gate's angles, or "".
 
     An angle that is no number passes, since it gets its value later, unless the gate is held to one."""
+    if any(isinstance(angle, float) and not math.isfinite(angle) for angle in angles):
+        return f"{name} runs only at finite angles"
     for bounds in (dict(device.angle_bounds).get(name, ()), RULES[device.maker].angle_bounds.get(name, ())):
         for angle, bound in zip(angles, bounds, strict=False):
             low, high = bound or (-math.inf, math.inf)

@@ -15,6 +15,7 @@ import cirq
 import numpy as np
 
 from gridhwc.circuits.one_qubit import as_gate, matrix_of
+from gridhwc.circuits.symbols import settled
 from gridhwc.devices.sites import is_number
 from gridhwc.errors import brief, problem
 from gridhwc.formats.circuits import Listing
@@ -49,13 +50,16 @@ def is_qiskit_circuit(thing: object) -> TypeGuard[QuantumCircuit]:
 
 
 def from_qiskit(
-    circuit: QuantumCircuit, numbers: Sequence[int] | None = None, every_branch: bool = False
+    circuit: QuantumCircuit,
+    numbers: Sequence[int] | None = None,
+    every_branch: bool = False,
+    symbols: bool = False,
 ) -> Listing:
     """Qubit i comes as the LineQubit of `numbers[i]`, or of i. With `every_branch`, so do the gates that
-    never run, for which a chip must still have a place."""
+    never run, for which a chip must still have a place. With `symbols`, parameters stay symbols."""
     qubits = map(cirq.LineQubit, numbers or range(circuit.num_qubits))
     wires = dict(zip(circuit.qubits, qubits, strict=True)) | {bit: bit for bit in circuit.clbits}
-    reader = _Reader(every_branch)
+    reader = _Reader(every_branch, symbols)
     try:
         for position, instruction in enumerate(circuit.data):
             reader.position = position
@@ -104,8 +108,8 @@ def qubits_named(circuit: QuantumCircuit, given: Iterable[Any], what: str) -> li
 
 
 class _Reader:
-    def __init__(self, every_branch: bool) -> None:
-        self._every_branch = every_branch
+    def __init__(self, every_branch: bool, symbols: bool) -> None:
+        self._every_branch, self._symbols = every_branch, symbols
         self.operations: list[cirq.Operation] = []
         self.positions: list[int] = []
         self.unfollowed: dict[str, None] = {}
@@ -141,6 +145,12 @@ class _Reader:
             self._add(cirq.reset(*qubits), scope.when)
         elif isinstance(op, qiskit.Delay):
             pass  # A scheduled circuit has one on every idle qubit, dead or not.
+        elif self._symbols and instruction.is_standard_gate() and instruction.is_parameterized():
+            if op.name != "u":  # Every other standard gate is defined by U and CNOT in the end.
+                return self._block(op.definition, qubits, scope)
+            theta, phi, lam = (a.sympify() if hasattr(a, "sympify") else a for a in op.params)
+            turns = zip((cirq.Z, cirq.Y, cirq.Z), (lam, theta, phi), strict=True)
+            self._add_gates((axis(*qubits) ** settled(a / np.pi) for axis, a in turns), scope.when)
         elif (gate := self._gates.gate(instruction)) is not None:
             self._add_gates([gate.on(*qubits)], scope.when)
         elif (steps := self._gates.own_meaning(op, qubits)) is not None:

@@ -1,5 +1,6 @@
 """A user's own gates are taken by their meaning, and subcircuits are counted before they are written out."""
 
+import dataclasses
 import math
 
 import cirq
@@ -193,6 +194,32 @@ def test_qiskit_gets_the_global_phase_of_a_whole_circuit():
     np.testing.assert_allclose(
         Operator(gridhwc.to_qiskit(circuit)).data, circuit.unitary([C, B, A]), atol=1e-9
     )
+
+
+def test_unassigned_parameters_cost_what_symbols_do():
+    angles, circuit = qiskit.circuit.ParameterVector("θ", 2), qiskit.QuantumCircuit(3)
+    circuit.rzz(2 * angles[0], 0, 1)
+    circuit.cry(angles[1], 1, 2)
+    circuit.rx(angles[0] + angles[1], 0)
+    found = resources_of(circuit, "fake_manila")
+    assert (found.cz_count, found.rotations, found.t_count) == (4, 4, 0)
+
+
+@pytest.mark.parametrize("gate_set", [None, "cz"])
+def test_a_saved_construction_may_hold_subcircuits(gate_set, tmp_path):
+    built = gridhwc.hamming_weight(2)
+    built = built.compile(gate_set) if gate_set else built
+    call = cirq.FrozenCircuit(cirq.CircuitOperation(built.circuit.freeze()))
+    dataclasses.replace(built, _circuit=call).save(tmp_path / "counter.json")
+    loaded = gridhwc.load(tmp_path / "counter.json")
+    assert loaded.circuit == call and loaded.resources == built.resources
+    assert gridhwc.verify(loaded.inverse()).proof
+
+
+def test_a_range_longer_than_memory_is_refused(monkeypatch):
+    monkeypatch.setattr("gridhwc.errors._MOST_DRAWN", 100)
+    with pytest.raises(gridhwc.GridhwcError, match="too many items in the weights"):
+        gridhwc.weighted_sum(range(10**10))
 
 
 def test_resources_of_a_qiskit_circuit():

@@ -154,6 +154,12 @@ def test_brakets_capabilities_are_read_however_they_are_wrapped(wrap, read):
     assert chip.maker == "IQM" and chip.t1_nanos == pytest.approx(40_000)
 
 
+def test_a_fidelity_type_is_read_in_any_spelling_or_named_as_unknown(read):
+    assert read(capabilities().replace('"READOUT"', '" Readout "')) == read(capabilities())
+    with pytest.warns(UserWarning, match="'TOMOGRAPHY' is unknown"):
+        read(capabilities().replace('"READOUT"', '"TOMOGRAPHY"'))
+
+
 def ions(**more):
     return capabilities("ionq", ("MS", "GPI", "GPI2"), {"fullyConnected": True}, **more)
 

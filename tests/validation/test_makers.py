@@ -184,3 +184,10 @@ def test_a_method_that_cannot_keep_the_rules_is_refused_or_passed_over(tmp_path)
         counter = gridhwc.hamming_weight(1, device=chip("IQM"), dynamic=True)
     counter.save(path := tmp_path / "a.json")
     assert "no cz under" in said(conditioned(first, lambda c: c.cz(0, 1)), gridhwc.load(path).layout.device)
+
+
+@pytest.mark.parametrize("angle", ["nan", "inf"])
+def test_no_chip_runs_an_angle_that_is_not_finite(angle):
+    circuit = pytest.importorskip("qiskit").QuantumCircuit(1)
+    circuit.rz(float(angle), 0)
+    assert "only at finite angles" in str(validate(circuit, "fake_manila", native=True))

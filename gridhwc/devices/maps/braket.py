@@ -1,12 +1,14 @@
 """A chip's capabilities, as Amazon Braket gives them."""
 
 import itertools
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
 from gridhwc.devices.entries import SYMMETRIC, Entry
 from gridhwc.devices.makers import IQM
 from gridhwc.devices.maps.listings import Listing, chance_in, nanos_in, qubit_in, qubits_up_to, require_few
+from gridhwc.errors import brief
 
 # Qiskit's names for Braket's gates. IonQ's GPi2 is √X between turns about Z, which cost nothing.
 _ON_ONE = {
@@ -30,7 +32,7 @@ _TIMES = {
 def from_capabilities(document: dict[str, Any]) -> Listing:
     paradigm, known = document["paradigm"], document.get("standardized") or {}
     schema = (document.get("braketSchemaHeader") or {}).get("name", "").split(".")
-    natives = {name.lower() for name in paradigm.get("nativeGateSet") or ()}
+    natives = {name.strip().lower() for name in paradigm.get("nativeGateSet") or ()}
     on_one = _ON_ONE | {"rx": _RIGETTIS_RX} if "rigetti" in schema else _ON_ONE
     turns = {name for native in natives for name in on_one.get(native, ())}
     qubits, arrows = _connectivity(paradigm)
@@ -83,7 +85,13 @@ def _of_the_whole_chip(
 
 def _measured_by(method: str, qubit: dict[str, Any]) -> list[Any]:
     listed = qubit.get("oneQubitFidelity") or ()
-    return [each for each in listed if (each.get("fidelityType") or {}).get("name", "").endswith(method)]
+    kinds = ["_".join((each.get("fidelityType") or {}).get("name", "").upper().split()) for each in listed]
+    for kind in kinds:
+        if not kind.endswith(("RANDOMIZED_BENCHMARKING", "READOUT")) and "READOUT_ERROR" not in kind:
+            warnings.warn(
+                f"The fidelity type {brief(kind)} is unknown, so its figures are left out.", stacklevel=1
+            )
+    return [each for each, kind in zip(listed, kinds, strict=True) if kind.endswith(method)]
 
 
 def _by_coupler(listed: dict[str, Any]) -> dict[tuple[str | None, frozenset[int]], list[Any]]:
@@ -92,7 +100,7 @@ def _by_coupler(listed: dict[str, Any]) -> dict[tuple[str | None, frozenset[int]
     for key, properties in listed.items():
         pair = frozenset(map(qubit_in, key.split("-")))
         for each in properties["twoQubitGateFidelity"]:
-            found.setdefault((_ON_TWO.get(each["gateName"].lower()), pair), []).append(each)
+            found.setdefault((_ON_TWO.get(each["gateName"].strip().lower()), pair), []).append(each)
     return found
 
 
