@@ -254,7 +254,8 @@ def _described(circuit: cirq.AbstractCircuit, given: dict[str, Any]) -> Task:
         headline = "Each input needs one final site."
         raise problem(headline, "Make the two agree.", inputs=len(inputs), final_inputs=len(final))
     registers = [inputs + control, outputs, ancillas, borrowed]
-    if overwritten := sorted(set(final).intersection(outputs)):
+    beside_result = inputs if given.get("inverse") else final
+    if overwritten := sorted(set(beside_result).intersection(outputs)):
         raise problem(
             "A qubit is named twice: it cannot end as both an input and an output.",
             "If the inputs only move, say where they end with final_inputs=[...].\n"

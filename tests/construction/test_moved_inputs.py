@@ -88,7 +88,7 @@ def test_files(device, tmp_path):
     counter = gridhwc.weighted_sum([1, 2, 1], method="line", move_inputs=True, device=device)
     for built in (counter, counter.inverse().compile()):
         built.save(tmp_path / "a.json")
-        assert json.loads((tmp_path / "a.json").read_text())["version"] == 2
+        assert json.loads((tmp_path / "a.json").read_text())["version"] == (3 if device else 2)
         assert gridhwc.load(tmp_path / "a.json") == built
         assert verify(tmp_path / "a.json").proof
         for version in (2, 3):

@@ -111,7 +111,8 @@ def test_only_the_bits_that_matter_are_counted(n, angle, bits):
 
 def test_a_quadratic_turns_only_bits_and_pairs_of_bits():
     built = gridhwc.weight_phase(31, symbolic_penalty, method="line")
-    assert sum(map(cirq.is_parameterized, built.circuit.all_operations())) == 5 + 10
+    symbolic = filter(cirq.is_parameterized, built.circuit.all_operations())
+    assert sum(not op.gate.global_shift for op in symbolic) == 5 + 10  # Two more carry the global phase.
 
 
 @pytest.mark.parametrize("n", [2, 3, 8])
