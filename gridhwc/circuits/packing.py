@@ -44,7 +44,16 @@ def pack_stages(
             for qubit in op.qubits:
                 ends[qubit] = time + 1
         if ends or any(effect.targets for effect in stage.effects):
-            packed.append(PackedStage(stage.name, tuple(stage.effects), tuple(ends), tuple(ends.values())))
+            packed.append(
+                PackedStage(
+                    stage.name,
+                    tuple(stage.effects),
+                    tuple(ends),
+                    tuple(ends.values()),
+                    stage.undoes,
+                    stage.erases,
+                )
+            )
     in_order = (cirq.Moment.from_ops(*moments[time]) for time in range(len(moments)))
     return cirq.FrozenCircuit.from_moments(*in_order), tuple(packed)
 

@@ -17,18 +17,22 @@ from gridhwc.errors import brief, problem
 # A circuit, or for each of its moments the operations that it comes to.
 Moments = Iterable[Iterable[cirq.Operation]]
 
-# A stage whose name is this and an earlier one's takes that one back, by measurement.
-ERASE = "erase: "
-# Likewise, by running it backwards.
-UNDO = "undo: "
+# These begin the names of stages that take another back: by measurement, and by running it backwards.
+ERASE, UNDO = "erase: ", "undo: "
 
 
 class Stage(NamedTuple):
-    """A stage as a method writes it, before its gates are packed among the others'."""
+    """A stage as a method writes it, before its gates are packed among the others'.
+
+    If it takes another stage back, `undoes` names that stage, and `erases` says whether it measures the
+    other's ANDs away instead of running its gates backwards.
+    """
 
     name: str
     operations: Sequence[cirq.Operation]
     effects: Sequence[Effect]
+    undoes: str | None = None
+    erases: bool = False
 
 
 def backwards(operations: Sequence[cirq.Operation]) -> list[cirq.Operation]:
@@ -73,11 +77,11 @@ def undone(stages: Sequence[Stage], key_prefix: str = "undo") -> list[Stage]:
 
 def _erasures(stages: Sequence[Stage]) -> dict[int, Stage]:
     """A stage and its erasure take each other back. For the index of either, this gives the other."""
-    latest: dict[str, int] = {}
+    latest: dict[str | None, int] = {}
     partners: dict[int, Stage] = {}
     for index, stage in enumerate(stages):
-        if stage.name.startswith(ERASE):
-            if (erased := latest.pop(stage.name.removeprefix(ERASE), None)) is None:
+        if stage.erases:
+            if (erased := latest.pop(stage.undoes, None)) is None:
                 raise problem(
                     "A stage erases another that is not there.",
                     "Build the circuit again.",
@@ -90,23 +94,26 @@ def _erasures(stages: Sequence[Stage]) -> dict[int, Stage]:
 
 def _inverse(stage: Stage, key_prefix: str) -> Stage:
     return Stage(
-        stage.name.removeprefix(UNDO) if stage.name.startswith(UNDO) else UNDO + stage.name,
+        UNDO + stage.name if stage.undoes is None else stage.undoes,
         list(rekeyed(_conjugated(stage.operations), key_prefix))
         if measures(stage.operations)
         else backwards(stage.operations),
         [effect.inverted() for effect in reversed(stage.effects)],
+        stage.name if stage.undoes is None else None,
     )
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
 class PackedStage:
     """A named step of a packed circuit. Stages overlap in time, so each of its `sites` has its own end:
-    the moment after the stage's last gate there."""
+    the moment after the stage's last gate there. `undoes` and `erases` are as for a `Stage`."""
 
     name: str
     effects: tuple[Effect, ...]
     sites: tuple[Site, ...]
     ends: tuple[int, ...]
+    undoes: str | None = None
+    erases: bool = False
 
     def __repr__(self) -> str:
         return f"<Stage {self.name!r}>"
@@ -144,7 +151,10 @@ def unpacked(circuit: Moments, stages: Sequence[PackedStage]) -> list[Stage]:
     for moment, indices in zip(circuit, stage_indices(circuit, stages), strict=True):
         for op, index in zip(moment, indices, strict=True):
             operations[index].append(op)
-    return [Stage(stage.name, ops, stage.effects) for stage, ops in zip(stages, operations, strict=True)]
+    return [
+        Stage(stage.name, ops, stage.effects, stage.undoes, stage.erases)
+        for stage, ops in zip(stages, operations, strict=True)
+    ]
 
 
 def couplers_of(operations: Iterable[cirq.Operation]) -> tuple[Coupler, ...]:

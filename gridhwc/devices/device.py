@@ -5,12 +5,12 @@ from __future__ import annotations
 import dataclasses
 import functools
 import pickle
-from collections import deque
 from collections.abc import Collection, Iterable, Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 import cirq
 
+from gridhwc.devices.breadth_first import breadth_first
 from gridhwc.devices.makers import RULES, Bounds
 from gridhwc.devices.sites import (
     Coupler,
@@ -304,19 +304,17 @@ class Device:
         return [other for other in candidates if self.coupled(site, other)]
 
     def spread(self, start: Site, within: Iterable[Site] | None = None) -> Iterator[tuple[Site, Site]]:
-        """Breadth-first search: each site with the one that it is reached from, `start` with itself."""
-        unseen = None if within is None else dict.fromkeys(site for site in within if site != start)
-        seen, queue = {start}, deque([start])
-        yield start, start
-        while queue and unseen != {}:
-            site = queue.popleft()
-            for other in self.neighbours(site, unseen):
-                if other not in seen:
-                    seen.add(other)
-                    queue.append(other)
-                    if unseen is not None:
-                        del unseen[other]
-                    yield other, site
+        """Yield the sites breadth first, each with the site that it is reached from, `start` with itself."""
+        if within is None:
+            yield from breadth_first([start], self.neighbours)
+            return
+        # On all-to-all, looking only among the sites not yet reached keeps the search linear.
+        unseen = dict.fromkeys(within)
+        for site, source in breadth_first([start], lambda site: self.neighbours(site, unseen)):
+            yield site, source
+            unseen.pop(site, None)
+            if not unseen:
+                return
 
     def pieces(self, sites: Iterable[Site]) -> list[list[Site]]:
         """The connected parts of `sites`, largest first."""

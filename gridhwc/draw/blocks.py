@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from gridhwc.circuits.stages import ERASE, UNDO, PackedStage
+from gridhwc.circuits.stages import PackedStage
 from gridhwc.devices import Site
 from gridhwc.draw import shapes, svg
 from gridhwc.draw.scene import note_on
@@ -20,7 +20,6 @@ from gridhwc.layout import Layout
 _MOST_STEPS, _MOST_WIRES = 8, 12
 _LABELS, _COLUMN, _ROW, _HEAD, _BLOCK = 160, 80, 42, 62, 52
 _ROLES = (CONTROL, INPUT, ANCILLA, BORROWED, OUTPUT)
-_UNDOING = re.compile(f"(?:{UNDO}|{ERASE})(.*)")
 _PAINTS = {
     False: f'fill="#dcedf9" stroke="{INK}" stroke-width="1.2"',
     True: f'fill="#f0f1f3" stroke="{GREY}" stroke-width="1.2" stroke-dasharray="4 3"',
@@ -118,10 +117,9 @@ def _steps(stages: Sequence[PackedStage], patch_of: Mapping[Site, int]) -> list[
     steps: list[_Step] = []
     earlier: set[str] = set()
     for stage in stages:
-        undone = _UNDOING.match(stage.name)
         spans = ({patch_of.get(site) for site in each.sources + each.targets} for each in stage.effects)
         apart = bool(stage.effects) and all(len(patches) == 1 for patches in spans)
-        step = _Step((stage.name,), frozenset(stage.sites), bool(undone and undone[1] in earlier), apart)
+        step = _Step((stage.name,), frozenset(stage.sites), stage.undoes in earlier, apart)
         steps.append(_joined([steps.pop(), step]) if step.undoes and steps[-1].undoes else step)
         earlier.add(stage.name)
     if len(steps) > _MOST_STEPS:

@@ -16,7 +16,7 @@ from gridhwc.counters.method import Candidate
 from gridhwc.counters.pyramid import gates, levels
 from gridhwc.counters.pyramid.gates import CellPlan, Region
 from gridhwc.counters.request import Request
-from gridhwc.gadgets.cells import Load, Step, around
+from gridhwc.gadgets.cells import CrossbarStep, Load, with_undoing
 from gridhwc.gadgets.lookup import Lookup
 
 # The selectors take three steps to set and three to clear; writing to a target is one more.
@@ -72,10 +72,12 @@ def _drafted(request: Request, sizes: tuple[int, ...], values: np.ndarray, ancil
         literals[: len(bits)] = bits
     else:
         copies = [(bit, literal, Fraction(1)) for bit, literal in zip(bits, literals, strict=False)]
-        counting.append(Step("fetch the weight", copies, {}, literals[: len(bits)], literals[: len(bits)]))
+        counting.append(
+            CrossbarStep("fetch the weight", copies, {}, literals[: len(bits)], literals[: len(bits)])
+        )
     rows = range(bits[0][0], lookup.row + 1 + lookup.rows(values))
     plan = CellPlan(
-        around(counting, *lookup.steps(values, literals)),
+        with_undoing(counting, *lookup.steps(values, literals)),
         counter.inputs,
         lookup.targets,
         [

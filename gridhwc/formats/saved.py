@@ -8,7 +8,7 @@ import cirq
 import sympy
 
 from gridhwc.circuits.gate_sets import CLIFFORD_T
-from gridhwc.circuits.stages import ERASE, PackedStage
+from gridhwc.circuits.stages import ERASE, UNDO, PackedStage
 from gridhwc.claims.angles import Angle
 from gridhwc.claims.claim import Claim
 from gridhwc.claims.effects import Effect
@@ -106,7 +106,7 @@ def _version(contents: Contents) -> int:
         device.all_to_all and device.sites,
         contents.gate_set == CLIFFORD_T,
         any(map(is_newer, claims)),
-        any(stage.name.startswith(ERASE) for stage in contents.stages),  # Its `inverse` would be wrong.
+        any(stage.erases for stage in contents.stages),  # Its `inverse` would be wrong.
     )
     return 2 if any(newer) else 1
 
@@ -184,7 +184,8 @@ def _stage_entry(stage: PackedStage) -> dict[str, Any]:
         }
         for effect in stage.effects
     ]
-    return {"name": stage.name, "sites": _points(stage.sites), "ends": stage.ends, "effects": effects}
+    entry = {"name": stage.name, "sites": _points(stage.sites), "ends": stage.ends, "effects": effects}
+    return entry | {"undoes": stage.undoes, "erases": stage.erases}
 
 
 def _stage(entry: dict[str, Any]) -> PackedStage:
@@ -199,7 +200,13 @@ def _stage(entry: dict[str, Any]) -> PackedStage:
         for effect in entry["effects"]
     ]
     ends = dict(zip(_sites(entry["sites"]), _field(entry, "ends", list_of(whole)), strict=True))
-    return PackedStage(_label(entry, "name"), tuple(effects), tuple(ends), tuple(ends.values()))
+    name = _label(entry, "name")
+    # Earlier releases said what a stage undoes only in its name.
+    named = name.partition(": ")[2] if name.startswith((UNDO, ERASE)) else None
+    entry = {"undoes": named, "erases": name.startswith(ERASE)} | entry
+    undoes = None if entry["undoes"] is None else _label(entry, "undoes")
+    erases = _typed(entry, "erases", bool)
+    return PackedStage(name, tuple(effects), tuple(ends), tuple(ends.values()), undoes, erases)
 
 
 def _field(entry: dict[str, Any], key: str, kind: Kind) -> Any:

@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 
 from gridhwc.devices import Site
-from gridhwc.gadgets.conjunction import Fold, Step
+from gridhwc.gadgets.conjunction import Fold, ToffoliStep
 
 # A Toffoli's layers after its later source is ready; and those that a Toffoli of three takes.
 _DELAY, _DELAY_OF_THREE = 2, 5
@@ -23,7 +23,7 @@ def balanced(leaves: Sequence[Site], clean: Iterator[Site]) -> Fold:
     waiting, steps = deque(leaves), []
     while len(waiting) > 2:
         early, late = waiting.popleft(), waiting.popleft()
-        steps.append(Step(next(clean), (late, early)))
+        steps.append(ToffoliStep(next(clean), (late, early)))
         waiting.append(steps[-1].target)
     return Fold(steps, (waiting[0], waiting[1]))
 
@@ -84,6 +84,6 @@ def _fold(children: Mapping[Site, Sequence[Site]], last: tuple[Site, Site]) -> F
     clock: dict[Site, int] = {}
     steps = []
     for site, sources in reversed(list(children.items())):
-        steps.append(Step(site, tuple(sorted(sources, key=lambda source: -clock.get(source, 0)))))
+        steps.append(ToffoliStep(site, tuple(sorted(sources, key=lambda source: -clock.get(source, 0)))))
         steps[-1].run(clock)
     return Fold(steps, last)

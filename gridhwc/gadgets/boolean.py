@@ -14,7 +14,7 @@ from gridhwc.devices import Site
 from gridhwc.devices.device import ALL_TO_ALL, OPEN_GRID
 from gridhwc.errors import listed, problem
 from gridhwc.gadgets import crossbar, monomials, one_hot
-from gridhwc.gadgets.cells import Steps
+from gridhwc.gadgets.cells import CellSteps
 from gridhwc.gadgets.counting import Gadget, gadget_of, on_open_grid
 from gridhwc.gadgets.decoder import scratch_of
 from gridhwc.gadgets.lookup import Lookup
@@ -47,7 +47,7 @@ def boolean_function(
     if dynamic:
         lookup = Lookup(bits, oracle)
         require_size((load := lookup.load(values))["terms"], MAX_OPERATIONS)
-        steps: Steps = lookup.steps(values, lookup.literals)
+        steps: CellSteps = lookup.steps(values, lookup.literals)
         if not all_to_all:
             return on_open_grid(steps, lookup.literals[::-1], lookup.targets, key_prefix)
         site_of = functools.cache(lambda cell: next(spare))

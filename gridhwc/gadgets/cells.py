@@ -20,7 +20,7 @@ from gridhwc.devices import Point
 Hop: TypeAlias = tuple[Point, Point]
 
 
-class Step(NamedTuple):
+class CrossbarStep(NamedTuple):
     """Hadamards on the cells `before`, then phases in half turns, then Hadamards on the cells `after`.
 
     Each of the `crossings` is (the cell that drives a row, the cell that drives a column, the phase).
@@ -31,33 +31,35 @@ class Step(NamedTuple):
     singles: Mapping[Point, Fraction]
     before: Sequence[Point]
     after: Sequence[Point]
+    undoes: str | None = None
 
-    def undone(self) -> "Step":
+    def undone(self) -> "CrossbarStep":
         crossings = [(row, column, -angle) for row, column, angle in self.crossings]
         singles = {cell: -angle for cell, angle in self.singles.items()}
-        return Step(UNDO + self.name, crossings, singles, self.after, self.before)
+        return CrossbarStep(UNDO + self.name, crossings, singles, self.after, self.before, self.name)
 
 
-class Copy(NamedTuple):
+class CopyStep(NamedTuple):
     """A CNOT from the first site of each path to its last. No two paths share a site."""
 
     name: str
     paths: Sequence[Sequence[Point]]
+    undoes: str | None = None
 
-    def undone(self) -> "Copy":
-        return Copy(UNDO + self.name, self.paths)
-
-
-Steps: TypeAlias = Sequence[Step | Copy]
+    def undone(self) -> "CopyStep":
+        return CopyStep(UNDO + self.name, self.paths, self.name)
 
 
-def around(steps: Steps, *middle: Step | Copy) -> list[Step | Copy]:
+CellSteps: TypeAlias = Sequence[CrossbarStep | CopyStep]
+
+
+def with_undoing(steps: CellSteps, *middle: CrossbarStep | CopyStep) -> list[CrossbarStep | CopyStep]:
     return [*steps, *middle, *(step.undone() for step in reversed(steps))]
 
 
-def together(name: str, steps: Sequence[Step]) -> Step:
+def together(name: str, steps: Sequence[CrossbarStep]) -> CrossbarStep:
     """Steps on separate cells, as one."""
-    return Step(
+    return CrossbarStep(
         name,
         [crossing for step in steps for crossing in step.crossings],
         {cell: angle for step in steps for cell, angle in step.singles.items()},

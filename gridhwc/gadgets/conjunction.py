@@ -21,7 +21,7 @@ _TURNS = {1: (0,), 2: (1, 0, 1), 3: (2, 1, 0, 1, 0, 2)}
 Price: TypeAlias = Callable[[Site, Site], float]
 
 
-class Step(NamedTuple):
+class ToffoliStep(NamedTuple):
     """The AND of the `sources` is XORed into the `target`, which is coupled to each. The first source is
     needed last. In an `exchange`, the one source moves to the target, and leaves the XOR of both behind."""
 
@@ -43,7 +43,7 @@ class Step(NamedTuple):
 class Fold(NamedTuple):
     """After the `steps`, the pattern is there just if the coupled pair `last` holds its two bits."""
 
-    steps: Sequence[Step]
+    steps: Sequence[ToffoliStep]
     last: tuple[Site, Site]
 
     @property

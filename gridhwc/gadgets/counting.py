@@ -12,7 +12,7 @@ from gridhwc.circuits.stages import Stage, couplers_of
 from gridhwc.devices import Device, Point, Site
 from gridhwc.devices.device import OPEN_GRID
 from gridhwc.errors import listed, problem, whole_number
-from gridhwc.gadgets.cells import Step, Steps, around, data_site
+from gridhwc.gadgets.cells import CellSteps, CrossbarStep, data_site, with_undoing
 from gridhwc.gadgets.crossbar import on_grid
 from gridhwc.gadgets.decoder import Decoder, counting_load
 from gridhwc.gadgets.selectors import Selector, selecting
@@ -48,7 +48,7 @@ def multi_and(inputs: int, key_prefix: str = KEY_PREFIX) -> Gadget:
     require_size(count * count * count.bit_length(), MAX_OPERATIONS)
     selector = Selector({(0, col + 1): 1 for col in range(count)}, 1, 0, count.bit_length())
     *steps, flagging = selecting([selector])
-    return on_open_grid(around(steps, flagging), list(selector.literals), [selector.flag], key_prefix)
+    return on_open_grid(with_undoing(steps, flagging), list(selector.literals), [selector.flag], key_prefix)
 
 
 def weighted_phase_preparation(weights: Iterable[int], key_prefix: str = KEY_PREFIX) -> Gadget:
@@ -76,10 +76,12 @@ def parallel_decoder(largest: int, key_prefix: str = KEY_PREFIX) -> Gadget:
     Constant depth, and O(R polylog R) ancillas for R = `largest`. Zi et al., Lemma 4.12.
     """
     decoder = _decoder(whole_number(largest, "The largest sum", 1), 1)
-    guessing: Step = decoder.encoding({})._replace(name="guess", before=())
+    guessing: CrossbarStep = decoder.encoding({})._replace(name="guess", before=())
     outputs = decoder.outputs(decoder.columns - 1)
     *steps, write = decoder.decoding(outputs)
-    return on_open_grid(around([guessing, *steps], write), guessing.after, outputs[::-1], key_prefix, decoder)
+    return on_open_grid(
+        with_undoing([guessing, *steps], write), guessing.after, outputs[::-1], key_prefix, decoder
+    )
 
 
 def _decoder(largest: int, inputs: int) -> Decoder:
@@ -89,7 +91,7 @@ def _decoder(largest: int, inputs: int) -> Decoder:
 
 
 def on_open_grid(
-    steps: Steps,
+    steps: CellSteps,
     inputs: Sequence[Point],
     outputs: Sequence[Point],
     prefix: str,

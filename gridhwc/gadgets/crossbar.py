@@ -7,25 +7,25 @@ from fractions import Fraction
 from gridhwc.circuits.stages import Stage
 from gridhwc.claims.effects import xor
 from gridhwc.devices import Point, Site
-from gridhwc.gadgets.cells import Copy, Step, Steps, bus, data_site
+from gridhwc.gadgets.cells import CellSteps, CopyStep, CrossbarStep, bus, data_site
 from gridhwc.gadgets.wiring import Trail, Wiring, hops_along, long_cnot
 from gridhwc.layout.fitting import At
 
 
-def on_grid(steps: Steps, at: At, wiring: Wiring) -> Iterator[Stage]:
+def on_grid(steps: CellSteps, at: At, wiring: Wiring) -> Iterator[Stage]:
     """`at` gives the site for each point."""
     for step in steps:
-        if isinstance(step, Copy):
+        if isinstance(step, CopyStep):
             paths = [list(map(at, path)) for path in step.paths]
             for path in paths:
                 long_cnot(wiring, path)
-            yield Stage(step.name, wiring.take(), [xor(path[:1], path[-1:]) for path in paths])
+            yield Stage(step.name, wiring.take(), [xor(path[:1], path[-1:]) for path in paths], step.undoes)
         else:
             _cross(step, at, wiring)
             yield _stage(step, lambda cell: at(data_site(cell)), wiring)
 
 
-def _cross(step: Step, at: At, wiring: Wiring) -> None:
+def _cross(step: CrossbarStep, at: At, wiring: Wiring) -> None:
     """Rows and columns share a site where they cross, so the rows go first, and leave their copies on
     the links beside those sites. Six layers: two for the rows, one to step aside, two, and one to meet."""
     rows: dict[Point, set[int]] = {}
@@ -55,10 +55,10 @@ def _cross(step: Step, at: At, wiring: Wiring) -> None:
                 wiring.meet(site, (other, at(data_site(cell))), angles[copy[0] // 2], first, trail)
 
 
-def all_to_all(steps: Steps, site_of: At, scratch: Sequence[Site], wiring: Wiring) -> Iterator[Stage]:
+def all_to_all(steps: CellSteps, site_of: At, scratch: Sequence[Site], wiring: Wiring) -> Iterator[Stage]:
     """`site_of` gives the site for each cell. Each gets one copy for each of its crossings: three layers."""
     for step in steps:
-        assert isinstance(step, Step)
+        assert isinstance(step, CrossbarStep)
         paths = {site_of(cell): [site_of(cell)] for crossing in step.crossings for cell in crossing[:2]}
         fresh, meetings = iter(scratch), []
         for row, column, angle in step.crossings:
@@ -76,17 +76,17 @@ def all_to_all(steps: Steps, site_of: At, scratch: Sequence[Site], wiring: Wirin
         yield _stage(step, site_of, wiring)
 
 
-def _stage(step: Step, site_of: Callable[[Point], Site], wiring: Wiring) -> Stage:
+def _stage(step: CrossbarStep, site_of: Callable[[Point], Site], wiring: Wiring) -> Stage:
     return wiring.phase_stage(
         step.name,
         ((site_of(row), site_of(column), angle) for row, column, angle in step.crossings),
         {site_of(cell): angle for cell, angle in step.singles.items()},
         list(map(site_of, step.before)),
         list(map(site_of, step.after)),
-    )
+    )._replace(undoes=step.undoes)
 
 
-def cells_of(steps: Steps) -> dict[Point, None]:
+def cells_of(steps: CellSteps) -> dict[Point, None]:
     """The cells that hold data, in a fixed order."""
-    crossings = (crossing for step in steps if isinstance(step, Step) for crossing in step.crossings)
+    crossings = (crossing for step in steps if isinstance(step, CrossbarStep) for crossing in step.crossings)
     return dict.fromkeys(cell for crossing in crossings for cell in crossing[:2])

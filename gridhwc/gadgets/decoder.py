@@ -24,7 +24,7 @@ from gridhwc.circuits.cost import TCost, of_any_turns, of_weights
 from gridhwc.claims.tally import Tally, size_of
 from gridhwc.devices import Point
 from gridhwc.gadgets import selectors
-from gridhwc.gadgets.cells import Load, Step
+from gridhwc.gadgets.cells import CrossbarStep, Load
 from gridhwc.gadgets.selectors import Selector
 
 ENCODE, WRITE = "encode the sum", "write the bits"
@@ -108,19 +108,19 @@ class Decoder(NamedTuple):
     def branches(self) -> dict[Point, int]:
         return {cell: v for group in range(self.groups) for v, cell in self.candidates(group).items()}
 
-    def encoding(self, weights: Mapping[Point, int]) -> Step:
+    def encoding(self, weights: Mapping[Point, int]) -> CrossbarStep:
         """From |0> to the candidates. The inputs drive the rows down to `row`, from the margin."""
         branches, angle = self.branches(), functools.cache(lambda weight, bit: Fraction(weight, 1 << bit))
         levels = {cell: branch.bit_length() - 1 for cell, branch in branches.items()}
         crossings = [(z, cell, angle(a, bit)) for z, a in weights.items() for cell, bit in levels.items()]
         guesses = {cell: 1 - angle(branches[cell], bit) for cell, bit in levels.items()}
-        return Step(ENCODE, crossings, guesses, list(branches), list(branches))
+        return CrossbarStep(ENCODE, crossings, guesses, list(branches), list(branches))
 
-    def decoding(self, outputs: Sequence[Point]) -> list[Step]:
+    def decoding(self, outputs: Sequence[Point]) -> list[CrossbarStep]:
         """The selectors' steps, which must be undone, and last the step that XORs the sum into `outputs`."""
         every = [each for group in range(self.groups) for each in self.selectors(group)]
         writes = [(outputs[len(each.literals) - 1], each.flag, Fraction(1)) for each in every]
-        return [*selectors.selecting(every), Step(WRITE, writes, {}, outputs, outputs)]
+        return [*selectors.selecting(every), CrossbarStep(WRITE, writes, {}, outputs, outputs)]
 
 
 def _path(value: int) -> list[int]:

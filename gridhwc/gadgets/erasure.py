@@ -8,7 +8,7 @@ import cirq
 
 from gridhwc.circuits.stages import ERASE, Stage, undone
 from gridhwc.devices import Site
-from gridhwc.gadgets.logic import Erasing, Step
+from gridhwc.gadgets.logic import AdderStep, Erasing
 from gridhwc.gadgets.reversible import Kind, logic_stage, lowered
 from gridhwc.gadgets.wiring import KEY_PREFIX
 
@@ -20,7 +20,7 @@ class Level(NamedTuple):
     """The steps of one stage. Their wires are sites."""
 
     name: str
-    steps: Sequence[Step]
+    steps: Sequence[AdderStep]
 
 
 def there_and_back(
@@ -50,4 +50,5 @@ def _back(stage: Stage, level: Level, keys: Iterator[int] | None) -> Stage:
             operations.append(_TURNS[kind].on(*sites))
         else:
             operations.append(_TURNS[kind].on(sites[1]).with_classical_controls(key_of[sites[0]]))
-    return Stage(ERASE + stage.name, operations, [effect.inverted() for effect in reversed(stage.effects)])
+    effects = [effect.inverted() for effect in reversed(stage.effects)]
+    return Stage(ERASE + stage.name, operations, effects, undoes=stage.name, erases=True)

@@ -23,7 +23,7 @@ import networkx as nx
 
 from gridhwc.devices import Device, Site
 from gridhwc.devices.sites import position
-from gridhwc.gadgets.conjunction import Fold, Step, prices
+from gridhwc.gadgets.conjunction import Fold, ToffoliStep, prices
 from gridhwc.layout import Patch
 
 # The ranks of a clean qubit, of a factor that no Toffoli has written, and of a borrowed qubit.
@@ -62,7 +62,7 @@ class _Board:
 
     def __init__(self, region: _Region, ranks: list[int]) -> None:
         self.region, self.ranks, self.spent = region, ranks, 0.0
-        self.steps: list[Step] = []
+        self.steps: list[ToffoliStep] = []
         self.clock: dict[Site, int] = {}
 
     @property
@@ -76,7 +76,7 @@ class _Board:
     def add(self, target: int, sources: Sequence[int], exchange: bool = False) -> None:
         sites = self.region.sites
         latest_first = sorted((sites[place] for place in sources), key=lambda s: -self.clock.get(s, 0))
-        self.steps.append(step := Step(sites[target], tuple(latest_first), exchange))
+        self.steps.append(step := ToffoliStep(sites[target], tuple(latest_first), exchange))
         step.run(self.clock)
         self.spent += sum(self.region.price(step.target, site) for site in step.partners)
 

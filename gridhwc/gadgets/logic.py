@@ -32,26 +32,28 @@ class Erasing(enum.Enum):
     S_BACK_IF = enum.auto()
 
 
-class Step(NamedTuple):
+class AdderStep(NamedTuple):
     """Some gates, and the `erasure` that takes them back without a T gate."""
 
     gates: list[Gate]
     erasure: list[Gate]
 
 
-def linear(gates: Iterable[Gate]) -> Step:
+def linear(gates: Iterable[Gate]) -> AdderStep:
     """Gates without an AND are erased by running them backwards."""
     there = list(gates)
-    return Step(there, [(SHIFT, gate[2], gate[1]) if gate[0] is SHIFT else gate for gate in reversed(there)])
+    return AdderStep(
+        there, [(SHIFT, gate[2], gate[1]) if gate[0] is SHIFT else gate for gate in reversed(there)]
+    )
 
 
-def _negated(step: Step, before: Iterable[Hashable], after: Iterable[Hashable]) -> Step:
+def _negated(step: AdderStep, before: Iterable[Hashable], after: Iterable[Hashable]) -> AdderStep:
     """A half adder between NOTs adds 1 too, since a + b + 1 = 3 − (¬a + ¬b)."""
     first, last = [(NOT, wire) for wire in before], [(NOT, wire) for wire in after]
-    return Step([*first, *step.gates, *last], [*last, *step.erasure, *first])
+    return AdderStep([*first, *step.gates, *last], [*last, *step.erasure, *first])
 
 
-def adder(bits: Sequence[Hashable], carry: Hashable, plus_one: bool = False) -> Step:
+def adder(bits: Sequence[Hashable], carry: Hashable, plus_one: bool = False) -> AdderStep:
     """Two or three terms become their sum, on the last bit, and a carry on a fresh wire. With `plus_one`,
     the constant 1 is one of the terms."""
     if len(bits) == 1:
@@ -67,7 +69,7 @@ def adder(bits: Sequence[Hashable], carry: Hashable, plus_one: bool = False) -> 
         gates = [(XOR, c, a), (XOR, c, b), (AND, b, a, carry), (XOR, c, b), (XOR, c, carry), (XOR, a, b)]
         restoring = [(XOR, a, b), (XOR, c, a)]
     measuring = [(Erasing.MEASURE, carry), (Erasing.S_BACK_IF, carry, b)]
-    return Step(gates, [*measuring, *restoring, *((Erasing.S_IF, carry, bit) for bit in bits)])
+    return AdderStep(gates, [*measuring, *restoring, *((Erasing.S_IF, carry, bit) for bit in bits)])
 
 
 def star_adder(
@@ -77,7 +79,7 @@ def star_adder(
     carried: bool,
     last: bool,
     plus_one: bool = False,
-) -> Step:
+) -> AdderStep:
     """The same on a grid, with every gate on `centre`. It holds a carry if `carried`, and otherwise |0>.
 
     The sum goes to `out`, which starts in |0>, and the new carry stays on `centre`, unless this is the
@@ -102,7 +104,7 @@ def star_adder(
         # The OR left a sign, which is i to the power of: carry + bits[1] as it is now − difference − bits[0].
         erasure.insert(1, (Erasing.S_BACK, out))
         erasure = [(Erasing.S, centre), (Erasing.S, bits[1]), *erasure, (Erasing.S_BACK, bits[0])]
-    return Step(gates, erasure)
+    return AdderStep(gates, erasure)
 
 
 class Time(NamedTuple):
@@ -170,7 +172,7 @@ class Clock:
         each = ancillas, self._czs, self._operations, self._toffolis, self._czs_back
         return Totals(*(copies * figure for figure in each))
 
-    def run(self, steps: Iterable[Step]) -> None:
+    def run(self, steps: Iterable[AdderStep]) -> None:
         czs, t_gates, czs_back, rounds = self._tracks
         for step in steps:
             for kind, *wires in step.gates:

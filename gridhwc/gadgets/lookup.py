@@ -12,7 +12,7 @@ import numpy as np
 from gridhwc.claims.tables import Oracle
 from gridhwc.devices import Point
 from gridhwc.gadgets import selectors
-from gridhwc.gadgets.cells import Load, Step, around
+from gridhwc.gadgets.cells import CrossbarStep, Load, with_undoing
 from gridhwc.gadgets.decoder import WRITE, draw_buses
 
 
@@ -44,7 +44,7 @@ class Lookup(NamedTuple):
     def rows(self, values: np.ndarray) -> int:
         return int(values.any(axis=0).sum()) * (self.reduced_bits + 1)
 
-    def steps(self, values: np.ndarray, literals: Sequence[Point]) -> list[Step]:
+    def steps(self, values: np.ndarray, literals: Sequence[Point]) -> list[CrossbarStep]:
         """All-to-all, the `literals` may be any cells."""
         chosen = {
             value: selectors.Selector(
@@ -62,8 +62,8 @@ class Lookup(NamedTuple):
             if row[value]
         ]
         signs = {each.flag: Fraction(1) for each in chosen.values() if self.oracle.phase}
-        write = Step("write the values", writes, signs, self.targets, self.targets)
-        return around(selectors.selecting(list(chosen.values())), write)  # type: ignore[return-value]
+        write = CrossbarStep("write the values", writes, signs, self.targets, self.targets)
+        return with_undoing(selectors.selecting(list(chosen.values())), write)  # type: ignore[return-value]
 
     def load(self, values: np.ndarray) -> Load:
         """As for a count, `hops` includes the steps that undo."""

@@ -8,6 +8,7 @@ import cirq
 
 from gridhwc.claims.angles import Angle
 from gridhwc.devices import Device, Site
+from gridhwc.devices.breadth_first import breadth_first, distances
 from gridhwc.gadgets.phase import phase
 from gridhwc.layout.broadcast import broadcast_edges, parity_pairs
 from gridhwc.layout.joining import joined
@@ -89,9 +90,7 @@ def _peeled(
     """An order in which the sites that are left stay connected. Each is as near the one before as may be."""
     order, left = list[Site](), set(near)
     while len(left) > 1:
-        steps = {(here := order[-1] if order else start): 0}
-        for site, source in _parents(here, near, near).items():
-            steps[site] = steps[source] + 1
+        steps = distances(breadth_first([order[-1] if order else start], near.__getitem__))
         ranked = sorted(
             (site for site in steps if site in left and site != last),
             key=lambda site: (steps[site], rule(order, site, len(left.intersection(near[site])))),
@@ -107,16 +106,9 @@ def _stays_connected(removed: Site, left: Collection[Site], near: _Near) -> bool
 
 
 def _parents(root: Site, within: Collection[Site], near: _Near) -> dict[Site, Site]:
-    """Of a breadth-first tree over the sites `within`, of which the root is one."""
-    reached, parents = [root], dict[Site, Site]()
-    for site in reached:
-        for other in near[site]:
-            if other in within and other not in parents and other != root:
-                parents[other] = site
-                reached.append(other)
-        if len(reached) == len(within):
-            break
-    return parents
+    """Return each site's parent in a breadth-first tree over the sites `within`, which hold the root."""
+    search = breadth_first([root], lambda site: filter(within.__contains__, near[site]))
+    return dict(itertools.islice(search, 1, len(within)))
 
 
 def _fan_outs(

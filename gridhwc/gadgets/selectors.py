@@ -12,7 +12,7 @@ from typing import NamedTuple
 from gridhwc.circuits.cost import of_any_turns, of_weights
 from gridhwc.claims.tally import set_bits
 from gridhwc.devices import Point
-from gridhwc.gadgets.cells import Load, Step
+from gridhwc.gadgets.cells import CrossbarStep, Load
 
 REDUCE, PARITIES, FLAG = NAMES = "reduce the tests", "take parities", "set the flags"
 
@@ -40,7 +40,7 @@ class Selector(NamedTuple):
         return self.top + self.bits, self.margin + (1 << self.bits) - 1 + self.shift
 
 
-def selecting(selectors: Sequence[Selector]) -> list[Step]:
+def selecting(selectors: Sequence[Selector]) -> list[CrossbarStep]:
     """The steps that set each flag to the AND of its literals. The other cells are left to be undone."""
     reducing, adding, flagging, singles = [], [], [], {}
     for each in selectors:
@@ -54,9 +54,9 @@ def selecting(selectors: Sequence[Selector]) -> list[Step]:
             flagging.append((each.flag, cell, share))
     parities, flags = [cell for _, cell, _ in flagging], [each.flag for each in selectors]
     return [
-        Step(REDUCE, reducing, singles, list(singles), list(singles)),
-        Step(PARITIES, adding, {}, parities, parities),
-        Step(FLAG, flagging, dict.fromkeys(flags, Fraction(1)), flags, flags),
+        CrossbarStep(REDUCE, reducing, singles, list(singles), list(singles)),
+        CrossbarStep(PARITIES, adding, {}, parities, parities),
+        CrossbarStep(FLAG, flagging, dict.fromkeys(flags, Fraction(1)), flags, flags),
     ]
 
 

@@ -7,6 +7,7 @@ import functools
 from collections.abc import Iterable, Iterator
 
 from gridhwc.devices import Device, DeviceLike, Site, get_device
+from gridhwc.devices.breadth_first import distances
 from gridhwc.devices.sites import by_centrality
 from gridhwc.errors import brief, problem
 from gridhwc.layout.tree import Tree
@@ -84,10 +85,7 @@ class Patch:
         return sorted(ranked, key=reach.__getitem__)
 
     def _steps_from(self, start: Site) -> dict[Site, int]:
-        steps = {start: -1}
-        for site, source in self.device.spread(start, self.sites):
-            steps[site] = steps[source] + 1
-        return steps
+        return distances(self.device.spread(start, self.sites))
 
     def spanning_tree(self) -> Tree:
         """A tree over all the sites that spreads a value from the root quickly.
@@ -98,14 +96,12 @@ class Patch:
         """
         if self.device.all_to_all:
             return Tree.doubling(self.root, self.sites, self.device)
-        depths = {self.root: -1}
-        parents = {}
-        for site, source in self.device.spread(self.root, self.sites):
-            depths[site] = depths[source] + 1
-            if site != self.root:
-                blade = _along_pinwheel(site, self.root)
-                as_short = depths.get(blade) == depths[source] and self.device.coupled(site, blade)
-                parents[site] = blade if as_short else source
+        search = list(self.device.spread(self.root, self.sites))
+        depths, parents = distances(search), {}
+        for site, source in search[1:]:
+            blade = _along_pinwheel(site, self.root)
+            as_short = depths.get(blade) == depths[source] and self.device.coupled(site, blade)
+            parents[site] = blade if as_short else source
         return Tree(self.root, parents, self.device)
 
     def _repr_svg_(self) -> str:

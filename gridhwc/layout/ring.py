@@ -8,10 +8,10 @@ net laps, all the data are back too.
 from collections.abc import Iterator, Sequence
 
 # Which control moves, from where, and to where.
-Step = tuple[int, int, int]
+ControlMove = tuple[int, int, int]
 
 
-def slide(starts: Sequence[int], goals: Sequence[int], length: int) -> Iterator[Step]:
+def slide(starts: Sequence[int], goals: Sequence[int], length: int) -> Iterator[ControlMove]:
     """Each control goes straight to its goal, and waits while another is in its way."""
     now = list(starts)
     held = {position % length for position in now}

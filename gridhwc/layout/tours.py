@@ -2,10 +2,10 @@
 
 import functools
 import itertools
-from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
 from gridhwc.devices import Device, DeviceLike, Point, Site, get_device
+from gridhwc.devices.breadth_first import breadth_first
 from gridhwc.devices.sites import around
 from gridhwc.errors import plural, problem, whole_number
 from gridhwc.layout import ring
@@ -72,15 +72,12 @@ def _grown(
     loop: Sequence[Site], stops: Sequence[int], size: int, neighbours: Callable[[Site], Iterable[Site]]
 ) -> list[list[Site]]:
     """Each stop's sites, root first. Every site goes to the nearest root, until there are `size` in all."""
-    patches = [[loop[stop]] for stop in stops]
-    seen, queue = set(loop), deque((patch[0], patch) for patch in patches)
-    while queue:
-        site, patch = queue.popleft()
-        for other in neighbours(site):
-            if other not in seen and len(seen) < size:
-                seen.add(other)
-                patch.append(other)
-                queue.append((other, patch))
+    patch_of, on_ring = {loop[stop]: [loop[stop]] for stop in stops}, set(loop)
+    patches = list(patch_of.values())
+    search = breadth_first(patch_of, lambda site: (s for s in neighbours(site) if s not in on_ring))
+    for site, parent in itertools.islice(search, len(stops), len(stops) + size - len(loop)):
+        patch_of[site] = patch_of[parent]
+        patch_of[site].append(site)
     return patches
 
 

@@ -11,7 +11,7 @@ import cirq
 import numpy as np
 
 from gridhwc.circuits.feedforward import measures
-from gridhwc.circuits.stages import ERASE, Stage, unpacked
+from gridhwc.circuits.stages import Stage, unpacked
 from gridhwc.files.budget import Budget
 from gridhwc.verification.aims import aims
 from gridhwc.verification.chain import run_chain
@@ -126,7 +126,7 @@ class Planner:
     @property
     def _erases(self) -> bool:
         """Whether adders are erased. Such stages keep their claims only on the states that reach them."""
-        return any(stage.name.startswith(ERASE) for stage in self.subject.stages)
+        return any(stage.erases for stage in self.subject.stages)
 
     def has_fine_rotations(self) -> bool:
         """Whether any rotation is so fine that a simulation would not notice if it were missing."""

@@ -10,7 +10,7 @@ from gridhwc.counters import METHODS
 from gridhwc.counters.pyramid import gates, levels
 from gridhwc.counters.request import Request
 from gridhwc.devices.device import OPEN_GRID
-from gridhwc.gadgets.cells import Step, bus, data_site
+from gridhwc.gadgets.cells import CrossbarStep, bus, data_site
 from tests.marks import long
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -52,7 +52,7 @@ def touched_points(steps):
     """From the geometry alone, which is far quicker than writing the gates."""
     points, drivers = set(), {}
     for step in (step for step in steps if not step.name.startswith("undo")):
-        if not isinstance(step, Step):
+        if not isinstance(step, CrossbarStep):
             points.update(*step.paths)
             continue
         for row, column, _ in step.crossings:

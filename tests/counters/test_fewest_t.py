@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import json
 import random
 
 import cirq
@@ -106,11 +107,23 @@ def test_corrections_are_compiled_for_a_back_end():
     assert gridhwc.verify(compiled).ok
 
 
+def test_an_erasure_is_known_by_its_fields_and_in_older_files_by_its_name(tmp_path):
+    built, path = gridhwc.hamming_weight(3, dynamic=True, **FEWEST_T), tmp_path / "count.json"
+    stages = tuple(dataclasses.replace(s, name="tidy") if s.erases else s for s in built.stages)
+    assert stages != built.stages
+    dataclasses.replace(built, stages=stages).save(path)
+    assert gridhwc.load(path).inverse().circuit == built.inverse().circuit
+    built.save(path)
+    document = json.loads(path.read_text())
+    for entry in document["stages"]:
+        del entry["undoes"], entry["erases"]
+    path.write_text(json.dumps(document))
+    assert gridhwc.load(path).stages == built.stages
+
+
 def test_an_erasure_of_no_stage_is_refused():
     built = gridhwc.hamming_weight(3, dynamic=True, **FEWEST_T)
-    stages = tuple(
-        dataclasses.replace(s, name=s.name.replace("erase: add", "erase: x")) for s in built.stages
-    )
+    stages = tuple(dataclasses.replace(s, undoes="x") if s.erases else s for s in built.stages)
     with pytest.raises(gridhwc.GridhwcError, match="erases another that is not there"):
         dataclasses.replace(built, stages=stages).inverse()
 

@@ -95,7 +95,7 @@ class Stack(NamedTuple):
             return self.sum_width(0)
         return max(self.size.bit_length(), self.sum_width(min(self.blocks - 1, (row + 1) // 2)))
 
-    def addition(self, block: int) -> Iterator[logic.Step]:
+    def addition(self, block: int) -> Iterator[logic.AdderStep]:
         """Add this block's row to the sum two rows up, and leave the new sum in its place."""
         row, width = 2 * block, self.sum_width(block)
         for col in range(width):

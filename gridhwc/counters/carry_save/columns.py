@@ -57,7 +57,7 @@ def batches(columns: Sequence[Mapping[Time, int]], constant: int, erased: bool) 
             plus_one = False
 
 
-def adder(bits: Sequence[Hashable], carry: Hashable | None, plus_one: bool) -> logic.Step:
+def adder(bits: Sequence[Hashable], carry: Hashable | None, plus_one: bool) -> logic.AdderStep:
     return logic.linear([(logic.XOR, *bits)]) if carry is None else logic.adder(bits, carry, plus_one)
 
 

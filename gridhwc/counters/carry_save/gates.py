@@ -14,7 +14,7 @@ from gridhwc.counters.draft import Draft, freely, mirrored, rigidly
 from gridhwc.counters.request import Request
 from gridhwc.devices import Device, Point, Site
 from gridhwc.gadgets.erasure import Level, there_and_back
-from gridhwc.gadgets.logic import NOT, XOR, Gate, Step, Time, linear
+from gridhwc.gadgets.logic import NOT, XOR, AdderStep, Gate, Time, linear
 from gridhwc.gadgets.reversible import logic_stage
 from gridhwc.layout import Corridor, Layout, Patch
 from gridhwc.layout.broadcast import doubling_edges
@@ -72,7 +72,7 @@ def in_columns(terms: Terms, weights: Mapping[Site, int], fresh: Iterator[Site])
 
 def summing(bits: Columns, fresh: Iterator[Site], constant: int = 0, erased: bool = False) -> Addition:
     """With all-to-all coupling: the sum of these bits and the constant."""
-    steps: list[list[Step]] = [[] for _ in bits]
+    steps: list[list[AdderStep]] = [[] for _ in bits]
     heights = [{time: len(sites) for time, sites in column.items()} for column in bits]
     for batch in columns.batches(heights, constant, erased):
         constant -= batch.plus_one << batch.column
@@ -97,7 +97,7 @@ def on_h_tree(
 ) -> tuple[Addition, Layout]:
     """If the sum is to be `copied`, the layout has outputs for it."""
     root, width = h_tree.root_of(terms), terms.width
-    steps: list[list[Step]] = [[] for _ in range(root.level + 1)]
+    steps: list[list[AdderStep]] = [[] for _ in range(root.level + 1)]
     holders: dict[int, list[Site]] = defaultdict(list)
     lanes: list[list[Site]] = []
     patches: list[Patch] = []

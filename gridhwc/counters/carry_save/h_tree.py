@@ -120,7 +120,7 @@ def lane_lengths(node: Node, outputs: bool) -> list[int]:
 
 def node_steps(
     node: Node, centre: Hashable, feeds: Sequence[Sequence[Hashable]], lane: Sequence[Hashable]
-) -> Iterator[logic.Step]:
+) -> Iterator[logic.AdderStep]:
     """Each child's bits wait at the near end of its feed, which is listed from the child. The node's own
     bits come to wait at the far end of `lane` in the same way."""
     carried = node.weight == 1

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from gridhwc.devices import Device, Site
+from gridhwc.devices.breadth_first import breadth_first
 from gridhwc.devices.sites import diamond_radius
 from gridhwc.layout.fitting import clear_of, free_by_centrality
 
@@ -21,13 +22,8 @@ class Bus(NamedTuple):
         onward: dict[Site, dict[Site, Site]] = {each: {} for each in self.seats.values()}
         for a, link, b in self.links:
             onward[a][b] = onward[b][a] = link
-        hops, queue = [], deque([seat])
-        while queue:
-            for other, link in onward[start := queue.popleft()].items():
-                del onward[other][start]
-                hops.append((start, link, other))
-                queue.append(other)
-        return hops
+        _, *search = breadth_first([seat], onward.__getitem__)
+        return [(start, onward[start][other], other) for other, start in search]
 
 
 def binary_bus(data: Sequence[Site], spare: Iterator[Site]) -> Bus:

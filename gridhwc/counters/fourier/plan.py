@@ -1,7 +1,6 @@
 """The geometry of the Fourier counter: first plans, for the search to improve."""
 
 import itertools
-from collections import deque
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from gridhwc.counters.fourier.steps import Change
 from gridhwc.counters.request import Request
 from gridhwc.counters.siting import Siting
 from gridhwc.devices import Device, Site
+from gridhwc.devices.breadth_first import breadth_first
 from gridhwc.devices.sites import by_centrality, distance, position
 from gridhwc.layout import Tree
 from gridhwc.layout.broadcast import pruned_edges
@@ -154,11 +154,6 @@ def _spanned(
     is_leaf: Callable[[Site], bool],
 ) -> list[tuple[Site, Site]]:
     """A tree that extends `parents` breadth first. A wanted leaf gets only children that no other reaches."""
-    found, inner, leaves = dict(parents), deque([root, *parents]), deque[Site]()
-    while inner or leaves:
-        site = (inner or leaves).popleft()
-        for other in device.neighbours(site, sites):
-            if other != root and other not in found:
-                found[other] = site
-                (leaves if is_leaf(other) else inner).append(other)
+    search = breadth_first([root, *parents], lambda site: device.neighbours(site, sites), is_leaf)
+    found = {**parents, **dict(itertools.islice(search, 1 + len(parents), None))}
     return [(parent, child) for child, parent in found.items()]

@@ -11,7 +11,7 @@ from gridhwc.counters.pyramid import levels
 from gridhwc.counters.request import Request
 from gridhwc.devices import Device, Point, Site
 from gridhwc.gadgets import crossbar
-from gridhwc.gadgets.cells import Steps, around, data_site
+from gridhwc.gadgets.cells import CellSteps, data_site, with_undoing
 from gridhwc.gadgets.wiring import Wiring
 from gridhwc.layout import Corridor, Layout, Patch
 from gridhwc.layout.fitting import At
@@ -26,7 +26,7 @@ class Region(NamedTuple):
 class CellPlan(NamedTuple):
     """A circuit on cells, before it has sites. `outputs` are top bit first."""
 
-    steps: Steps
+    steps: CellSteps
     inputs: Sequence[Point]
     outputs: Sequence[Point]
     regions: Sequence[Region]
@@ -34,7 +34,7 @@ class CellPlan(NamedTuple):
     control: Sequence[Point] = ()
 
 
-def plan_for(request: Request, sizes: tuple[int, ...]) -> tuple[Sequence[Steps], CellPlan]:
+def plan_for(request: Request, sizes: tuple[int, ...]) -> tuple[Sequence[CellSteps], CellPlan]:
     """Each level's steps, and the whole counter."""
     top = levels.block_of(counted(request.tally), sizes)
     placed = levels.counters(top, request.device.all_to_all, top.rows)
@@ -63,7 +63,7 @@ def plan_for(request: Request, sizes: tuple[int, ...]) -> tuple[Sequence[Steps],
             )
         )
     return steps, CellPlan(
-        around([step for level in lower for step in level], *last),
+        with_undoing([step for level in lower for step in level], *last),
         [next(supply[weight]) for weight in request.weights],
         placed[-1].outputs[::-1],
         regions,

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from gridhwc.circuits.cost import Cost, TCost
 from gridhwc.claims.tally import Tally, counted, size_of
 from gridhwc.devices import Point
-from gridhwc.gadgets.cells import Copy, Load, Step, around, data_site, together
+from gridhwc.gadgets.cells import CopyStep, CrossbarStep, Load, data_site, together, with_undoing
 from gridhwc.gadgets.decoder import STEP_NAMES, WRITE, Decoder, counting_load, encoding_turns, scratch_of
 
 # CZ depth and feed-forward rounds: of one level, and of each further one. `docs/dynamic.md` derives them.
@@ -115,7 +115,7 @@ def corridor(start: Point, lane: int, port: Point) -> list[Point]:
     ]
 
 
-def levels_of(placed: Sequence[Counter]) -> list[list[Step | Copy]]:
+def levels_of(placed: Sequence[Counter]) -> list[list[CrossbarStep | CopyStep]]:
     """For each level from the lowest, the steps that XOR all its blocks' weights into their outputs."""
     levels = []
     for level in range(placed[-1].block.level + 1):
@@ -124,7 +124,9 @@ def levels_of(placed: Sequence[Counter]) -> list[list[Step | Copy]]:
         each = [[c.decoder.encoding(c.ports), *c.decoder.decoding(c.outputs)] for c in here]
         *steps, write = (together(label + same[0].name, same) for same in zip(*each, strict=True))
         paths = [path for counter in here for path in counter.paths]
-        levels.append(around([Copy(f"{label}fetch the weights", paths), *steps] if paths else steps, write))
+        levels.append(
+            with_undoing([CopyStep(f"{label}fetch the weights", paths), *steps] if paths else steps, write)
+        )
     return levels
 
 

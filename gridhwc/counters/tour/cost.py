@@ -39,7 +39,7 @@ def _two_qubit_cost(strip: Strip) -> Cost:
     stops, times = strip.stops(), [0] * length
     homes, stations = ring.homes(stops, length), ring.stations(stops, length)
 
-    def travel(steps: Iterable[ring.Step], cost: int) -> int:
+    def travel(steps: Iterable[ring.ControlMove], cost: int) -> int:
         taken = 0
         for _, here, there in steps:
             a, b = here % length, there % length
