@@ -20,6 +20,7 @@ from benchmarks import pauli_noise, peer_counters, routers
 from benchmarks.pauli_noise import NoisyCircuit
 from benchmarks.report import print_machine, print_table, wilson
 from gridhwc.circuits import lower, pack
+from gridhwc.circuits.bases import CZ
 from gridhwc.verification.simulation import ClusterSimulator
 
 SIZES = (7, 11, 15)
@@ -70,7 +71,7 @@ def willow() -> Chip:
 
     def noisy(circuit: QuantumCircuit, _: Sequence[cirq.Qid]) -> NoisyCircuit:
         """Packed into layers, as ours is."""
-        gates = lower(routers.as_cirq(circuit, dict(enumerate(sites))).all_operations(), "cz")
+        gates = lower(routers.as_cirq(circuit, dict(enumerate(sites))).all_operations(), CZ)
         return NoisyCircuit(pauli_noise.twirled(pack(gates, layered=True).unfreeze(), model))
 
     def ours(n: int, move_inputs: bool) -> Counter:

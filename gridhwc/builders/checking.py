@@ -10,6 +10,7 @@ from typing import Any, TypedDict
 from gridhwc.builders.candidates import one_of
 from gridhwc.builders.jobs import not_a_control, range_of
 from gridhwc.builders.no_room import require_bare_room
+from gridhwc.circuits.bases import CHIP_BASES
 from gridhwc.circuits.cost import MAX_OPERATIONS
 from gridhwc.claims.claim import bits_of, checked_modulus, misplaced_modulus
 from gridhwc.claims.tables import Oracle
@@ -130,7 +131,7 @@ def _with_signs(request: Request, runs: Runs, modulus: int | None) -> Request:
 def _device_and_objective(options: Mapping[str, Any]) -> tuple[Device, str]:
     """The device comes with the errors that the objective needs."""
     calibration, objective = options.get("calibration"), options.get("objective")
-    device = calibrated(get_device(options.get("device"), options.get("avoid", ())), calibration)
+    device = calibrated(get_device(options.get("device"), options.get("avoid", ())), calibration, CHIP_BASES)
     is_calibrated = calibration is not None and calibration is not False
     if objective is None:
         return device, "fidelity" if is_calibrated or (device.instructions and device.errors) else "depth"
@@ -138,7 +139,7 @@ def _device_and_objective(options: Mapping[str, Any]) -> tuple[Device, str]:
     if objective != "fidelity" or is_calibrated:
         return device, objective
     try:
-        return calibrated(device, True), objective
+        return calibrated(device, True, CHIP_BASES), objective
     except GridhwcError:
         raise problem(
             f'objective="fidelity" needs error rates, and {device.name} has none.',

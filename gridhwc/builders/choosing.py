@@ -9,9 +9,11 @@ import cirq
 
 from gridhwc.builders.candidates import candidates, drafted, floor, leading, t_figure
 from gridhwc.builders.no_room import no_room
-from gridhwc.circuits import native_gate_sets, noise
+from gridhwc.circuits import noise
+from gridhwc.circuits.bases import CZ, native_bases, pricing_bases
 from gridhwc.circuits.cost import Cost, TooLarge, require_size
 from gridhwc.circuits.feedforward import size_with_terms
+from gridhwc.circuits.losses import SHARE_OF_DECAY
 from gridhwc.circuits.stages import Stage
 from gridhwc.circuits.tolerance import within
 from gridhwc.claims.effects import negation
@@ -19,7 +21,6 @@ from gridhwc.construction.construction import Construction, assemble
 from gridhwc.counters.method import Candidate
 from gridhwc.counters.request import NoRoom, Request
 from gridhwc.devices import Site
-from gridhwc.devices.calibration import SHARE_OF_DECAY
 from gridhwc.devices.figures import Figures
 
 # So many times the gates may still have fewer errors.
@@ -82,7 +83,7 @@ def rank(request: Request, built: Construction) -> tuple[float, ...]:
     found = rank_of(request, cost.plus(built._t_cost) if request.fewest_t else cost)
     if request.objective != "fidelity":
         return found
-    compiled = built._best(native_gate_sets(request.device) or ["cz"])
+    compiled = built._best(native_bases(request.device) or [CZ])
     loss = noise.loss(compiled._circuit, request.device, SHARE_OF_DECAY)
     return (math.inf if loss is None else loss + _readout(request, built), *found)
 
@@ -110,5 +111,4 @@ def to_beat(request: Request, built: Construction) -> float:
 
 def _two_qubit_figures(built: Construction) -> tuple[int, int]:
     """The depth and count in CZs or, on a chip that has none, in its own gates."""
-    native = native_gate_sets(built.layout.device)
-    return built._shortest(["cz"] if "cz" in native or not native else native)._cost
+    return built._shortest(pricing_bases(built.layout.device))._cost

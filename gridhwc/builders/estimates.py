@@ -10,6 +10,7 @@ from gridhwc.builders.candidates import WIDEST_FOURIER, candidates, floor, leadi
 from gridhwc.builders.checking import Options, checked_request, require_known
 from gridhwc.builders.jobs import checked_oracle, checked_phase, checked_runs
 from gridhwc.builders.no_room import no_room
+from gridhwc.circuits.bases import CZ
 from gridhwc.claims.angles import AngleLike
 from gridhwc.claims.functions import Function
 from gridhwc.claims.tables import is_constant
@@ -203,7 +204,7 @@ def _estimate(request: Request, candidate: Candidate) -> _Ranked:
         cost = cost._replace(exact=False)
     if _must_be_built(request, candidate):
         built = choosing.build(request, candidate)
-        depth, czs = built._lowered("cz")._cost
+        depth, czs = built._lowered(CZ)._cost
         rounds = cost.feedforward_rounds and built.resources.feedforward_rounds
         cost = cost._replace(
             ancillas=len(built.ancillas), cz_depth=depth, cz_count=czs, exact=True, feedforward_rounds=rounds

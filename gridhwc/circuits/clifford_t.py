@@ -7,19 +7,20 @@ on plain steps, and counting makes no Cirq operation of them.
 import functools
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import cirq
 import numpy as np
 
-from gridhwc.circuits import cliffords
+from gridhwc.circuits import bases, cliffords
+from gridhwc.circuits.bases import CLIFFORD_T, PAIR
 from gridhwc.circuits.blocks import is_unitary, without_mirrors
 from gridhwc.circuits.cliffords import CZ, IMAGE, LOCAL, OTHER, PRODUCT, ROUNDING, TURN, Z_AXIS, Step
+from gridhwc.circuits.clock import Clock
 from gridhwc.circuits.cost import TCost, is_clifford, is_t, rounded
 from gridhwc.circuits.feedforward import keys_read
 from gridhwc.circuits.gate_cache import gate_cache
-from gridhwc.circuits.gate_sets import PAIR
 from gridhwc.circuits.lowering import lower
 from gridhwc.circuits.one_qubit import as_gate, matrix_of
 from gridhwc.circuits.phases import DroppedPhase, phase_between
@@ -65,34 +66,32 @@ def t_cost(stages: Iterable[Iterable[cirq.Operation]], compiled: bool = False) -
     The depth is the most T gates on any chain. A conditioned gate waits for the measurements that it reads.
     """
     numbers: dict[cirq.Qid, int] = {}
-    reached: dict[Hashable, int] = defaultdict(int)
-    count = rotations = 0
+    clock, count, rotations = Clock(), 0, 0
     for operations in stages:
         for kind, a, b in _steps(operations, numbers) if compiled else _simplified(operations, numbers):
             if kind is CZ:
-                reached[a] = reached[b] = max(reached[a], reached[b])
+                clock.run_pair(a, b, 0)
             elif kind is OTHER and isinstance(b.gate, cirq.MeasurementGate):
-                reached[b.gate.key] = max(reached[qubit] for qubit in a)
-            elif kind is OTHER and a:
-                depth = max([reached[wire] for wire in (*a, *keys_read(b))])
+                clock[b.gate.key] = clock.ready(a)
+            elif kind is OTHER:
                 gate = b.without_classical_controls().gate
-                if isinstance(gate, cirq.ZPowGate) and not is_clifford(gate.exponent):
-                    count += (t := is_t(gate.exponent))
-                    depth, rotations = depth + t, rotations + (not t)
-                reached.update(dict.fromkeys(a, depth))
+                exponent = gate.exponent if isinstance(gate, cirq.ZPowGate) else 0
+                count += is_t(exponent)
+                rotations += not is_clifford(2 * exponent)
+                clock.run(a, is_t(exponent), keys_read(b))
             elif kind is TURN and is_t(b):
                 count += 1
-                reached[a] += 1
+                clock[a] += 1
             elif kind is TURN:
                 rotations += 1
-    return TCost(count, max(reached.values(), default=0), rotations)
+    return TCost(count, clock.depth, rotations)
 
 
 def _simplified(
     operations: Iterable[cirq.Operation], numbers: dict[cirq.Qid, int], dropped: DroppedPhase | None = None
 ) -> list[Step]:
     """Fewer turns may let CZs merge, and fewer CZs may let turns meet."""
-    plain = without_mirrors(with_turns(operations, "cz", dropped or DroppedPhase()))
+    plain = without_mirrors(with_turns(operations, CLIFFORD_T, dropped or DroppedPhase()))
     if dropped:
         for op in plain:
             dropped.add(_phase_of_parts(op.gate))
@@ -157,7 +156,7 @@ def _taken_apart(gate: cirq.Gate) -> tuple[Step, ...] | None:
         return tuple(cliffords.written(action))
     known = size == 1 or isinstance(gate, cirq.CZPowGate)
     known = known or (isinstance(gate, _BY_IDENTITIES) and cirq.decompose_once(op, None) is not None)
-    parts = parts_of(op, "cz") if known else lower([op], "cz")
+    parts = parts_of(op, CLIFFORD_T) if known else lower([op], bases.CZ)
     return tuple(
         (kind, at[a], at[b] if kind is CZ else b)
         for part, at in steps_of(parts)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import cirq
 
-from gridhwc.circuits.gate_sets import GATE_SETS
+from gridhwc.circuits.bases import CHIP_BASES
 from gridhwc.devices import Device
 
 
@@ -12,7 +12,7 @@ def along_couplers(operations: Iterable[cirq.Operation], device: Device) -> list
     """The same map. Each native gate is symmetric, but a device's rules may take only one order of qubits."""
     if not device.one_way:
         return list(operations)
-    symmetric = [gate_set.gate for gate_set in GATE_SETS.values()]
+    symmetric = [basis.gate for basis in CHIP_BASES]
     return [
         op.with_qubits(*op.qubits[::-1])
         if op.qubits[::-1] in device.one_way and op.without_classical_controls().gate in symmetric

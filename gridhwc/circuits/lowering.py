@@ -8,9 +8,9 @@ from typing import TypeAlias, cast
 import cirq
 import numpy as np
 
+from gridhwc.circuits.bases import CZ, NOISE, PAIR, Basis
 from gridhwc.circuits.blocks import Block, Step, blocks, pair_matrix, steps_key, without_mirrors
 from gridhwc.circuits.gate_cache import cached_by
-from gridhwc.circuits.gate_sets import GATE_SETS, NOISE, PAIR
 from gridhwc.circuits.one_qubit import IDENTITY, Matrix, from_array, gate_and_phase, matrix_of, product
 from gridhwc.circuits.phases import DroppedPhase, phase_between
 from gridhwc.circuits.sliding import arrangements, steps_of
@@ -30,14 +30,14 @@ _SLACK = 1e-7
 
 
 def lower(
-    operations: Iterable[cirq.Operation], gate_set: str, dropped: DroppedPhase | None = None
+    operations: Iterable[cirq.Operation], basis: Basis, dropped: DroppedPhase | None = None
 ) -> list[cirq.Operation]:
-    """Return the same map in the named gate set, up to a global phase, which is added to `dropped`.
+    """Return the same map in the gate set, up to a global phase, which is added to `dropped`.
 
     The gates that follow one another on a pair are merged wherever that saves a native gate.
     Measurements, resets and conditioned gates pass through. Symbols stay symbols.
     """
-    native, phase = GATE_SETS[gate_set].gate, dropped or DroppedPhase()
+    native, phase = basis.gate, dropped or DroppedPhase()
     lowered: list[cirq.Operation] = []
     pending: dict[cirq.Qid, Matrix] = {}
     # What comes before the pending matrix, on each qubit that has met a symbol.
@@ -67,7 +67,7 @@ def lower(
             for qubit, matrix in zip(qubits, matrices, strict=True):
                 pending[qubit] = product(matrix, pending.get(qubit, IDENTITY))
 
-    for item in blocks(without_mirrors(with_turns(operations, gate_set, phase))):
+    for item in blocks(without_mirrors(with_turns(operations, basis, phase))):
         if not isinstance(item, Block):
             flush(item.qubits)
             lowered.append(item)
@@ -79,7 +79,7 @@ def lower(
                 else:
                     pending[qubit] = product(matrix_of(gate), pending.get(qubit, IDENTITY))
         else:
-            natives, pieces = _cheapest(item.steps, gate_set)
+            natives, pieces = _cheapest(item.steps, basis)
             cancelled |= not natives
             for recipe, turns in pieces:
                 follow(recipe, item.qubits)
@@ -87,21 +87,21 @@ def lower(
                     turn(cast(Turn, gate), item.qubits[index])
     flush(list(pending))
     # Where a block cancelled, the blocks on either side of it may now be neighbours.
-    return lower(lowered, gate_set, phase) if cancelled else lowered
+    return lower(lowered, basis, phase) if cancelled else lowered
 
 
 @cached_by(steps_key)
-def _cheapest(steps: Sequence[Step], gate_set: str) -> tuple[int, list[Piece]]:
+def _cheapest(steps: Sequence[Step], basis: Basis) -> tuple[int, list[Piece]]:
     """The fewest native gates for a block, and the pieces that have them."""
     slides = any(map(_is_turn, steps)) and not any(_is_fine(gate) for gate, _ in steps)
-    options = [_pieces(each, gate_set) for each in (arrangements(steps, gate_set) if slides else [steps])]
+    options = [_pieces(each, basis) for each in (arrangements(steps, basis) if slides else [steps])]
     counted = ((sum(len(recipe[1:]) for recipe, _ in pieces), pieces) for pieces in options)
     return min(counted, key=lambda option: option[0])
 
 
-def _pieces(steps: Iterable[Step], gate_set: str) -> list[Piece]:
+def _pieces(steps: Iterable[Step], basis: Basis) -> list[Piece]:
     return [
-        ((), tuple(group)) if turns else (_recipe(tuple(group), gate_set), ())
+        ((), tuple(group)) if turns else (_recipe(tuple(group), basis), ())
         for turns, group in itertools.groupby(steps, _is_turn)
     ]
 
@@ -111,27 +111,27 @@ def _is_turn(step: Step) -> bool:
 
 
 @cached_by(steps_key)
-def _recipe(steps: tuple[Step, ...], gate_set: str) -> Recipe:
-    plain = _chained([_step_recipe(step, gate_set) for step in steps])
+def _recipe(steps: tuple[Step, ...], basis: Basis) -> Recipe:
+    plain = _chained([_step_recipe(step, basis) for step in steps])
     if len(plain) <= 2 or any(_is_fine(gate) for gate, _ in steps):
         return plain
-    merged = _synthesised(pair_matrix(steps), gate_set)
+    merged = _synthesised(pair_matrix(steps), basis)
     return merged if merged is not None and len(merged) < len(plain) else plain
 
 
 @cached_by(lambda step: steps_key([step]))
-def _step_recipe(step: Step, gate_set: str) -> Recipe:
+def _step_recipe(step: Step, basis: Basis) -> Recipe:
     gate, where = step
     if len(where) == 1:
         return ((IDENTITY, matrix_of(gate)) if where[0] else (matrix_of(gate), IDENTITY),)
-    if gate == GATE_SETS[gate_set].gate:
+    if gate == basis.gate:
         return (IDENTITY, IDENTITY), (IDENTITY, IDENTITY)
     a, b = (PAIR[index] for index in where)
     matrix = pair_matrix([step])
     parts: cirq.OP_TREE | None = None
     if gate == cirq.CNOT:
         parts = [cirq.H(b), cirq.CZ(a, b), cirq.H(b)]
-    elif not _is_fine(gate) and (recipe := _synthesised(matrix, gate_set)) is not None:
+    elif not _is_fine(gate) and (recipe := _synthesised(matrix, basis)) is not None:
         return recipe
     elif isinstance(gate, cirq.CZPowGate) and gate != cirq.CZ:
         half = cirq.Z ** (gate.exponent / 2)
@@ -144,12 +144,12 @@ def _step_recipe(step: Step, gate_set: str) -> Recipe:
         raise problem(
             "A gate cannot be compiled exactly.", "Write it as rotations and CZs.", gate=brief(gate)
         )
-    return _with_phase(_chained([_step_recipe(part, gate_set) for part in steps]), matrix, steps)
+    return _with_phase(_chained([_step_recipe(part, basis) for part in steps]), matrix, steps)
 
 
 def _in_czs(matrix: np.ndarray) -> list[Step]:
     """Synthesis loses digits near a round gate. So there, a gate far from round ones is split off first."""
-    synthesise = GATE_SETS["cz"].synthesise
+    synthesise = CZ.synthesise
     if _distance(matrix, steps := steps_of(synthesise(matrix))) <= 10 * NOISE:
         return steps
     split_off = cirq.testing.random_unitary(4, random_state=0)
@@ -175,9 +175,9 @@ def _with_phase(recipe: Recipe, matrix: np.ndarray, steps: Iterable[Step]) -> Re
     return _chained([(((factor, 0, 0, factor), IDENTITY),), recipe])
 
 
-def _synthesised(matrix: np.ndarray, gate_set: str) -> Recipe | None:
+def _synthesised(matrix: np.ndarray, basis: Basis) -> Recipe | None:
     """The shortest known recipe, or None if it misses the matrix by more than rounding."""
-    steps = steps_of(GATE_SETS[gate_set].synthesise(matrix))
+    steps = steps_of(basis.synthesise(matrix))
     if _distance(matrix, steps) > 10 * NOISE:
         return None
     recipe = [[IDENTITY, IDENTITY]]

@@ -5,19 +5,19 @@
 
 import functools
 import math
-from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import cirq
 
+from gridhwc.circuits.bases import CHIP_BASES
+from gridhwc.circuits.clock import Clock
 from gridhwc.circuits.feedforward import keys_read
-from gridhwc.circuits.gate_sets import GATE_SETS
 from gridhwc.circuits.pulses import in_pulses, instructions_in
 from gridhwc.circuits.symbols import has_symbols
 from gridhwc.devices import Device
 from gridhwc.devices.figures import ANY_TURN, MEASURE, ONE_QUBIT, RESET, Figure, Figures
 
-_NAMES = {gate_set.gate: name for name, gate_set in GATE_SETS.items()}
+_NAMES = {basis.gate: basis.name for basis in CHIP_BASES}
 
 
 class _Run(NamedTuple):
@@ -69,25 +69,24 @@ def _as_exported(circuit: cirq.AbstractCircuit, device: Device, figures: Figures
     if any(gate != cirq.CZ and gate in _NAMES for gate in pairs):
         return _Run(None, {}, 0, all_timed=False)
     total, busy, all_timed = 0.0, dict.fromkeys(circuit.all_qubits(), 0.0), True
-    free: dict[Hashable, float] = {}
+    clock = Clock()
     figure_of = functools.cache(figures.of_instruction)
     for step in in_pulses(circuit, device)[0]:
         op, end = step.op, 0.0
-        ready = 0 if op is None else max((free.get(key, 0) for key in keys_read(op)), default=0)
+        keys = () if op is None else keys_read(op)
         for name, angles, sites in instructions_in(step):
             lost, nanos = Figure(None, *angles) if name == "delay" else figure_of(name, sites)
             if lost is None and len(sites) > 1:
                 total = math.nan
             if nanos is None:
                 nanos, all_timed = figures.longest(name), False
-            finish = max(ready, *(free.get(site, 0) for site in sites)) + nanos
+            finish = clock.run(sites, nanos, keys) + nanos
             total, end = total + (lost or 0), max(end, finish)
             for site in sites:
-                free[site] = finish
                 busy[site] += 0 if lost is None else nanos
         if op is not None:
-            free.update(dict.fromkeys(cirq.measurement_key_names(op), end))
-    return _Run(None if math.isnan(total) else total, busy, max(free.values(), default=0), all_timed)
+            clock.update(dict.fromkeys(cirq.measurement_key_names(op), end))
+    return _Run(None if math.isnan(total) else total, busy, clock.depth, all_timed)
 
 
 def _by_moments(circuit: cirq.AbstractCircuit, figures: Figures) -> _Run:

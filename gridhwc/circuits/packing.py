@@ -8,6 +8,7 @@ from typing import Any
 
 import cirq
 
+from gridhwc.circuits.clock import Clock
 from gridhwc.circuits.stages import PackedStage, Stage, wires_of
 
 
@@ -58,9 +59,11 @@ def pack_stages(
     return cirq.FrozenCircuit.from_moments(*in_order), tuple(packed)
 
 
-def _holder(operations: Iterable[cirq.Operation]) -> Callable[..., Sequence[Hashable]]:
-    """Which of its wires an operation holds. Those who read a key need not wait for one another, unless
-    it is measured more than once."""
+def _held_wires(operations: Iterable[cirq.Operation]) -> Callable[..., Sequence[Hashable]]:
+    """Return a function that picks, from an operation's wires, those that later operations wait for.
+
+    Gates that read the same key need not wait for one another, unless it is measured more than once.
+    """
     keys = Counter(op.gate.key for op in operations if type(op.gate) is cirq.MeasurementGate)
     repeated = {key for key, count in keys.items() if count > 1}
 
@@ -72,14 +75,11 @@ def _holder(operations: Iterable[cirq.Operation]) -> Callable[..., Sequence[Hash
 
 
 def _earliest(operations: Sequence[cirq.Operation]) -> Iterable[int]:
-    held = _holder(operations)
-    free: dict[Hashable, int] = {}
+    held, clock = _held_wires(operations), Clock()
     for op in operations:
         wires = wires_of(op)
-        time = max([free.get(wire, 0) for wire in wires], default=0)
-        for wire in held(op, wires):
-            free[wire] = time + 1
-        yield time
+        holds = held(op, wires)
+        yield clock.run(holds, reads=() if holds is wires else wires)
 
 
 def _in_layers(operations: Sequence[cirq.Operation]) -> list[int]:
@@ -130,7 +130,7 @@ def _dependencies(operations: Sequence[cirq.Operation]) -> tuple[list[list[int]]
     followers: list[list[int]] = [[] for _ in operations]
     awaited = [0] * len(operations)
     last: dict[Hashable, int] = {}
-    held = _holder(operations)
+    held = _held_wires(operations)
     for index, op in enumerate(operations):
         wires = wires_of(op)
         for wire in wires:

@@ -15,6 +15,7 @@ import cirq
 import numpy as np
 import sympy
 
+from gridhwc.circuits.bases import CZ
 from gridhwc.circuits.euler import HADAMARD, Euler, euler_of, from_matrix, in_gates, reduced
 from gridhwc.circuits.lowering import lower
 from gridhwc.circuits.one_qubit import IDENTITY, Matrix, matrix_of, product
@@ -81,7 +82,7 @@ def phase_sum(phases: Sequence[Any]) -> Any:
 
 def in_czs(op: cirq.Operation) -> tuple[list[cirq.Operation], Any]:
     """Return the gate as CZs and `PhasedXZGate`s, and the phase that they lack, in half turns."""
-    parts = lower([op], "cz")
+    parts = lower([op], CZ)
     if has_symbols(op.gate):
         return parts, 0.0
     made = cirq.Circuit(parts).unitary(op.qubits, op.qubits)

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 import cirq
 import numpy as np
 
+from gridhwc.circuits.bases import PAIR, Basis
 from gridhwc.circuits.blocks import Step, pair_matrix
 from gridhwc.circuits.cliffords import PAULIS, ROUNDING
-from gridhwc.circuits.gate_sets import GATE_SETS, PAIR
 from gridhwc.circuits.phases import DroppedPhase
 from gridhwc.circuits.symbols import Turn, with_turns
 
@@ -26,15 +26,15 @@ def steps_of(operations: cirq.OP_TREE) -> list[Step]:
     ]
 
 
-def arrangements(steps: Sequence[Step], gate_set: str) -> Iterator[list[Step]]:
+def arrangements(steps: Sequence[Step], basis: Basis) -> Iterator[list[Step]]:
     """Ways to write the same block: as it is, then with its first turns in front and its last behind."""
     turns = [index for index, (gate, _) in enumerate(steps) if isinstance(gate, Turn)]
 
     def plain(part: Sequence[Step]) -> np.ndarray:
         return pair_matrix(step for step in part if not isinstance(step[0], Turn))
 
-    forth = (_carried(steps[i], plain(steps[:i]).conj().T, gate_set) for i in turns[:_MOST_SLID])
-    back = (_carried(steps[i], plain(steps[i:]), gate_set) for i in turns[::-1][:_MOST_SLID])
+    forth = (_carried(steps[i], plain(steps[:i]).conj().T, basis) for i in turns[:_MOST_SLID])
+    back = (_carried(steps[i], plain(steps[i:]), basis) for i in turns[::-1][:_MOST_SLID])
     fronts, backs = (list(itertools.takewhile(bool, slid)) for slid in (forth, back))
     for first, last in itertools.product(range(len(fronts) + 1), range(len(backs) + 1)):
         if first + last <= len(turns):
@@ -43,7 +43,7 @@ def arrangements(steps: Sequence[Step], gate_set: str) -> Iterator[list[Step]]:
             yield list(itertools.chain(*fronts[:first], middle, *backs[:last][::-1]))
 
 
-def _carried(step: Step, matrix: np.ndarray, gate_set: str) -> list[Step]:
+def _carried(step: Step, matrix: np.ndarray, basis: Basis) -> list[Step]:
     """matrix · turn · matrix†. Empty unless that is about one qubit's axis, or a product of one of each."""
     turn, where = step
     assert isinstance(turn, Turn)
@@ -60,6 +60,6 @@ def _carried(step: Step, matrix: np.ndarray, gate_set: str) -> list[Step]:
             qubits.append(qubit)
             tilt, bearing = math.atan2(math.hypot(x, y), z), math.atan2(y, x)
             onto_axes += [cirq.ry(tilt)(qubit), cirq.rz(bearing)(qubit)]
-    about_z = GATE_SETS[gate_set].zz(turn.exponent) if len(qubits) == 2 else cirq.Z(*qubits) ** turn.exponent
+    about_z = basis.zz_power(turn.exponent) if len(qubits) == 2 else cirq.Z(*qubits) ** turn.exponent
     operations = cirq.flatten_to_ops([cirq.inverse(onto_axes), about_z, onto_axes])
-    return steps_of(with_turns(operations, gate_set, DroppedPhase()))
+    return steps_of(with_turns(operations, basis, DroppedPhase()))

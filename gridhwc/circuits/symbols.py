@@ -8,6 +8,7 @@ import cirq
 import numpy as np
 import sympy
 
+from gridhwc.circuits.bases import Basis
 from gridhwc.circuits.one_qubit import Matrix, gate_and_phase
 from gridhwc.circuits.phases import DroppedPhase, phase_between
 from gridhwc.errors import brief, problem
@@ -47,7 +48,7 @@ def half_turns_of(gate: cirq.GlobalPhaseGate) -> Any:
 
 
 def with_turns(
-    operations: Iterable[cirq.Operation], gate_set: str, dropped: DroppedPhase
+    operations: Iterable[cirq.Operation], basis: Basis, dropped: DroppedPhase
 ) -> Iterator[cirq.Operation]:
     """Write each gate that has symbols as plain gates and `Turn`s."""
     for op in operations:
@@ -60,10 +61,10 @@ def with_turns(
             dropped.add(gate.global_shift and gate.global_shift * exponent)
             yield (cirq.Z**exponent if isinstance(exponent, float) else Turn(exponent)).on(*op.qubits)
         else:
-            yield from with_turns(cirq.flatten_to_ops(parts_of(op.untagged, gate_set)), gate_set, dropped)
+            yield from with_turns(cirq.flatten_to_ops(parts_of(op.untagged, basis)), basis, dropped)
 
 
-def parts_of(op: cirq.Operation, gate_set: str) -> cirq.OP_TREE:
+def parts_of(op: cirq.Operation, basis: Basis) -> cirq.OP_TREE:
     """Return the gate as simpler ones and a global phase, by identities that hold for symbols and numbers."""
     gate: Any = op.gate
     a, b = op.qubits[0], op.qubits[-1]
@@ -83,8 +84,8 @@ def parts_of(op: cirq.Operation, gate_set: str) -> cirq.OP_TREE:
         case cirq.CZPowGate():
             half = gate.exponent / 2
             return [cirq.Z(a) ** half, cirq.Z(b) ** half, cirq.ZZ(a, b) ** -half]
-        case cirq.ISwapPowGate() if gate_set == "sqrt-iswap":
-            return cirq.parameterized_2q_op_to_sqrt_iswap_operations(op) or []
+        case cirq.ISwapPowGate() if basis.iswap_power:
+            return basis.iswap_power(op)
         case cirq.ISwapPowGate():
             pair = [cirq.CNOT(a, b), cirq.X(a) ** (-gate.exponent / 2), cirq.Z(b) ** (-gate.exponent / 2)]
             there, back = (cirq.X**0.5).on_each(a, b), (cirq.X**-0.5).on_each(a, b)
@@ -93,7 +94,7 @@ def parts_of(op: cirq.Operation, gate_set: str) -> cirq.OP_TREE:
             return [_exchange(a, b, gate.exponent / 2, gate.exponent / 2), _phase(gate.exponent / 4)]
         case cirq.FSimGate():
             hop, phase = settled(gate.theta / sympy.pi), settled(-gate.phi / sympy.pi)
-            if not hop or not phase or gate_set == "sqrt-iswap":
+            if not hop or not phase or basis.iswap_power:
                 return [cirq.ISWAP(a, b) ** (-2 * hop), cirq.CZ(a, b) ** phase]
             return [
                 (cirq.Z ** (phase / 2)).on_each(a, b),

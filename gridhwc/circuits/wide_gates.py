@@ -13,8 +13,8 @@ import cirq
 import numpy as np
 import sympy
 
+from gridhwc.circuits.bases import NOISE
 from gridhwc.circuits.gate_cache import gate_cache
-from gridhwc.circuits.gate_sets import NOISE
 from gridhwc.circuits.phases import phase_between
 from gridhwc.circuits.symbols import TRIED_VALUES, half_turns_of
 

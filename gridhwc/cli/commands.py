@@ -305,11 +305,11 @@ def devices(
     as_json: arguments.Json = False,
 ) -> None:
     """List the named devices, or show the device NAME with its map."""
-    from gridhwc.circuits import native_gate_sets
+    from gridhwc.circuits.bases import native_bases
     from gridhwc.devices import DEVICE_NAMES
 
     chips = [gridhwc.get_device(each) for each in (DEVICE_NAMES if name is None else [name])]
-    values = [tables.device_values(chip, native_gate_sets(chip)) for chip in chips]
+    values = [tables.device_values(chip, [basis.name for basis in native_bases(chip)]) for chip in chips]
     if as_json:
         tables.print_json(values)
         return

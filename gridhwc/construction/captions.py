@@ -6,6 +6,7 @@ import cirq
 import numpy as np
 
 from gridhwc.circuits import counting
+from gridhwc.circuits.bases import Basis
 from gridhwc.claims.claim import Claim
 from gridhwc.claims.long_angles import Quadratic, has_symbols
 from gridhwc.claims.naming import function_in_words
@@ -15,7 +16,6 @@ from gridhwc.errors import plural
 from gridhwc.layout import Layout
 
 _DEVICES = {"grid": "on the open grid", "all-to-all": "with all-to-all coupling"}
-_GATES = {"cz": "CZ", "sqrt-iswap": "√iSWAP", "syc": "SYC"}
 # The differences of a table of angles count as equal within this share, which allows for rounding.
 _EQUAL_STEPS = 1e-7
 
@@ -47,9 +47,9 @@ def _dependence(claim: Claim) -> str:
     return "by"
 
 
-def cost_of(circuit: cirq.FrozenCircuit, gate_set: str) -> list[str]:
+def cost_of(circuit: cirq.FrozenCircuit, basis: Basis) -> list[str]:
     """The figures of a circuit that is compiled to this gate set."""
-    operations, gate = list(circuit.all_operations()), _GATES.get(gate_set, "two-qubit")
+    operations, gate = list(circuit.all_operations()), basis.label
     depth, count = counting.two_qubit_cost(operations)
     figures = [f"{gate} depth {depth:,}", plural(count, f"{gate} gate")]
     if rounds := counting.feedforward_rounds(operations):

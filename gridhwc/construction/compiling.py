@@ -1,15 +1,15 @@
 """Compiling for a device, which is the same for a construction and for anyone's circuit."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import cirq
 
-from gridhwc.circuits import counting, lower, native_gate_sets, noise, pack_stages
+from gridhwc.circuits import counting, lower, noise, pack_stages
+from gridhwc.circuits.bases import CHIP_BASES, Basis, native_bases
 from gridhwc.circuits.clifford_t import in_clifford_t
 from gridhwc.circuits.directions import along_couplers
-from gridhwc.circuits.gate_sets import CLIFFORD_T
 from gridhwc.circuits.phases import DroppedPhase
 from gridhwc.circuits.stages import PackedStage, Stage
 from gridhwc.devices import Device
@@ -19,22 +19,20 @@ from gridhwc.errors import problem
 class Native(NamedTuple):
     """A circuit as it is compiled for its device."""
 
-    gate_set: str
+    basis: Basis
     circuit: cirq.FrozenCircuit
     cost: counting.TwoQubitCost
 
 
 def compiled(
-    stages: Iterable[Stage], gate_set: str, device: Device, dropped: DroppedPhase | None = None
+    stages: Iterable[Stage], basis: Basis, device: Device, dropped: DroppedPhase | None = None
 ) -> tuple[cirq.FrozenCircuit, tuple[PackedStage, ...]]:
     """Merge gates within each stage, and pack them in layers across all. `dropped` gains the global phase."""
 
     def rewrite(operations: Iterable[cirq.Operation]) -> list[cirq.Operation]:
-        if gate_set == CLIFFORD_T:
+        if basis.fault_tolerant:
             return in_clifford_t(operations, dropped)
-        return lower(
-            [part for op in operations for part in _under_condition(op, gate_set)], gate_set, dropped
-        )
+        return lower([part for op in operations for part in _under_condition(op, basis)], basis, dropped)
 
     lowered = (
         stage._replace(operations=along_couplers(rewrite(stage.operations), device)) for stage in stages
@@ -42,33 +40,33 @@ def compiled(
     return pack_stages(lowered, layered=True)
 
 
-def _under_condition(op: cirq.Operation, gate_set: str) -> Iterator[cirq.Operation]:
+def _under_condition(op: cirq.Operation, basis: Basis) -> Iterator[cirq.Operation]:
     """A conditioned gate merges with no other, so it is lowered alone. A Pauli stays the Pauli that it is."""
     bare = op if op.gate is not None else op.without_classical_controls()
     if bare is op or bare.gate is None or isinstance(bare.gate, cirq.Pauli):
         yield op
     else:
-        yield from (part.with_classical_controls(*op.classical_controls) for part in lower([bare], gate_set))
+        yield from (part.with_classical_controls(*op.classical_controls) for part in lower([bare], basis))
 
 
-def own_gate_sets(device: Device) -> list[str]:
-    if native := native_gate_sets(device):
+def own_bases(device: Device) -> list[Basis]:
+    if native := native_bases(device):
         return native
     raise problem(
         f"gridhwc cannot compile to the gates of {device.name}.",
         "Pass .circuit to cirq.optimize_for_target_gateset with the device's own target.",
-        needed="cirq.PhasedXZGate, and one of CZ, SQRT_ISWAP and SYC",
+        needed="cirq.PhasedXZGate, and one of " + ", ".join(basis.label for basis in CHIP_BASES),
     )
 
 
-def best_gate_set(gate_sets: list[str], in_gate_set: Callable[[str], Native], device: Device) -> str:
-    """The gate set that gives the best fidelity or, if none has a figure, the shortest circuit."""
-    if len(gate_sets) == 1:
-        return gate_sets[0]
-    options = list(map(in_gate_set, gate_sets))
-    losses = ((noise.loss(option.circuit, device), option) for option in options)
-    known = [(loss, option.cost, option.gate_set) for loss, option in losses if loss is not None]
-    return min(known)[-1] if known else min(options, key=lambda option: option.cost).gate_set
+def best_compiled(bases: Sequence[Basis], compile_to: Callable[[Basis], Native], device: Device) -> Native:
+    """Compile to each gate set. Return the circuit of best fidelity or, if none has one, the shallowest."""
+    options = list(map(compile_to, bases))
+    if len(options) == 1:
+        return options[0]
+    losses = (noise.loss(option.circuit, device) for option in options)
+    ranks = [(loss is None, loss or 0, option.cost) for loss, option in zip(losses, options, strict=True)]
+    return options[ranks.index(min(ranks))]
 
 
 def warn_of_feed_forward(circuit: cirq.AbstractCircuit, device: Device) -> None:

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import cirq
 
-from gridhwc.circuits import counting, native_gate_sets, pack_stages
+from gridhwc.circuits import counting, pack_stages
+from gridhwc.circuits.bases import BASES, CZ, Basis, basis_named, native_bases
 from gridhwc.circuits.clifford_t import t_cost
 from gridhwc.circuits.cost import TCost
 from gridhwc.circuits.feedforward import checked_prefix, measures, rekeyed
-from gridhwc.circuits.gate_sets import CLIFFORD_T, GATE_SET_NAMES
 from gridhwc.circuits.phases import DroppedPhase
 from gridhwc.circuits.stages import PackedStage, Stage, couplers_of, undone, unpacked
 from gridhwc.circuits.subcircuits import calls_in
@@ -25,7 +25,7 @@ from gridhwc.construction.resources import Resources, counted
 from gridhwc.devices import Site
 from gridhwc.devices.sites import spell
 from gridhwc.draw import blocks, values
-from gridhwc.errors import known_name, plural, problem
+from gridhwc.errors import plural, problem
 from gridhwc.files import PathLike, write_file
 from gridhwc.files.access import CONSTRUCTIONS, DRAWINGS, suffix_of
 from gridhwc.files.cirq_json import to_json
@@ -101,7 +101,7 @@ class Construction:
                 "A stage acts on sites that have no role.", "List them.", sites=spell(sorted(strays))
             )
         if self.gate_set is not None:
-            self.__dict__["gate_set"] = known_name(self.gate_set, "gate set", GATE_SET_NAMES)
+            self.__dict__["gate_set"] = basis_named(self.gate_set).name
 
     @property
     def circuit(self) -> cirq.Circuit:
@@ -151,16 +151,15 @@ class Construction:
         """The cost. Once compiled, the `two_qubit_*` figures are those of the circuit as it stands."""
         if self._written_out:
             return self._written_out.resources
-        own = self if self.gate_set else self._best(native_gate_sets(self.layout.device) or ["cz"])
-        assert own.gate_set is not None
+        bases = [self._basis] if self._basis else native_bases(self.layout.device) or [CZ]
         return counted(
             self._circuit,
             self.layout.device,
             qubits=len(self.layout.sites),
             ancillas=len(self.ancillas),
             compiled=self.gate_set is not None,
-            cz=self._lowered("cz")._cost,
-            native=self._native(own.gate_set),
+            cz=self._lowered(CZ)._cost,
+            native=compiling.best_compiled(bases, self._native, self.layout.device),
             toffolis=self._toffolis,
             t=self._t_cost,
         )
@@ -174,7 +173,7 @@ class Construction:
         if self._written_out:
             return self._written_out.inverse()
         backward = dataclasses.replace(self, _phase=-self._phase)._repacked(
-            undone(self._unpacked(), "inverse"), self.gate_set
+            undone(self._unpacked(), "inverse"), self._basis
         )
         layout = self.layout
         if layout.moved_inputs is not None:
@@ -200,10 +199,10 @@ class Construction:
         """
         device = self.layout.device
         if gate_set is not None:
-            compiled = self._lowered(known_name(gate_set, "gate set", GATE_SET_NAMES))
+            compiled = self._lowered(basis_named(gate_set))
         else:
-            native = compiling.own_gate_sets(device)
-            compiled = self if self.gate_set in native else self._best(native)
+            native = compiling.own_bases(device)
+            compiled = self if self._basis in native else self._best(native)
         compiling.warn_of_feed_forward(self._circuit, device)
         return compiled
 
@@ -217,7 +216,7 @@ class Construction:
         to read the result as an integer: those are the outputs in Qiskit's order, lowest bit first.
         """
         needs_cz = self.layout.device.instructions or self.gate_set is None
-        compiled = self._lowered("cz") if needs_cz else self
+        compiled = self._lowered(CZ) if needs_cz else self
         return to_qiskit(compiled._circuit, self.layout, compiled._phase)
 
     def save(self, path: PathLike, qasm_version: int = 3) -> None:
@@ -241,8 +240,12 @@ class Construction:
 
         return stepper_for(self._circuit, self.layout, self.stages, str(self), self._on_the_plane())
 
+    @property
+    def _basis(self) -> Basis | None:
+        return BASES[self.gate_set] if self.gate_set else None
+
     @functools.cached_property
-    def _compiled(self) -> dict[str, Construction]:
+    def _compiled(self) -> dict[Basis, Construction]:
         return {}
 
     @functools.cached_property
@@ -252,7 +255,8 @@ class Construction:
     @functools.cached_property
     def _t_cost(self) -> TCost:
         stages = [each.operations for each in self._unpacked()] if self._measures else None
-        return t_cost(stages or [self._circuit.all_operations()], compiled=self.gate_set == CLIFFORD_T)
+        in_t_gates = self._basis is not None and self._basis.fault_tolerant
+        return t_cost(stages or [self._circuit.all_operations()], compiled=in_t_gates)
 
     @functools.cached_property
     def _measures(self) -> bool:
@@ -273,36 +277,35 @@ class Construction:
             return unpacked(self._circuit, self.stages)
         return [Stage("", list(self._circuit.all_operations()), ())]
 
-    def _lowered(self, gate_set: str) -> Construction:
+    def _lowered(self, basis: Basis) -> Construction:
         if self._written_out:
-            return self._written_out._lowered(gate_set)
-        if gate_set == self.gate_set:
+            return self._written_out._lowered(basis)
+        if basis is self._basis:
             return self
-        if gate_set not in self._compiled:
+        if basis not in self._compiled:
             # Measured stages are kept, since they are undone and verified one by one.
             source = self if self._measures else dataclasses.replace(self, stages=())
-            self._compiled[gate_set] = source._repacked(source._unpacked(), gate_set)
-        return self._compiled[gate_set]
+            self._compiled[basis] = source._repacked(source._unpacked(), basis)
+        return self._compiled[basis]
 
-    def _repacked(self, parts: Iterable[Stage], gate_set: str | None) -> Construction:
+    def _repacked(self, parts: Iterable[Stage], basis: Basis | None) -> Construction:
         device, dropped = self.layout.device, DroppedPhase()
         dropped.add(self._phase)
-        circuit, stages = (
-            compiling.compiled(parts, gate_set, device, dropped) if gate_set else pack_stages(parts)
-        )
+        circuit, stages = compiling.compiled(parts, basis, device, dropped) if basis else pack_stages(parts)
+        gate_set = basis.name if basis else None
         return dataclasses.replace(
             self, _circuit=circuit, gate_set=gate_set, stages=self.stages and stages, _phase=dropped.total
         )
 
-    def _native(self, gate_set: str) -> compiling.Native:
-        lowered = self._lowered(gate_set)
-        return compiling.Native(gate_set, lowered._circuit, lowered._cost)
+    def _native(self, basis: Basis) -> compiling.Native:
+        lowered = self._lowered(basis)
+        return compiling.Native(basis, lowered._circuit, lowered._cost)
 
-    def _best(self, gate_sets: list[str]) -> Construction:
-        return self._lowered(compiling.best_gate_set(gate_sets, self._native, self.layout.device))
+    def _best(self, bases: list[Basis]) -> Construction:
+        return self._lowered(compiling.best_compiled(bases, self._native, self.layout.device).basis)
 
-    def _shortest(self, gate_sets: list[str]) -> Construction:
-        return min(map(self._lowered, gate_sets), key=lambda option: option._cost)
+    def _shortest(self, bases: list[Basis]) -> Construction:
+        return min(map(self._lowered, bases), key=lambda option: option._cost)
 
     def _repr_svg_(self) -> str:
         if self.layout.device.all_to_all and self.stages:
@@ -316,9 +319,9 @@ class Construction:
     def _caption(self) -> tuple[str, list[str]]:
         figures = captions.size_of(self._circuit, self.gate_set is not None)
         if sum(map(len, self._circuit)) <= _MOST_COMPILED_FOR_A_PICTURE:
-            gate_set = self.gate_set or "cz"
-            figures = captions.cost_of(self._lowered(gate_set)._circuit, gate_set)
-            if gate_set == CLIFFORD_T or self.evaluation == "phasing":
+            basis = self._basis or CZ
+            figures = captions.cost_of(self._lowered(basis)._circuit, basis)
+            if basis.fault_tolerant or self.evaluation == "phasing":
                 figures += [
                     plural(self._t_cost.t_count, "T gate"),
                     plural(self._t_cost.rotations, "rotation"),

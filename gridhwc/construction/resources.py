@@ -8,8 +8,8 @@ from typing import Any
 import cirq
 
 from gridhwc.circuits import counting, noise, pack
+from gridhwc.circuits.bases import BASIS_OF_GATE
 from gridhwc.circuits.cost import TCost
-from gridhwc.circuits.gate_sets import CLIFFORD_T
 from gridhwc.construction.compiling import Native
 from gridhwc.devices import Device
 
@@ -79,7 +79,7 @@ def counted(
         depth=len(pack(circuit.all_operations()) if compiled else circuit),
         cz_depth=cz.depth,
         cz_count=cz.gates,
-        two_qubit_gate="cz" if native.gate_set == CLIFFORD_T else native.gate_set,
+        two_qubit_gate=BASIS_OF_GATE[native.basis.gate].name,
         two_qubit_depth=native.cost.depth,
         two_qubit_count=native.cost.gates,
         toffolis=toffolis,

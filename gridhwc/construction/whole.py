@@ -9,23 +9,23 @@ from typing import TYPE_CHECKING
 
 import cirq
 
-from gridhwc.circuits import counting, native_gate_sets, pack
+from gridhwc.circuits import counting, pack
+from gridhwc.circuits.bases import CZ, Basis, basis_named, native_bases
 from gridhwc.circuits.clifford_t import t_cost
-from gridhwc.circuits.gate_sets import GATE_SET_NAMES
 from gridhwc.circuits.phases import DroppedPhase
 from gridhwc.circuits.stages import Stage
 from gridhwc.circuits.subcircuits import CannotUnroll
 from gridhwc.circuits.unrolling import Operations, Unroller
 from gridhwc.construction.compiling import (
     Native,
-    best_gate_set,
+    best_compiled,
     compiled,
-    own_gate_sets,
+    own_bases,
     warn_of_feed_forward,
 )
 from gridhwc.construction.resources import Resources, counted
 from gridhwc.devices import Avoid, DeviceLike, get_device
-from gridhwc.errors import GridhwcError, brief, known_name, problem
+from gridhwc.errors import GridhwcError, brief, problem
 from gridhwc.formats import qiskit_writer
 from gridhwc.formats.circuits import Listing
 from gridhwc.formats.qiskit_reader import from_qiskit, is_qiskit_circuit
@@ -52,7 +52,7 @@ def compile_circuit(
     [cirq.CZ]
     """
     whole = _Whole(circuit, device, avoid)
-    native = whole.best(own_gate_sets(whole.device) if gate_set is None else _named(gate_set))
+    native = whole.best(own_bases(whole.device) if gate_set is None else [basis_named(gate_set)])
     warn_of_feed_forward(native.circuit, whole.device)
     return native.circuit.unfreeze()
 
@@ -75,14 +75,15 @@ def resources_of(
         way_out = "Assign its parameters, and write this part as gates."
         raise problem("The circuit cannot be compiled.", way_out, cause=listing.unfollowed[0])
     whole = _Whole(listing.circuit, device, avoid, listing.positions)
+    bases = (native_bases(whole.device) or [CZ]) if gate_set is None else [basis_named(gate_set)]
     return counted(
         pack(whole.operations),
         whole.device,
         qubits=len(whole.sites),
         ancillas=0,
         compiled=False,
-        cz=whole.in_gate_set("cz").cost,
-        native=whole.best(native_gate_sets(whole.device) or ["cz"] if gate_set is None else _named(gate_set)),
+        cz=whole.in_basis(CZ).cost,
+        native=whole.best(bases),
         toffolis=toffoli_count(op for op in whole.operations if not cirq.is_parameterized(op)),
         t=t_cost([whole.operations]),
     )
@@ -97,12 +98,8 @@ def to_qiskit(circuit: cirq.AbstractCircuit, device: DeviceLike = None, avoid: A
     measurement has a register named after its key, which reads as the integer that Cirq would give.
     """
     whole = _Whole(circuit, device, avoid)
-    gates = whole.in_gate_set("cz").circuit
-    return qiskit_writer.to_qiskit(gates, Wires(whole.device, whole.sites), whole.dropped["cz"].total)
-
-
-def _named(gate_set: str) -> list[str]:
-    return [known_name(gate_set, "gate set", GATE_SET_NAMES)]
+    gates = whole.in_basis(CZ).circuit
+    return qiskit_writer.to_qiskit(gates, Wires(whole.device, whole.sites), whole.dropped[CZ].total)
 
 
 class _Whole:
@@ -133,8 +130,8 @@ class _Whole:
         self.operations = [op for op in self._with_phases if op.qubits]
         self.sites = tuple(sorted(circuit.all_qubits().union(q for op in self.operations for q in op.qubits)))
         self._require_fit(moments, positions or range(len(moments)))
-        self.dropped: dict[str, DroppedPhase] = {}
-        self.in_gate_set = functools.cache(self._compiled)
+        self.dropped: dict[Basis, DroppedPhase] = {}
+        self.in_basis = functools.cache(self._compiled)
 
     def _require_fit(self, moments: list[Operations], times: Sequence[int]) -> None:
         """Each violation has the moment of the circuit that was given. Compiling mends a wrong direction."""
@@ -152,10 +149,10 @@ class _Whole:
                 "sites that are coupled."
             )
 
-    def best(self, gate_sets: list[str]) -> Native:
-        return self.in_gate_set(best_gate_set(gate_sets, self.in_gate_set, self.device))
+    def best(self, bases: Sequence[Basis]) -> Native:
+        return best_compiled(bases, self.in_basis, self.device)
 
-    def _compiled(self, gate_set: str) -> Native:
-        dropped = self.dropped[gate_set] = DroppedPhase()
-        circuit, _ = compiled([Stage("", self._with_phases, ())], gate_set, self.device, dropped)
-        return Native(gate_set, circuit, counting.two_qubit_cost(circuit.all_operations()))
+    def _compiled(self, basis: Basis) -> Native:
+        dropped = self.dropped[basis] = DroppedPhase()
+        circuit, _ = compiled([Stage("", self._with_phases, ())], basis, self.device, dropped)
+        return Native(basis, circuit, counting.two_qubit_cost(circuit.all_operations()))

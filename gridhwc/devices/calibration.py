@@ -1,31 +1,28 @@
-"""Reading a chip's measured errors, and the quick figure that the searches place by."""
+"""Reading a chip's measured errors."""
 
 import dataclasses
 import statistics
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
-import cirq
 import cirq_google
 
 from gridhwc.devices.catalog import CHIP_NAMES, PROCESSORS, get_device
 from gridhwc.devices.device import Device, Instruction, SiteLike
-from gridhwc.devices.figures import MEASURE, ONE_QUBIT, TWO_QUBIT_GATES, Figures
+from gridhwc.devices.figures import MEASURE, NativeGate
 from gridhwc.devices.qiskit_devices import is_qiskit_device
-from gridhwc.devices.sites import Coupler, Site, coupler
+from gridhwc.devices.sites import Coupler, coupler
 from gridhwc.errors import brief, problem, real_number
 
 CalibrationLike: TypeAlias = bool | cirq_google.Calibration | Mapping[tuple[SiteLike, SiteLike], float] | None
 
-_GOOGLES_NAMES = {"cz": "cz", "sqrt-iswap": "sqrt_iswap", "syc": "sycamore"}
-_FOR_A_CZ = {"cz": 1, "sqrt-iswap": 2, "syc": 2}  # How many of each gate make one CZ.
 _XEB_METRICS = [f"two_qubit_{how}{{}}_gate_xeb_pauli_error_per_cycle" for how in ("parallel_", "")]
 _READOUT_METRICS = ("single_qubit_p00_error", "single_qubit_p11_error")
 _WAY_OUT = 'Use "willow", "weber", "rainbow" or a map with an error column, or pass {pair: error}.'
 _OWN_WAY_OUT = "Pass the chip's own calibration, or {pair: error}."
 
 
-def calibrated(device: Device, calibration: CalibrationLike) -> Device:
+def calibrated(device: Device, calibration: CalibrationLike, gates: Sequence[NativeGate]) -> Device:
     """The device with its `errors`. True stands for those that it has, or for those that Cirq ships."""
     if calibration is None or calibration is False or (calibration is True and device.errors):
         return device
@@ -37,7 +34,7 @@ def calibrated(device: Device, calibration: CalibrationLike) -> Device:
     if device.sites is None:
         raise problem(f"There is no calibration of {device.name}.", "Name a chip as the device too.")
     if isinstance(calibration, cirq_google.Calibration):
-        return _with_googles(device, calibration)
+        return _with_googles(device, calibration, gates)
     if not isinstance(calibration, Mapping):
         raise problem(f"There is no such calibration of {device.name}.", _WAY_OUT, given=brief(calibration))
     errors = _on_the_chip(device, _checked(device, calibration))
@@ -45,23 +42,23 @@ def calibrated(device: Device, calibration: CalibrationLike) -> Device:
     return dataclasses.replace(device, errors=errors, t1_nanos=t1, gate_errors=())
 
 
-def _with_googles(device: Device, calibration: cirq_google.Calibration) -> Device:
+def _with_googles(
+    device: Device, calibration: cirq_google.Calibration, gates: Sequence[NativeGate]
+) -> Device:
     """The device with the errors of Google's calibration.
 
     Its `errors`, which the searches place by, become those of the gate that typically errs least."""
     tables = {}
-    for name, theirs in _GOOGLES_NAMES.items():
-        metrics = (calibration.get(metric.format(theirs)) for metric in _XEB_METRICS)
+    for each in gates:
+        metrics = (calibration.get(metric.format(each.calibration_name)) for metric in _XEB_METRICS)
         if metric := next(filter(None, metrics), None):
-            tables[name] = _checked(device, {pair: _first(values) for pair, values in metric.items()})
+            tables[each.name] = _checked(device, {pair: _first(values) for pair, values in metric.items()})
     _require_own(device, frozenset(pair for table in tables.values() for pair in table))
-    runs = [
-        name for name, gate in TWO_QUBIT_GATES.items() if device.gateset is None or gate in device.gateset
-    ]
+    runs = {each.name: each for each in gates if device.gateset is None or each.gate in device.gateset}
     if not (errors := {name: _on_the_chip(device, tables[name]) for name in runs if name in tables}):
         headline = f"The calibration has no errors for a two-qubit gate of {device.name}."
         raise problem(headline, _OWN_WAY_OUT, it_has=", ".join(tables) or "none", needed=" or ".join(runs))
-    typical = {name: _FOR_A_CZ[name] * statistics.median(dict(errors[name]).values()) for name in errors}
+    typical = {name: runs[name].cnot * statistics.median(dict(errors[name]).values()) for name in errors}
     errors = {name: errors[name] for name in sorted(errors, key=typical.__getitem__)}
     gate_errors = [Instruction(name, pair, error) for name, table in errors.items() for pair, error in table]
     zeros, ones = (_of_sites(device, calibration, metric) for metric in _READOUT_METRICS)
@@ -126,40 +123,3 @@ def _on_the_chip(device: Device, errors: Mapping[Coupler, float]) -> tuple[tuple
     if not (known := sorted(item for item in errors.items() if device.coupled(*item[0]))):
         raise problem(f"The calibration has no coupler of {device.name}.", _WAY_OUT)
     return tuple(known)
-
-
-# The objective counts half of the idle decay: decoupling pulses can remove much of it, but no gate's error.
-SHARE_OF_DECAY = 0.5
-
-
-class Losses:
-    """A quick form of `circuits.noise.loss`, for the searches: every layer lasts as long as a typical one.
-
-    Readout counts only if the outputs are to be `read`."""
-
-    def __init__(self, device: Device, read: bool = False) -> None:
-        figures = Figures(device)
-        self._readout = {site: figures.readout(site) for site in device.sites or () if read}
-        name = next((each.name for each in device.gate_errors if each.name in TWO_QUBIT_GATES), "cz")
-        gates = {pair: figures.of(name, TWO_QUBIT_GATES[name], pair) for pair, _ in device.errors}
-        turns = {site: figures.of(ONE_QUBIT, cirq.H, (site,)) for pair in gates for site in pair}
-        layer = sum(statistics.median(nanos or 0 for _, nanos in kind.values()) for kind in (gates, turns))
-        self._idle = {site: SHARE_OF_DECAY * layer * figures.decay(site) for site in turns}
-        self.typical_idle = statistics.median(self._idle.values())
-        # A gate's error holds the decay of its two qubits in its layer. About one of them is turned after it.
-        self._losses = {
-            pair[::way]: (loss or 0) + sum((turns[site].loss or 0) / 2 - self._idle[site] for site in pair)
-            for pair, (loss, _) in gates.items()
-            for way in (1, -1)
-        }
-        self._worst = max(self._losses.values())
-
-    def of_gate(self, a: Site, b: Site) -> float:
-        """The loss of a two-qubit gate, beyond that of idling for a layer on each of its sites."""
-        return self._losses.get((a, b), self._worst)
-
-    def of_output(self, site: Site) -> float:
-        return self._readout.get(site, 0)
-
-    def of_layer(self, site: Site) -> float:
-        return self._idle.get(site, self.typical_idle)

@@ -1,17 +1,16 @@
 """The error and time of each gate of a device, whoever made it. A loss is −ln of the chance of no error."""
 
+import dataclasses
 import functools
 import math
 from typing import Any, NamedTuple
 
 import cirq
-import cirq_google
 
 from gridhwc.devices.abilities import MAKE_A_CZ
 from gridhwc.devices.device import Device, Instruction
 
-# What `compile()` emits, by the names that `Figures.of` takes.
-TWO_QUBIT_GATES = {"cz": cirq.CZ, "sqrt-iswap": cirq.SQRT_ISWAP, "syc": cirq_google.SYC}
+# `Figures.of` takes these names, and that of any `NativeGate`.
 ONE_QUBIT, MEASURE, RESET = "one-qubit", "measure", "reset"
 
 # Turns about Z, which a chip makes in software, with no pulse.
@@ -21,6 +20,17 @@ _INSTRUCTIONS = {"cz": MAKE_A_CZ, ONE_QUBIT: ("sx", "r", "rx", "u", "u3")}
 # No angle of it is round, so it stands for any one-qubit gate.
 ANY_TURN = cirq.PhasedXZGate(x_exponent=0.3, z_exponent=0.2, axis_phase_exponent=0.1)
 _MEASUREMENT = cirq.MeasurementGate(1, "readout")
+_ANY_GATE = "any two-qubit gate"
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, eq=False)
+class NativeGate:
+    """A chip's two-qubit gate, with its name here and in Google's metrics. `cnot` of them make a CNOT."""
+
+    name: str
+    calibration_name: str
+    gate: cirq.Gate
+    cnot: int
 
 
 class Figure(NamedTuple):
@@ -41,15 +51,14 @@ class Figures:
         self._coherence = {site: times for site, *times in device.coherence}
         self._listed_nanos = functools.lru_cache(maxsize=None, typed=True)(self._looked_up)
         # Errors that name no gate are those of whichever is used; on a Qiskit device, of its own.
-        names = ["cz"] if device.instructions else list(TWO_QUBIT_GATES)
+        owner = "cz" if device.instructions else _ANY_GATE
         # A `calibration=` may have put chances of error in place of the `Target`'s infidelities.
         listed = {(frozenset(each.sites or ()), each.error) for each in device.instructions}
         self._of_target = not device.gate_errors and all(
             (frozenset(pair), error) in listed for pair, error in device.errors
         )
         unnamed = (
-            Instruction(name, pair, _chance(error, 2) if self._of_target else error)
-            for name in names
+            Instruction(owner, pair, _chance(error, 2) if self._of_target else error)
             for pair, error in device.errors
         )
         self._longest: dict[str, float] = {}
@@ -88,6 +97,8 @@ class Figures:
         return self._longest.get(name, 0)
 
     def _calibrated(self, name: str, sites: tuple[Any, ...]) -> float | None:
+        if name and len(sites) == 2 and _ANY_GATE in self._losses:
+            name = _ANY_GATE
         return self._losses[name].get(sites, self._worst[name]) if name in self._losses else None
 
     def readout(self, site: Any) -> float:

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gridhwc.circuits.cost import Cost, TCost, of_any_turns, of_turns, require_size, rounded
+from gridhwc.circuits.losses import Losses
 from gridhwc.claims import spectrum
 from gridhwc.claims.tally import counted as without_zeros
 from gridhwc.counters.draft import Draft
@@ -17,7 +18,6 @@ from gridhwc.counters.method import Candidate
 from gridhwc.counters.request import NoRoom, Request
 from gridhwc.counters.siting import free_sites, loose_inputs
 from gridhwc.devices import Device, Site
-from gridhwc.devices.calibration import Losses
 from gridhwc.evaluations.ends import Ends, placed_ends
 from gridhwc.evaluations.uncounted import in_one_stage, without_counter
 from gridhwc.gadgets import pairs

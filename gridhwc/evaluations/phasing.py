@@ -136,7 +136,7 @@ def _cost(request: Request, line: _Line, plan: Sequence[Batches]) -> Cost:
     adding = batches.cost(plan, request.device.all_to_all)
     if not request.oracle.controlled:
         return adding.plus(of_turns(turns).within(sum(each.copies for each in plan)))
-    clock = logic.Clock(request.erases)
+    clock = logic.CostMeter(request.erases)
     clock.run([logic.adder((0, 1), 2)])
     ands = sum(count for _, count in turns)
     time = logic.Time(*(ands * figure for figure in clock.latest))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import cirq
 import sympy
 
-from gridhwc.circuits.gate_sets import CLIFFORD_T
+from gridhwc.circuits.bases import CLIFFORD_T
 from gridhwc.circuits.stages import ERASE, UNDO, PackedStage
 from gridhwc.claims.angles import Angle
 from gridhwc.claims.claim import Claim
@@ -104,7 +104,7 @@ def _version(contents: Contents) -> int:
         device.one_way,
         device.numbers,
         device.all_to_all and device.sites,
-        contents.gate_set == CLIFFORD_T,
+        contents.gate_set == CLIFFORD_T.name,
         any(map(is_newer, claims)),
         any(stage.erases for stage in contents.stages),  # Its `inverse` would be wrong.
     )

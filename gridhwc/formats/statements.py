@@ -8,7 +8,7 @@ import cirq
 import numpy as np
 import sympy
 
-from gridhwc.circuits import GATE_SETS
+from gridhwc.circuits.bases import CHIP_BASES
 from gridhwc.circuits.feedforward import parity_keys, xor_keys
 from gridhwc.circuits.gate_cache import gate_cache
 from gridhwc.circuits.pulses import Pulse, Step, in_czs, in_pulses, phase_sum
@@ -249,7 +249,7 @@ class _Writer:
         return as_turn(gate) or self._define(gate)
 
     def _define(self, gate: cirq.Gate) -> Spelling:
-        known = {each.gate: name.replace("-", "_") for name, each in GATE_SETS.items()}
+        known = {each.gate: each.name.replace("-", "_") for each in CHIP_BASES}
         known[cirq.SWAP] = "exchange"
         pair: list[cirq.Qid] = [*cirq.LineQubit.range(2)]
         a, b = pair

@@ -7,6 +7,7 @@ import random
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 
+from gridhwc.circuits.clock import Clock
 from gridhwc.devices import Site
 from gridhwc.gadgets.conjunction import Fold, ToffoliStep
 
@@ -81,7 +82,7 @@ def grown(
 
 def _fold(children: Mapping[Site, Sequence[Site]], last: tuple[Site, Site]) -> Fold:
     """`children` lists parents first."""
-    clock: dict[Site, int] = {}
+    clock = Clock()
     steps = []
     for site, sources in reversed(list(children.items())):
         steps.append(ToffoliStep(site, tuple(sorted(sources, key=lambda source: -clock.get(source, 0)))))

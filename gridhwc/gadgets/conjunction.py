@@ -10,9 +10,10 @@ from typing import NamedTuple, TypeAlias
 
 import cirq
 
+from gridhwc.circuits.clock import Clock
+from gridhwc.circuits.losses import Losses
 from gridhwc.circuits.stages import backwards
 from gridhwc.devices import Device, Site
-from gridhwc.devices.calibration import Losses
 from gridhwc.gadgets.reversible import shift, toffoli, toffoli_of_three
 
 # For one, two and three sources: which of them each two-qubit gate joins to the target.
@@ -34,10 +35,10 @@ class ToffoliStep(NamedTuple):
         """Of the target, in each two-qubit gate."""
         return self.sources * 2 if self.exchange else [self.sources[i] for i in _TURNS[len(self.sources)]]
 
-    def run(self, clock: dict[Site, int]) -> None:
+    def run(self, clock: Clock) -> None:
         """Advance the layer at which each site is done."""
         for site in self.partners:
-            clock[site] = clock[self.target] = max(clock.get(site, 0), clock.get(self.target, 0)) + 1
+            clock.run_pair(site, self.target)
 
 
 class Fold(NamedTuple):
@@ -52,11 +53,11 @@ class Fold(NamedTuple):
 
     def rank(self, objective: str, price: Price) -> tuple[float, ...]:
         """The less, the better."""
-        clock: dict[Site, int] = {}
+        clock = Clock()
         for step in self.steps:
             step.run(clock)
         gates = sum(price(step.target, site) for step in self.steps for site in step.partners)
-        figures = (2 * gates + price(*self.last), max(clock.values(), default=0))
+        figures = (2 * gates + price(*self.last), clock.depth)
         return (*(figures[::-1] if objective == "depth" else figures), len(clock))
 
 

@@ -21,6 +21,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
+from gridhwc.circuits.clock import Clock
 from gridhwc.devices import Device, Site
 from gridhwc.devices.sites import position
 from gridhwc.gadgets.conjunction import Fold, ToffoliStep, prices
@@ -63,7 +64,7 @@ class _Board:
     def __init__(self, region: _Region, ranks: list[int]) -> None:
         self.region, self.ranks, self.spent = region, ranks, 0.0
         self.steps: list[ToffoliStep] = []
-        self.clock: dict[Site, int] = {}
+        self.clock = Clock()
 
     @property
     def factors(self) -> list[int]:
@@ -90,7 +91,7 @@ class _Board:
     def after(self, move: _Move) -> _Board | None:
         """None if three factors do not all end up beside the blank."""
         board, region, wires = copy.copy(self), self.region, [move.blank, *move.factors]
-        board.ranks, board.steps, board.clock = self.ranks[:], self.steps[:], dict(self.clock)
+        board.ranks, board.steps, board.clock = self.ranks[:], self.steps[:], Clock(self.clock)
         for a, b in itertools.pairwise(region.ways[move.blank][move.meeting]):
             board.exchange(a, b, wires)
         for index in range(1, len(wires)):

@@ -1,4 +1,4 @@
-"""Adders on any kind of wire, how a measurement erases each, and a clock that counts their gates.
+"""Adders on any kind of wire, how a measurement erases each, and a meter that counts their gates.
 
 Measuring a carry in the X basis leaves the sign (−1)^carry, half of the time (Gidney, arXiv:1709.06648). An
 adder's bits add up to sum + 2·carry, so that sign is an S gate on each bit and the inverse on the sum.
@@ -6,12 +6,12 @@ adder's bits add up to sum + 2·carry, so that sign is an S gate on each bit and
 
 import enum
 import functools
-from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import cirq
 
+from gridhwc.circuits.clock import Clock
 from gridhwc.circuits.cost import T_OF_A_TOFFOLI, Cost
 from gridhwc.devices import Site
 from gridhwc.gadgets.reversible import SWAP_CZS, Kind, lowered
@@ -149,12 +149,12 @@ def round_trip(totals: Totals, time: Time, copies: int, erased: bool) -> Cost:
     )
 
 
-class Clock:
+class CostMeter:
     """The time that each wire has reached, and the gates so far. Erasures are timed only if `erased`."""
 
     def __init__(self, erased: bool = False) -> None:
         self._erased = erased
-        self._tracks: list[dict[Hashable, int]] = [defaultdict(int) for _ in Time._fields]
+        self._tracks = [Clock() for _ in Time._fields]
         self._czs = self._operations = self._toffolis = self._czs_back = 0
 
     def __getitem__(self, wire: Hashable) -> Time:
@@ -166,7 +166,7 @@ class Clock:
 
     @property
     def latest(self) -> Time:
-        return Time(*(max(track.values(), default=0) for track in self._tracks))
+        return Time(*(track.depth for track in self._tracks))
 
     def totals(self, ancillas: int = 0, copies: int = 1) -> Totals:
         each = ancillas, self._czs, self._operations, self._toffolis, self._czs_back
@@ -188,13 +188,13 @@ class Clock:
                     rounds[measured] = max(rounds[measured], rounds[mended] + 1)
 
 
-def _advance(kind: Kind, wires: Sequence[Hashable], czs: dict[Any, int], others: dict[Any, int]) -> int:
+def _advance(kind: Kind, wires: Sequence[Hashable], czs: Clock, others: Clock) -> int:
     """Moves a track of CZs and another, to which T gates add. Returns the gate's CZs."""
     spent = 0
     for first, second, gate_czs, gate_ts in _footprint(kind, len(wires))[1]:
         a, b = wires[first], wires[second]
-        czs[a] = czs[b] = max(czs[a], czs[b]) + gate_czs
-        others[a] = others[b] = max(others[a], others[b]) + gate_ts
+        czs.run_pair(a, b, gate_czs)
+        others.run_pair(a, b, gate_ts)
         spent += gate_czs
     return spent
 

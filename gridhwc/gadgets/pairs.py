@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import cirq
 
+from gridhwc.circuits.clock import Clock
 from gridhwc.claims.angles import Angle
 from gridhwc.devices import Device, Site
 from gridhwc.devices.breadth_first import breadth_first, distances
@@ -23,11 +24,11 @@ _MOST_STEPS = 1500
 
 
 def figures(network: Sequence[Sequence[cirq.Qid]]) -> tuple[int, int]:
-    """The depth and the count."""
-    busy: dict[cirq.Qid, int] = {}
+    """Return the network's depth and its number of CNOTs."""
+    clock = Clock()
     for a, b in network:
-        busy[a] = busy[b] = max(busy.get(a, 0), busy.get(b, 0)) + 1
-    return max(busy.values(), default=0), len(network)
+        clock.run_pair(a, b)
+    return clock.depth, len(network)
 
 
 def phased(network: Network, sites: Sequence[Site], turns: Mapping[int, Angle]) -> list[cirq.Operation]:

@@ -1,11 +1,12 @@
 """Asking a `cirq.Device` about subcircuits, moments and the whole circuit."""
 
 import bisect
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import TypeAlias
 
 import cirq
 
+from gridhwc.circuits.clock import Clock
 from gridhwc.circuits.stages import wires_of
 from gridhwc.circuits.unrolling import Unroller
 from gridhwc.devices.cirq_devices import refusal
@@ -84,12 +85,10 @@ def on_sites(circuit: cirq.AbstractCircuit, sites: Mapping[cirq.Qid, cirq.Qid]) 
 def _earliest(circuit: cirq.AbstractCircuit) -> Schedule:
     """The circuit unrolled, with each operation as early as it can be, as when Cirq imports OpenQASM."""
     schedule: Schedule = []
-    free: dict[Hashable, int] = {}
+    clock = Clock()
     for index, moment in enumerate(Unroller(keep_gates=True).moments(circuit)):
         for op in moment:
-            wires = wires_of(op)
-            time = max((free.get(wire, 0) for wire in wires), default=0)
-            free.update(dict.fromkeys(wires, time + 1))
+            time = clock.run(wires_of(op))
             if time == len(schedule):
                 schedule.append([])
             schedule[time].append((index, op))

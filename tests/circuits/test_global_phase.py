@@ -9,6 +9,7 @@ import sympy
 
 from gridhwc import GridhwcError
 from gridhwc.circuits import lower
+from gridhwc.circuits.bases import BASES, CZ
 from gridhwc.circuits.clifford_t import in_clifford_t
 from gridhwc.circuits.phases import DroppedPhase
 
@@ -47,7 +48,7 @@ def assert_keeps_phase(operations, gate_set):
     found = (
         in_clifford_t(operations, dropped)
         if gate_set == "clifford+t"
-        else lower(operations, gate_set, dropped)
+        else lower(operations, BASES[gate_set], dropped)
     )
     old, new = (
         cirq.resolve_parameters(cirq.Circuit(ops), VALUES).unitary(QUBITS, QUBITS)
@@ -90,6 +91,6 @@ class MisleadingWithSymbols(cirq.XXPowGate):
 
 
 def test_a_decomposition_is_held_to_the_matrix():
-    assert_keeps_phase([Misleading(exponent=0.5 + 1e-10).on(A, B)], "cz")
+    assert_keeps_phase([Misleading(exponent=0.5 + 1e-10).on(A, B)], CZ)
     with pytest.raises(GridhwcError, match="cannot be compiled"):
-        lower([MisleadingWithSymbols(exponent=T).on(A, B)], "cz")
+        lower([MisleadingWithSymbols(exponent=T).on(A, B)], CZ)

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gridhwc.circuits import GATE_SETS, lower, pack
+from gridhwc.circuits import lower, pack
+from gridhwc.circuits.bases import CHIP_BASES, CZ
 from gridhwc.circuits.counting import feedforward_rounds, two_qubit_cost
 from gridhwc.circuits.one_qubit import as_gate, from_array
 
@@ -17,14 +18,14 @@ def error(operations, lowered):
     return np.abs(found - expected * np.exp(1j * np.angle(np.vdot(expected, found)))).max()
 
 
-@pytest.mark.parametrize("gate_set", GATE_SETS)
+@pytest.mark.parametrize("basis", CHIP_BASES, ids=repr)
 @given(st.integers(0, 10**6))
-def test_keeps_the_unitary(gate_set, seed):
+def test_keeps_the_unitary(basis, seed):
     pairs = [cirq.CNOT, cirq.CZ, cirq.SWAP, cirq.CZ**0.3, cirq.SQRT_ISWAP_INV, cirq_google.SYC]
     domain = dict.fromkeys([cirq.H, cirq.T, cirq.X**0.5, cirq.Z**-0.01], 1) | dict.fromkeys(pairs, 2)
     operations = list(cirq.testing.random_circuit(QUBITS, 10, 0.9, domain, seed).all_operations())
-    lowered = lower(operations, gate_set)
-    assert all(op.gate == GATE_SETS[gate_set].gate or type(op.gate) is cirq.PhasedXZGate for op in lowered)
+    lowered = lower(operations, basis)
+    assert all(op.gate == basis.gate or type(op.gate) is cirq.PhasedXZGate for op in lowered)
     assert error(operations, lowered) < 1e-10
 
 
@@ -42,15 +43,22 @@ def test_keeps_the_unitary(gate_set, seed):
     ],
 )
 def test_merges_the_gates_on_a_pair(operations, counts):
-    for gate_set, count in zip(GATE_SETS, counts, strict=True):
-        lowered = lower(operations, gate_set)
+    for basis, count in zip(CHIP_BASES, counts, strict=True):
+        lowered = lower(operations, basis)
         assert two_qubit_cost(lowered).gates == count
         assert error(operations, lowered) < 1e-13
 
 
-@pytest.mark.parametrize("gate_set", GATE_SETS)
+@pytest.mark.parametrize("basis", CHIP_BASES, ids=repr)
+def test_a_basis_states_what_its_steps_cost(basis):
+    steps = [cirq.CNOT(a, b)], [cirq.CNOT(a, b), cirq.CNOT(b, a)], [cirq.SWAP(a, b)], [cirq.CZ(a, b) ** 0.1]
+    counted = [two_qubit_cost(lower(step, basis)).gates for step in steps]
+    assert counted == [basis.cnot, basis.hop, basis.swap, basis.controlled_phase]
+
+
+@pytest.mark.parametrize("basis", CHIP_BASES, ids=repr)
 @pytest.mark.parametrize("bits", [24, 28, 31, 36, 42])
-def test_drops_no_small_rotation(gate_set, bits):
+def test_drops_no_small_rotation(basis, bits):
     small = 2.0**-bits
     for operations in (
         [cirq.Z(a) ** small],
@@ -59,7 +67,7 @@ def test_drops_no_small_rotation(gate_set, bits):
         [cirq.CZ(a, b) ** (1 - small)],
         [cirq.CNOT(a, b), cirq.Z(b) ** small, cirq.CNOT(a, b)],
     ):
-        assert error(operations, lower(operations, gate_set)) < small / 20
+        assert error(operations, lower(operations, basis)) < small / 20
 
 
 @given(
@@ -79,7 +87,7 @@ def test_a_conditioned_gate_waits_for_its_measurement():
         cirq.CZ(c, d),
     ]
     assert pack(operations).unfreeze() == cirq.Circuit(operations)
-    layered = list(pack(lower(operations, "cz"), layered=True).all_operations())
+    layered = list(pack(lower(operations, CZ), layered=True).all_operations())
     assert layered[-3:] == operations[-3:]
     assert two_qubit_cost(layered) == (2, 2)
     assert feedforward_rounds(layered) == 1

@@ -1,4 +1,5 @@
 import dataclasses
+import functools
 import math
 
 import cirq
@@ -11,12 +12,15 @@ from qiskit.transpiler import InstructionProperties, Target
 
 import gridhwc
 from gridhwc.circuits import noise
-from gridhwc.devices.calibration import Losses, calibrated
+from gridhwc.circuits.bases import CHIP_BASES
+from gridhwc.circuits.losses import Losses
+from gridhwc.devices import calibration
 
 A, B, C = (cirq.GridQubit(5, column) for column in (4, 5, 6))
 TURN = cirq.PhasedXZGate(x_exponent=0.3, z_exponent=0.1, axis_phase_exponent=0)
 GOOGLES = {name: cirq_google.engine.load_median_device_calibration(name) for name in ("weber", "willow_pink")}
 XEB = "two_qubit_parallel_{}_gate_xeb_pauli_error_per_cycle"
+calibrated = functools.partial(calibration.calibrated, gates=CHIP_BASES)
 WILLOW = calibrated(gridhwc.get_device("willow"), True)
 
 
@@ -69,7 +73,7 @@ def test_a_measurement_costs_its_error_and_the_others_wait():
 
 
 def test_the_searches_figure_is_the_same_for_whole_cycles(monkeypatch):
-    monkeypatch.setattr("gridhwc.devices.calibration.SHARE_OF_DECAY", 1)
+    monkeypatch.setattr("gridhwc.circuits.losses.SHARE_OF_DECAY", 1)
     circuit = moments(TURN.on_each(A, B, C), cirq.CZ(A, B), TURN.on_each(A, B, C), cirq.CZ(C, B)) * 3
     losses = Losses(WILLOW)
     gates = 3 * losses.of_gate(A, B) + 3 * losses.of_gate(C, B)

@@ -7,7 +7,8 @@ import sympy
 
 import gridhwc
 from gridhwc import GridhwcError
-from gridhwc.circuits import GATE_SETS, lower
+from gridhwc.circuits import lower
+from gridhwc.circuits.bases import CHIP_BASES, CZ
 
 A, B = PAIR = cirq.GridQubit.rect(1, 2, 4, 4)
 s, t = sympy.symbols("s t")
@@ -34,14 +35,14 @@ def matrix(operations, values):
     return cirq.resolve_parameters(cirq.Circuit(operations), values).unitary(qubit_order=PAIR)
 
 
-@pytest.mark.parametrize("gate_set", GATE_SETS)
+@pytest.mark.parametrize("basis", CHIP_BASES, ids=repr)
 @pytest.mark.parametrize("case", CASES)
-def test_the_map_is_the_same_at_each_value_with_few_gates(case, gate_set):
+def test_the_map_is_the_same_at_each_value_with_few_gates(case, basis):
     gates, czs, roots = CASES[case]
-    lowered = lower(gates, gate_set)
+    lowered = lower(gates, basis)
     pairs = [op for op in lowered if not isinstance(op.gate, cirq.PhasedXZGate)]
-    assert {op.gate for op in pairs} <= {GATE_SETS[gate_set].gate}
-    assert len(pairs) <= {"cz": czs, "sqrt-iswap": roots, "syc": 2 * czs}[gate_set]
+    assert {op.gate for op in pairs} <= {basis.gate}
+    assert len(pairs) <= {"cz": czs, "sqrt-iswap": roots, "syc": 2 * czs}[basis.name]
     for values in ({"s": 0.5, "t": 1}, {"s": -2.7, "t": 0.43}):
         assert cirq.allclose_up_to_global_phase(
             matrix(lowered, values), matrix(gates, values), atol=1e-11, rtol=0
@@ -49,12 +50,12 @@ def test_the_map_is_the_same_at_each_value_with_few_gates(case, gate_set):
 
 
 def test_a_turn_between_two_czs_is_one_gate():
-    assert [len(op.qubits) for op in lower(PARITY, "cz")] == [1, 2, 1, 2, 1]
+    assert [len(op.qubits) for op in lower(PARITY, CZ)] == [1, 2, 1, 2, 1]
 
 
 def test_a_gate_that_cannot_be_taken_apart_is_refused():
     with pytest.raises(GridhwcError, match="resolve_parameters"):
-        lower([cirq.MatrixGate(np.eye(2)).with_probability(s)(A)], "cz")
+        lower([cirq.MatrixGate(np.eye(2)).with_probability(s)(A)], CZ)
 
 
 def test_a_sympy_number_is_not_taken_for_the_equal_float():

@@ -1,12 +1,16 @@
+import functools
+
 import cirq
 import cirq_google
 import pytest
 
 import gridhwc
 from gridhwc import GridhwcError
-from gridhwc.devices.calibration import calibrated
+from gridhwc.circuits.bases import CHIP_BASES
+from gridhwc.devices.calibration import calibrated as with_errors
 
 SHIPPED = {"weber": "weber", "rainbow": "rainbow", "willow": "willow_pink"}
+calibrated = functools.partial(with_errors, gates=CHIP_BASES)
 GOOGLES = {chip: cirq_google.engine.load_median_device_calibration(name) for chip, name in SHIPPED.items()}
 
 

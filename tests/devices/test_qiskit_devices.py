@@ -17,7 +17,7 @@ from qiskit_ibm_runtime.fake_provider import FakeBoston, FakeBrisbane
 import gridhwc
 from gridhwc import GridhwcError, get_device, hamming_weight
 from gridhwc.builders.checking import checked_request
-from gridhwc.circuits import native_gate_sets
+from gridhwc.circuits.bases import CZ, native_bases
 from gridhwc.devices.qiskit_devices import to_target
 
 LINE = [(0, 1), (1, 2), (2, 3), (3, 4)]
@@ -43,7 +43,7 @@ def test_a_back_end_is_read_whole_and_its_target_comes_back(kind):
     device, target = get_device(backend), backend.target
     assert device == get_device(backend.name)
     assert [[s.col + 1, s.row + 1] for _, s in device.numbers] == backend.configuration().coords
-    assert native_gate_sets(device) == ["cz"]
+    assert native_bases(device) == [CZ]
     again = to_target(device)
     assert set(again.operation_names) == set(target.operation_names)
     for name in target.operation_names:

@@ -122,7 +122,7 @@ def grid_cost(n: int, size: int) -> Cost:
         *(-(-((1 << bit) - first) // size) + step for bit in range(width) for step in (0, 1)),
     }
     for start, stop in itertools.pairwise(sorted(block for block in starts if 1 <= block <= full + 1)):
-        clock = logic.Clock()
+        clock = logic.CostMeter()
         clock.run(stack.addition(start))
         rows.append(clock.totals(2 * stack.row_width(2 * start), copies=stop - start))
     # Within each side of the array, the distances are evenly spaced.
@@ -141,7 +141,7 @@ def _adding_time(stack: Stack) -> logic.Time:
     if stack.blocks > _MOST_TIMED:
         rows, width = stack.blocks - 1, stack.n.bit_length()
         return logic.Time(_ROW_LAG * rows + _COLUMN_LAG * width, _T_LAG * (rows + width))
-    clock = logic.Clock()
+    clock = logic.CostMeter()
     for block in range(1, stack.blocks):
         clock.run(stack.addition(block))
     return clock.latest

@@ -46,7 +46,7 @@ def batches(columns: Sequence[Mapping[Time, int]], constant: int, erased: bool) 
                 waiting[time] -= copies
                 if not waiting[time]:
                     del waiting[time]
-            clock = logic.Clock(erased)
+            clock = logic.CostMeter(erased)
             for wire, time in enumerate(ready):
                 clock[wire] = time
             clock.run([adder(range(size), None if top else size, plus_one)])

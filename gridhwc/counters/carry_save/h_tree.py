@@ -150,7 +150,7 @@ def _load(node: Node, length: int, erased: bool, outputs: bool = False) -> _Load
         return _Load([logic.Time()], logic.Totals())
     lengths = lane_lengths(node, outputs)
     below = [_load(child, size, erased) for child, size in zip(node.children, lengths, strict=True)]
-    clock = logic.Clock(erased)
+    clock = logic.CostMeter(erased)
     feeds = [[(side, step) for step in range(len(load.lane_times))] for side, load in enumerate(below)]
     for feed, load in zip(feeds, below, strict=True):
         for wire, time in zip(feed, load.lane_times, strict=True):

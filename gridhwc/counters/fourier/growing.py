@@ -8,10 +8,10 @@ import random
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from gridhwc.circuits.losses import Losses
 from gridhwc.counters.request import Request
 from gridhwc.counters.siting import MOST_SITES_RANKED
 from gridhwc.devices import Point, Site
-from gridhwc.devices.calibration import Losses
 from gridhwc.devices.sites import diamond_radius, distance
 from gridhwc.layout.fitting import clear_of, free_by_centrality
 from gridhwc.layout.joining import lattice

@@ -7,7 +7,8 @@ import statistics
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from gridhwc.circuits import native_gate_sets
+from gridhwc.circuits.bases import native_bases
+from gridhwc.circuits.losses import Losses
 from gridhwc.counters.fourier.forest import Forest, PricedForest
 from gridhwc.counters.fourier.leaves import Gait, Leaves, gates_of_leaves, rounds_in_frame
 from gridhwc.counters.fourier.plan import Plan, with_inputs
@@ -15,7 +16,6 @@ from gridhwc.counters.fourier.rounds import rounds
 from gridhwc.counters.fourier.steps import HOP, IN_CZ, IN_SQRT_ISWAP, SWAP, Change, Step, timed
 from gridhwc.counters.request import Request
 from gridhwc.devices import Site
-from gridhwc.devices.calibration import Losses
 from gridhwc.devices.sites import around
 
 # Depth moves in whole layers, so these give the search a slope between: what it counts, in layers, for twice
@@ -33,7 +33,7 @@ class Prices:
     """What the steps of any plan for this request cost: their layers and, if it matters, their errors."""
 
     def __init__(self, request: Request, by_load: bool = False) -> None:
-        native = native_gate_sets(request.device)
+        native = [basis.name for basis in native_bases(request.device)]
         self.request = request
         self.in_cz = "cz" in native or "sqrt-iswap" not in native
         # In √iSWAPs nearly every step is as long as any other, so that the load says more.

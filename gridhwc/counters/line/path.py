@@ -5,9 +5,9 @@ import math
 from collections.abc import Callable, Collection, Sequence
 from typing import TypeAlias
 
+from gridhwc.circuits.losses import Losses
 from gridhwc.counters.request import NoRoom, Request
 from gridhwc.devices import Site
-from gridhwc.devices.calibration import Losses
 from gridhwc.layout.fitting import clear_of, free_by_centrality
 
 # So many paths are kept at each length, for the least error and for any path at all.

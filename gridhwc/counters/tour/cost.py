@@ -5,6 +5,7 @@ import itertools
 import math
 from collections.abc import Iterable
 
+from gridhwc.circuits.clock import Clock
 from gridhwc.circuits.cost import Cost, TCost, of_weights
 from gridhwc.claims.tally import Tally
 from gridhwc.gadgets.reversible import SHIFT_CZS, SWAP_CZS
@@ -36,14 +37,13 @@ def _two_qubit_cost(strip: Strip) -> Cost:
         depth = lap + 2 * count * (strip.height + length // count + _SWEEP_OVERHEAD)
         return Cost(0, depth, czs + count * lap, operations)
 
-    stops, times = strip.stops(), [0] * length
+    stops, clock = strip.stops(), Clock()
     homes, stations = ring.homes(stops, length), ring.stations(stops, length)
 
     def travel(steps: Iterable[ring.ControlMove], cost: int) -> int:
         taken = 0
         for _, here, there in steps:
-            a, b = here % length, there % length
-            times[a] = times[b] = max(times[a], times[b]) + cost
+            clock.run_pair(here % length, there % length, cost)
             taken += cost
         return taken
 
@@ -52,11 +52,13 @@ def _two_qubit_cost(strip: Strip) -> Cost:
     swept = dict(reaches)
     for here, there in itertools.pairwise(stations):
         for stop, reach in reaches.items():
-            swept[stop] = times[stop] = max(times[stop], swept[stop]) + 2 * reach + 2
+            swept[stop] = clock[stop] = max(clock[stop], swept[stop]) + 2 * reach + 2
         czs += travel(ring.slide(here, there, length), SWAP_CZS)
     czs += travel(ring.slide(stations[-1], homes, length), SWAP_CZS)
-    done = max([*times, *(swept[stop] + reach for stop, reach in reaches.items())])
-    transformed = max(times[:count]) + SWAP_CZS * (2 * count - 3)  # A path is reversed in 2m − 3 layers.
+    done = max([clock.depth, *(swept[stop] + reach for stop, reach in reaches.items())])
+    transformed = clock.ready(range(count)) + SWAP_CZS * (
+        2 * count - 3
+    )  # A path is reversed in 2m − 3 layers.
     return Cost(0, max(done, transformed) + 2 * count, czs, operations)
 
 

@@ -15,7 +15,7 @@ import cirq
 import numpy as np
 import sympy
 
-from gridhwc.circuits import GATE_SETS
+from gridhwc.circuits.bases import BASIS_OF_GATE
 from gridhwc.circuits.one_qubit import as_gate, matrix_of
 from gridhwc.files.budget import OPERATION, Budget
 from gridhwc.formats.qasm.library import Opaque, controlled
@@ -23,9 +23,7 @@ from gridhwc.formats.qasm.library import Opaque, controlled
 # It stands for every angle or power that is not known.
 SOME_ANGLE = sympy.Symbol("θ")
 
-_CHIP_GATES = [
-    (gate, cirq.unitary(gate)) for gate in (*(each.gate for each in GATE_SETS.values()), cirq.SQRT_ISWAP_INV)
-]
+_CHIP_GATES = [(gate, cirq.unitary(gate)) for gate in (*BASIS_OF_GATE, cirq.SQRT_ISWAP_INV)]
 _ROUNDING, _TEN_DIGITS = 1e-13, 1e-9
 # A matrix is worked out for a gate of at most so many qubits and steps.
 _WIDEST_MATRIX, _LONGEST_PRODUCT = 3, 200
