@@ -29,10 +29,15 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() or unicodedata.category(c) == "Zs" else ascii(c)[1:-1] for c in text)
 
 
+def aligned(values: Mapping[str, object]) -> list[str]:
+    """Return an indented line "name: value" for each item, with the values in one column."""
+    width = max(map(len, values), default=0) + 1
+    return [f"    {name + ':':<{width}} {value}" for name, value in values.items()]
+
+
 def problem(headline: str, way_out: str, **values: object) -> GridhwcError:
     """An error that reads: headline, one aligned line for each value, way out."""
-    width = max(map(len, values), default=0) + 1
-    rows = [f"    {name.replace('_', ' ') + ':':<{width}} {value}" for name, value in values.items()]
+    rows = aligned({name.replace("_", " "): value for name, value in values.items()})
     return GridhwcError("\n".join(map(printable, [headline, *rows, *way_out.split("\n")])))
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 
-from gridhwc.devices.device import Device
+from gridhwc.devices.device import Device, Instruction
 from gridhwc.devices.makers import RULES
 from gridhwc.errors import problem
 
@@ -26,6 +26,15 @@ def is_dead(error: float | None) -> bool:
 
 def make_any_turn(names: Collection[str]) -> bool:
     return any(all(name in names for name in gates) for gates in MAKE_ANY_TURN)
+
+
+def accepted_instructions(device: Device) -> list[Instruction]:
+    """Return the `Target`'s instructions, and the other directions and names that its maker accepts."""
+    rules, listed = RULES[device.maker], [*device.instructions, *device.fixed_gates]
+    listed += [e._replace(sites=e.sites[::-1]) for e in listed if e.sites and e.name in rules.either_way]
+    return listed + [
+        e._replace(name=new) for e in listed for new, own in rules.spellings.items() if e.name == own
+    ]
 
 
 def angle_fault(device: Device, name: str, angles: Sequence[object]) -> str:

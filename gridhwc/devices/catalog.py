@@ -89,9 +89,8 @@ def _is_path(text: str) -> bool:
 
 @functools.cache
 def _named(name: str) -> Device:
-    for unbounded in (OPEN_GRID, ALL_TO_ALL):
-        if name == unbounded.name:
-            return unbounded
+    if name not in CHIP_NAMES:
+        return OPEN_GRID if name == OPEN_GRID.name else ALL_TO_ALL
     if name.startswith("sycamore"):
         return from_cirq(name, cirq_google.Sycamore if name == "sycamore" else cirq_google.Sycamore23)
     return from_cirq(name, cirq_google.engine.create_device_from_processor_id(PROCESSORS[name]))

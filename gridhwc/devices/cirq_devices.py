@@ -11,6 +11,7 @@ from gridhwc.devices.device import Device
 from gridhwc.devices.figures import ANY_TURN
 from gridhwc.devices.graphs import from_graph
 from gridhwc.devices.sites import Site, checked_sites
+from gridhwc.errors import printable
 
 # What a device is asked about, to learn its gates and its directions. These stand for themselves,
 _EXACT_PROBES = (
@@ -71,7 +72,7 @@ def refusal(rule: Callable[[Any], object], subject: object) -> str | None:
     except (MemoryError, RecursionError):
         raise
     except Exception as error:  # Cirq asks for a ValueError, but its own devices raise others on symbols.
-        return " ".join(str(error)[:_LONGEST_REFUSAL].split()) or type(error).__name__
+        return printable(" ".join(str(error)[:_LONGEST_REFUSAL].split()) or type(error).__name__)
     return None
 
 

@@ -15,10 +15,10 @@ from gridhwc.devices.makers import RULES, Bounds
 from gridhwc.devices.sites import (
     Coupler,
     Site,
-    around,
     checked_sites,
     coupler,
     distance,
+    grid_neighbours,
     is_number,
     position,
     spell,
@@ -130,10 +130,7 @@ class Device:
             and len(self._site_of) == len(self._number_of) == len(self.numbers)
             and self._number_of.keys() == self.sites
         ):
-            raise problem(
-                f"Each qubit of {self.name} needs a number of its own, 0 or more.",
-                _MAKE_IT,
-            )
+            raise problem(f"Each qubit of {self.name} needs a number of its own, 0 or more.", _MAKE_IT)
         named = {site for each in (*self.instructions, *self.fixed_gates) for site in each.sites or ()}
         missing = max(self._site_of, default=0) + 1 - len(self.numbers)
         if self.instructions and not (
@@ -161,7 +158,12 @@ class Device:
 
     def to_indices(self, sites: Iterable[SiteLike]) -> list[int]:
         """The chip's own numbers for these sites, in the same order."""
-        self._require_numbers(sites)
+        if not self.numbers:
+            raise problem(
+                f"The qubits of {self.name} have no numbers.",
+                "Name each site as cirq.GridQubit(row, column), or choose a chip that numbers its qubits.",
+                given=brief(sites),
+            )
         found = [checked_sites(site, "The sites")[0] for site in self._located_all(sites, "The sites")]
         if missing := [site for site in found if site not in self._number_of]:
             raise problem(
@@ -171,16 +173,7 @@ class Device:
 
     def from_indices(self, numbers: Iterable[int]) -> list[Site]:
         """The sites that have these numbers on the chip, in the same order."""
-        self._require_numbers(numbers)
         return [self._site_of[number] for number in self.to_indices(numbers)]
-
-    def _require_numbers(self, given: object) -> None:
-        if not self.numbers:
-            raise problem(
-                f"The qubits of {self.name} have no numbers.",
-                "Name each site as cirq.GridQubit(row, column), or choose a chip that numbers its qubits.",
-                given=brief(given),
-            )
 
     def located(self, value: Any) -> Any:
         """The site that a number stands for, on a chip with numbers. Anything else comes back as it is."""
@@ -298,10 +291,9 @@ class Device:
         """The sites coupled to this one. On unbounded all-to-all, say `within` which sites to look."""
         if within is None and self.all_to_all and self.sites:
             within = sorted(self.sites, key=position)
-        if within is None:
-            return [other for other in around(site) if self.coupled(site, other)]
-        candidates = within if self.all_to_all else (other for other in around(site) if other in within)
-        return [other for other in candidates if self.coupled(site, other)]
+        if within is None or not self.all_to_all:
+            within = [other for other in grid_neighbours(site) if within is None or other in within]
+        return [other for other in within if self.coupled(site, other)]
 
     def spread(self, start: Site, within: Iterable[Site] | None = None) -> Iterator[tuple[Site, Site]]:
         """Yield the sites breadth first, each with the site that it is reached from, `start` with itself."""

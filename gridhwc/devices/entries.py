@@ -74,6 +74,11 @@ def placed(entries: Iterable[Entry], chip: Device) -> tuple[Instruction, ...]:
     )
 
 
+def ibm_points(coords: Iterable[Sequence[int]] | None) -> dict[int, Point]:
+    """Convert IBM's [x, y] of each qubit, which count from 1, to a row and a column."""
+    return {number: (y - 1, x - 1) for number, (x, y) in enumerate(coords or ())}
+
+
 def _on(count: int, entries: list[Entry]) -> list[Entry]:
     return [each for each in entries if WIDTHS.get(each.name) == count]
 

@@ -58,7 +58,7 @@ class Figures:
             (frozenset(pair), error) in listed for pair, error in device.errors
         )
         unnamed = (
-            Instruction(owner, pair, _chance(error, 2) if self._of_target else error)
+            Instruction(owner, pair, error_chance(error, 2) if self._of_target else error)
             for pair, error in device.errors
         )
         self._longest: dict[str, float] = {}
@@ -89,7 +89,7 @@ class Figures:
         loss = self._calibrated("cz" if name in MAKE_A_CZ else name, sites)
         if error is not None and (loss is None or self._of_target):
             # The error of a readout or a reset is a chance already: that of the wrong bit.
-            loss = _loss(error if name in (MEASURE, RESET) else _chance(error, len(sites)))
+            loss = _loss(error if name in (MEASURE, RESET) else error_chance(error, len(sites)))
         return Figure(loss, nanos or 0 if name in VIRTUAL else nanos)
 
     def longest(self, name: str) -> float:
@@ -125,7 +125,7 @@ def _loss(error: float) -> float:
     return -math.log1p(-error) if error < 1 else math.inf
 
 
-def _chance(infidelity: float, qubits: int) -> float:
+def error_chance(infidelity: float, qubits: int) -> float:
     """Convert a gate's average infidelity to its chance of an error, which is (d + 1)/d times as much.
 
     Noise does no worse than to leave a random state, which has the chance 1 − 1/d². A dead gate keeps its 1.

@@ -15,44 +15,25 @@ IBM, IQM = "IBM", "IQM"
 
 
 class Rules(NamedTuple):
-    """The defaults forbid nothing, and allow nothing more.
+    """What one maker's service requires of a circuit. The defaults add nothing to the `Target`."""
 
-    Attributes:
-        package: The Python package of the maker's back ends.
-        prefixes: How the names of its chips and snapshots start, in lower case.
-        angle_bounds: The angles at which a gate is calibrated.
-        spellings: Gates that the client takes wherever the chip has another, which it turns them into.
-        either_way: Gates that run in both directions, whichever is listed.
-        idle_extras: Whether a circuit may be wider than the chip, if the extra qubits are idle.
-        never: Instructions that are refused, though a `Target` need not list them.
-        never_conditioned: Instructions that may not stand under a condition. Only the first word of a name
-            counts, so "measure" stands for `measure_2` too.
-        only_conditioned: If any are named, no other instruction may stand under a condition.
-        nesting: Whether a condition may stand under another.
-        arithmetic: Whether a condition may add, subtract, multiply or divide.
-        widest_operand: The most bits in one operand of a condition.
-        one_bit_is_set: Whether each condition must be that one measured bit is 1, with no else.
-        one_controller: Whether all the conditions on a qubit must read measurements of one qubit.
-        bits_written_once: Whether each measurement needs a bit of its own.
-        python_names: Whether each classical register needs some bits, and a name that Python allows.
-    """
-
-    package: str = ""
-    prefixes: tuple[str, ...] = ()
-    angle_bounds: Mapping[str, Bounds] = {}
-    spellings: Mapping[str, str] = {}
-    either_way: tuple[str, ...] = ()
-    idle_extras: bool = False
-    never: tuple[str, ...] = ()
+    package: str = ""  # The Python package of the maker's back ends.
+    prefixes: tuple[str, ...] = ()  # How the names of its chips and snapshots start, in lower case.
+    angle_bounds: Mapping[str, Bounds] = {}  # The angles at which a gate is calibrated.
+    spellings: Mapping[str, str] = {}  # Gates that the client accepts, and the gate that it turns each into.
+    either_way: tuple[str, ...] = ()  # Gates that run in both directions, whichever is listed.
+    idle_extras: bool = False  # A circuit may be wider than the chip, if the extra qubits are idle.
+    never: tuple[str, ...] = ()  # Instructions that are refused, though a `Target` need not list them.
+    # Instructions that may not be conditioned. Only a name's first word counts: "measure" covers `measure_2`.
     never_conditioned: tuple[str, ...] = ()
-    only_conditioned: tuple[str, ...] = ()
-    nesting: bool = True
-    arithmetic: bool = True
-    widest_operand: float = math.inf
-    one_bit_is_set: bool = False
-    one_controller: bool = False
-    bits_written_once: bool = False
-    python_names: bool = False
+    only_conditioned: tuple[str, ...] = ()  # If any are named, no other instruction may be conditioned.
+    nesting: bool = True  # A condition may stand under another.
+    arithmetic: bool = True  # A condition may add, subtract, multiply or divide.
+    widest_operand: float = math.inf  # The most bits in one operand of a condition.
+    one_bit_is_set: bool = False  # Each condition must be that one measured bit is 1, with no else.
+    one_controller: bool = False  # All the conditions on a qubit must read measurements of one qubit.
+    bits_written_once: bool = False  # Each measurement needs a bit of its own.
+    python_names: bool = False  # Each classical register needs some bits, and a name that Python allows.
 
 
 RULES: dict[str | None, Rules] = {

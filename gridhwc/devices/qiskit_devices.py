@@ -1,4 +1,4 @@
-"""Turning a Qiskit back end, `Target` or `CouplingMap` into a `Device`, and a `Device` into a `Target`."""
+"""Turning a Qiskit back end, `Target` or `CouplingMap` into a `Device`."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 
 from gridhwc.devices.device import Device
-from gridhwc.devices.entries import Coherence, Entry, from_entries, links_in, placed
+from gridhwc.devices.entries import Coherence, Entry, from_entries, ibm_points, links_in, placed
 from gridhwc.devices.graphs import from_graph
 from gridhwc.devices.makers import Bounds, maker_of
 from gridhwc.devices.sites import Point
@@ -86,15 +86,9 @@ def from_qiskit(source: Any) -> Device:
         return from_graph("the given coupling map", graph)
     if isinstance(source, Target):
         return _from_target("the given target", source, None)
-    device = _from_target(source.name, source.target, _coordinates(source))
+    configuration = source.configuration() if hasattr(source, "configuration") else None
+    device = _from_target(source.name, source.target, ibm_points(getattr(configuration, "coords", None)))
     return dataclasses.replace(device, maker=maker_of(source))
-
-
-def _coordinates(backend: Any) -> dict[int, Point] | None:
-    """IBM gives each qubit's [x, y], counted from 1."""
-    configuration = backend.configuration() if hasattr(backend, "configuration") else None
-    points = getattr(configuration, "coords", None) or ()
-    return {number: (y - 1, x - 1) for number, (x, y) in enumerate(points)} or None
 
 
 def _from_target(name: str, target: Target | None, coordinates: dict[int, Point] | None) -> Device:
@@ -171,33 +165,3 @@ def standard_gates() -> dict[str, Any]:
     from qiskit.circuit.library import get_standard_gate_name_mapping
 
     return dict(get_standard_gate_name_mapping())
-
-
-def to_target(device: Device) -> Target:
-    """The `Target` of the device's `instructions`. Those that Qiskit does not define are opaque."""
-    qiskit = require_qiskit()
-    if not device.instructions:
-        way_out = "Pass a Qiskit back end or Target as the device."
-        raise problem(f"There are no Qiskit gates on {device.name}.", way_out)
-    number = {site: index for index, site in device.numbers}
-    entries: dict[str, dict[tuple[int, ...] | None, Any]] = {}
-    for name, sites, error, nanos in device.instructions:
-        qubits = None if sites is None else tuple(number[site] for site in sites)
-        seconds = None if nanos is None else nanos / _NANOS_PER_SECOND
-        entries.setdefault(name, {})[qubits] = qiskit.transpiler.InstructionProperties(seconds, error)
-    times = {number[site]: [time / _NANOS_PER_SECOND for time in both] for site, *both in device.coherence}
-    known = [qiskit.providers.QubitProperties(*times.get(q, ())) for q in range(max(number.values()) + 1)]
-    target = qiskit.transpiler.Target(device.name, len(known), qubit_properties=known if times else None)
-    statements = qiskit.circuit.get_control_flow_name_mapping()
-    try:
-        for name, properties in entries.items():
-            if name in statements:
-                target.add_instruction(statements[name], name=name)
-            elif name in standard_gates():
-                target.add_instruction(standard_gates()[name], properties)
-            elif qubits := next(iter(properties)):
-                target.add_instruction(qiskit.circuit.Instruction(name, len(qubits), 0, []), properties)
-    except qiskit.QiskitError as refusal:
-        headline = f"Qiskit refuses the instructions of {device.name}."
-        raise problem(headline, "Make the device again from its back end.", cause=refusal) from None
-    return target

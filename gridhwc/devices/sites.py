@@ -30,7 +30,7 @@ def distance(a: Site, b: Site) -> int:
     return abs(a.row - b.row) + abs(a.col - b.col)
 
 
-def around(site: Site) -> list[Site]:
+def grid_neighbours(site: Site) -> list[Site]:
     """The four grid neighbours, clockwise from the east."""
     row, col = site.row, site.col
     return [Site(row, col + 1), Site(row + 1, col), Site(row, col - 1), Site(row - 1, col)]

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from gridhwc.devices import Device, Site
-from gridhwc.devices.sites import around
+from gridhwc.devices.sites import grid_neighbours
 from gridhwc.draw import scene, shapes, svg
 from gridhwc.layout import Layout
 
@@ -16,7 +16,7 @@ def of_device(device: Device) -> str:
     """An unbounded device shows a corner of itself, and what is avoided."""
     dead = [*device.dead_sites, *(site for pair in device.dead_couplers for site in pair)]
     sites = sorted(
-        device.sites or {*Site.rect(3, 3), *dead, *(near for site in dead for near in around(site))}
+        device.sites or {*Site.rect(3, 3), *dead, *(near for site in dead for near in grid_neighbours(site))}
     )
     working = dict.fromkeys(site for site in sites if site in device)
     pairs = [(a, b) for a in working for b in device.neighbours(a, working) if a < b]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
 from gridhwc.devices import Device, DeviceLike, Point, Site, get_device
 from gridhwc.devices.breadth_first import breadth_first
-from gridhwc.devices.sites import around
+from gridhwc.devices.sites import grid_neighbours
 from gridhwc.errors import plural, problem, whole_number
 from gridhwc.layout import ring
 from gridhwc.layout.corridor import HamiltonianCycle
@@ -55,7 +55,9 @@ def find_tour(size: int, controls: int, device: Device, taken: frozenset[Site]) 
 
 def tour_on(strip: Strip, at: At, device: Device, name: str = "patch") -> HamiltonianCycle:
     loop, sites = [at(point) for point in strip.ring()], {at(point) for point in strip.points()}
-    patches = _grown(loop, strip.stops(), strip.size, lambda site: [s for s in around(site) if s in sites])
+    patches = _grown(
+        loop, strip.stops(), strip.size, lambda site: [s for s in grid_neighbours(site) if s in sites]
+    )
     return _cycle(loop, patches, device, name)
 
 

@@ -9,9 +9,8 @@ import cirq_google
 import numpy as np
 
 from gridhwc.devices import Device, Site
-from gridhwc.devices.abilities import angle_fault
+from gridhwc.devices.abilities import accepted_instructions, angle_fault
 from gridhwc.devices.cirq_devices import defines, refusal
-from gridhwc.devices.makers import RULES
 from gridhwc.devices.sites import coupler, distance, spell
 from gridhwc.errors import printable
 from gridhwc.validation import report
@@ -46,8 +45,7 @@ class Judge:
         # Whether the declared gates decide, as they do on Google's devices.
         self.by_gateset = native and device.gateset is not None and self.rule is None
         self.has_seen_conditions = False
-        self._names = {each.name for each in (*device.instructions, *device.fixed_gates)}
-        self._names |= {new for new, own in RULES[device.maker].spellings.items() if own in self._names}
+        self._names = {each.name for each in accepted_instructions(device)}
         self._placements: dict[tuple[Qubits, bool], list[Fault]] = {}
         self._answers: dict[Hashable, tuple[bool, cirq.Gate | None]] = {}
 
@@ -71,7 +69,7 @@ class Judge:
         said = refusal(self.rule, op if op.qubits == qubits else op.with_qubits(*qubits))
         if said is None:
             return faults if self.avoids(qubits) else []
-        return self._with_gate_faults(faults, op, gate, waits) or [(report.REFUSED, printable(said))]
+        return self._with_gate_faults(faults, op, gate, waits) or [(report.REFUSED, said)]
 
     def call_faults(self, qubits: Qubits) -> list[Fault]:
         """Google's devices place an outermost subcircuit as one gate: on two qubits, it needs a coupler."""

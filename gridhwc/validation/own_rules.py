@@ -10,7 +10,7 @@ from gridhwc.circuits.clock import Clock
 from gridhwc.circuits.stages import wires_of
 from gridhwc.circuits.unrolling import Unroller
 from gridhwc.devices.cirq_devices import refusal
-from gridhwc.errors import printable, problem
+from gridhwc.errors import problem
 from gridhwc.validation.judge import Judge
 from gridhwc.validation.report import REFUSED, Violation
 
@@ -51,12 +51,12 @@ def with_own_rules(
             if said is None:
                 accepted.append(op)
             elif told.isdisjoint((index, qubit) for qubit in op.qubits or [None]):
-                found.append(Violation(index, op.gate, op.qubits, REFUSED, printable(said)))
+                found.append(Violation(index, op.gate, op.qubits, REFUSED, said))
         # A refused operation would hide what is wrong with the rest of its moment.
         rest = moment if len(accepted) == len(row) else cirq.Moment.from_ops(*accepted)
         if (rest or not moment) and (said := refusal(rules.validate_moment, rest)) is not None:
             heard.add(said)
-            found.append(Violation(start, None, (), REFUSED, printable(f"the moment: {said}")))
+            found.append(Violation(start, None, (), REFUSED, f"the moment: {said}"))
 
     def objects(last: int) -> bool:
         return refusal(rules.validate_circuit, circuit[: last + 1]) not in {None, *heard}
@@ -64,8 +64,8 @@ def with_own_rules(
     if verdict not in heard:
         first = bisect.bisect_left(range(len(starts) - 1), True, key=objects)
         start = starts[first] if starts else 0
-        found.append(Violation(start, None, (), REFUSED, printable(f"the circuit: {verdict}")))
-    return sorted(found, key=lambda each: each.moment)
+        found.append(Violation(start, None, (), REFUSED, f"the circuit: {verdict}"))
+    return found
 
 
 def on_sites(circuit: cirq.AbstractCircuit, sites: Mapping[cirq.Qid, cirq.Qid]) -> cirq.AbstractCircuit:

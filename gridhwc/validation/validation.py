@@ -16,7 +16,7 @@ from gridhwc.formats.circuits import Listing, Sites, placement, read_circuit
 from gridhwc.formats.named import BARRIER, named_in_qiskit
 from gridhwc.formats.qiskit_reader import from_qiskit, is_qiskit_circuit
 from gridhwc.layout import Layout
-from gridhwc.validation.by_name import width_violations, with_names_judged, with_rules_judged
+from gridhwc.validation.by_name import rule_violations, width_violations, with_names_judged
 from gridhwc.validation.conditions import named_in_cirq
 from gridhwc.validation.judge import Judge
 from gridhwc.validation.own_rules import with_own_rules
@@ -107,9 +107,10 @@ def validate(
         if sites is None and subject.sites is None and subject.notes.numbers is None:
             found = width_violations(width or subject.notes.declared or 0, chip) + found
     if native and subject.named is not None:
-        found = with_rules_judged(found, subject.named, chip, moved)
+        found += rule_violations(subject.named, chip, moved)
     elif native and chip.maker and chip.feed_forward and judge.has_seen_conditions:
-        found = with_rules_judged(found, named_in_cirq(gates), chip, moved)
+        found += rule_violations(named_in_cirq(gates), chip, moved)
+    found.sort(key=lambda each: each.moment)
     advice = ""
     if built_for is not None and any(each.reason == WRONG_DIRECTION for each in found):
         advice = _COMPILE if built_for.one_way == chip.one_way and not moved else _BUILD_AGAIN

@@ -10,8 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gridhwc.circuits.stages import Stage
-from gridhwc.verification.effects import instructions
-from gridhwc.verification.simulation.instructions import READOUTS
+from gridhwc.verification.simulation.instructions import READOUTS, instructions
 from gridhwc.verification.simulation.outcomes import Draws
 from gridhwc.verification.simulation.program import translate
 from gridhwc.verification.simulation.state import Undecided

@@ -18,57 +18,54 @@ _HALF, _LONG_HALF = 16, 11
 _DEEPER, _TRIED = 3, 6
 
 
-def beside(weights: np.ndarray, target: int) -> np.ndarray:
-    """Two cases, as [input, case]: the nearest sum found below the target, and the nearest from it on."""
-    sizes, negative = abs(weights), weights < 0
-    # An input of negative weight is searched negated, which makes the least sum 0.
-    rest = target - int(weights[negative].sum())
-    order = np.argsort(sizes, kind="stable")
-    light, heavy = np.split(order, [2 * (_LONG_HALF if weights.dtype == object else _HALF)])
-    values, taken = np.zeros((len(weights), 2), dtype=bool), _greedy(sizes, heavy[::-1], rest)
-    values[taken], rest = True, rest - int(sizes[taken].sum())
-    halves = light[::2], light[1::2]
-    left, right = (_sums(sizes[half]) for half in halves)
-    ranks = np.argsort(right)
-    places = np.searchsorted(right[ranks], rest - left)
-    for case, sign in enumerate((-1, 1)):
-        partners = ranks.take(places + case - 1, mode="clip")
-        gaps = sign * (left + right[partners] - rest) - (sign < 0)
-        best = int(np.argmin(np.where(gaps < 0, abs(gaps).max() + 1, gaps)))
-        for half, mask in zip(halves, (best, partners[best]), strict=True):
-            values[half, case] = mask >> np.arange(len(half)) & 1
-    return values ^ negative[:, None]
-
-
 class Subsets:
-    """A longer search, for a sum in a given span. If it is `exhaustive`, it misses none."""
+    """Searches for inputs whose weights have a given sum. A `deep` search takes more inputs in each half.
 
-    def __init__(self, weights: Sequence[int], rng: np.random.Generator) -> None:
-        signed, self._rng = summable(weights), rng
+    If it is `exhaustive`, `within` misses no sum."""
+
+    def __init__(self, weights: Sequence[int], deep: bool = True) -> None:
+        signed = summable(weights)
         self._sizes, self._negative = abs(signed), signed < 0
+        # An input of negative weight is searched negated, which makes the least sum 0.
+        self._shift = int(self._sizes[self._negative].sum())
         order = np.argsort(self._sizes, kind="stable")[np.count_nonzero(signed == 0) :]
-        light, self._heavy = np.split(
-            order, [2 * (_LONG_HALF if signed.dtype == object else _HALF + _DEEPER)]
-        )
+        half = _LONG_HALF if signed.dtype == object else _HALF + _DEEPER * deep
+        light, self._heavy = np.split(order, [2 * half])
         self._halves, self.exhaustive = (light[::2], light[1::2]), len(self._heavy) <= _TRIED
 
-    def within(self, start: int, stop: int) -> np.ndarray | None:
-        """Inputs whose sum is `start` or more, and below `stop`."""
-        (left, left_masks), (right, right_masks) = self._sorted_sums
-        target = start + int(self._sizes[self._negative].sum())
-        for taken in self._settings(target):
-            rest = target - int(self._sizes[taken].sum())
-            partners = np.searchsorted(right, rest - left).clip(max=len(right) - 1)
-            gaps = left + right[partners] - rest
-            for best in np.flatnonzero((gaps >= 0) & (gaps < stop - start))[:1]:
-                values = np.zeros(len(self._sizes), dtype=bool)
-                values[taken] = True
-                for half, mask in zip(
-                    self._halves, (left_masks[best], right_masks[partners[best]]), strict=True
-                ):
-                    values[half] = mask >> np.arange(len(half)) & 1
-                return np.asarray(values ^ self._negative)
+    def beside(self, target: int) -> Iterator[np.ndarray]:
+        """Yield the inputs with the nearest sum found below `target`, then the nearest at or above it."""
+        taken = _greedy(self._sizes, self._heavy[::-1], target + self._shift)
+        for below in (True, False):
+            partners, excess = self._meet(taken, target, below)
+            gaps = -excess - 1 if below else excess
+            best = int(np.argmin(np.where(gaps < 0, abs(gaps).max() + 1, gaps)))
+            yield self._inputs(taken, best, partners[best])
+
+    def within(self, start: int, stop: int, rng: np.random.Generator) -> np.ndarray | None:
+        """Return inputs whose sum is in range(start, stop), or None if none are found."""
+        for taken in self._settings(start + self._shift, rng):
+            partners, excess = self._meet(taken, start)
+            for best in np.flatnonzero((excess >= 0) & (excess < stop - start))[:1]:
+                return self._inputs(taken, best, partners[best])
         return None
+
+    def _meet(self, taken: np.ndarray, target: int, below: bool = False) -> tuple[np.ndarray, np.ndarray]:
+        """Pair each sum of the left half with the right one that just reaches `target`, or stays just below.
+
+        Return the index of each partner, and by how much each total, with `taken`, exceeds the target."""
+        (left, _), (right, _) = self._sorted_sums
+        rest = target + self._shift - int(self._sizes[taken].sum())
+        partners = (np.searchsorted(right, rest - left) - below).clip(0, len(right) - 1)
+        return partners, left + right[partners] - rest
+
+    def _inputs(self, taken: np.ndarray, *indices: int) -> np.ndarray:
+        """Return every input's bit, given the heavy inputs that are set and the index of each half's sum."""
+        values = np.zeros(len(self._sizes), dtype=bool)
+        values[taken] = True
+        for half, (_, masks), index in zip(self._halves, self._sorted_sums, indices, strict=True):
+            values[half] = masks[index] >> np.arange(len(half)) & 1
+        return np.asarray(values ^ self._negative)
 
     @functools.cached_property
     def _sorted_sums(self) -> list[tuple[np.ndarray, np.ndarray]]:
@@ -76,14 +73,14 @@ class Subsets:
         sums = [_sums(self._sizes[half]) for half in self._halves]
         return [(each[masks], masks) for each, masks in zip(sums, map(np.argsort, sums), strict=True)]
 
-    def _settings(self, target: int) -> Iterator[np.ndarray]:
+    def _settings(self, target: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """The heavy inputs to set: in every way if they are few, or else greedily, in several orders."""
         heavy = self._heavy
         for index in range(1 << min(len(heavy), _TRIED)):
             if self.exhaustive:
                 yield heavy[index >> np.arange(len(heavy)) & 1 == 1]
             else:
-                yield _greedy(self._sizes, self._rng.permutation(heavy) if index else heavy[::-1], target)
+                yield _greedy(self._sizes, rng.permutation(heavy) if index else heavy[::-1], target)
 
 
 def _greedy(sizes: np.ndarray, heavy: np.ndarray, rest: int) -> np.ndarray:

@@ -15,13 +15,13 @@ from gridhwc.circuits.stages import Stage, unpacked
 from gridhwc.files.budget import Budget
 from gridhwc.verification.aims import aims
 from gridhwc.verification.chain import run_chain
-from gridhwc.verification.effects import instructions
 from gridhwc.verification.flows import prove_stage
 from gridhwc.verification.readout import without_readout
 from gridhwc.verification.report import AUTO, CLUSTERS, STAGES, STATE_VECTOR
 from gridhwc.verification.running import Trial
 from gridhwc.verification.simulation.bloch import NOISE
 from gridhwc.verification.simulation.cluster import CannotSimulate
+from gridhwc.verification.simulation.instructions import instructions
 from gridhwc.verification.simulation.outcomes import Draws
 from gridhwc.verification.simulation.program import translate, unrolled
 from gridhwc.verification.state_vector import run_state_vector
@@ -113,7 +113,7 @@ class Planner:
         """All but a final readout of every qubit that the author has used or named."""
         subject, task = self.subject, self.subject.task
         operations = [op for moment in self._moments for op in moment]
-        if not subject.bare or not any(isinstance(op.gate, cirq.MeasurementGate) for op in operations):
+        if not subject.bare or not measures(operations):
             return operations
         used = subject.circuit.all_qubits().intersection(qubit for op in operations for qubit in op.qubits)
         qubits = (used - subject.spare).union(task.inputs, task.outputs, task.borrowed)
@@ -135,10 +135,9 @@ class Planner:
 
     def plans(self, method: str) -> Iterator[Plan]:
         """The ways to check it, best first. The next is needed only if a state turns out too wide."""
-        task, operations = self.subject.task, self._operations
-        if allocated := {qubit for op in operations for qubit in op.qubits}.difference(task.qubits):
-            task = dataclasses.replace(task, ancillas=(*task.ancillas, *sorted(allocated)))
-            self.subject = self.subject._replace(task=task)
+        operations = self._operations
+        task = self.subject.task.covering(qubit for op in operations for qubit in op.qubits)
+        self.subject = self.subject._replace(task=task)
         qubits, everything = len(task.qubits), 1 << len(task.free)
         size = max(_FEWEST_OPERATIONS, len(operations))
         large = self.subject.stages and qubits > _LARGEST_MEASURED_RUN and not self._erases

@@ -5,7 +5,7 @@ import html
 from collections.abc import Iterator
 from typing import Any
 
-from gridhwc.errors import brief, plural, printable
+from gridhwc.errors import aligned, brief, plural, printable
 from gridhwc.verification.simulation.state import TOLERANCE
 
 PASSED, FAILED, NOT_CHECKED = "passed", "failed", "not checked"
@@ -50,11 +50,8 @@ class Counterexample:
             "note": self.detail or None,
             "first wrong stage": self.stage,
         }
-        shown = {f"{name}:": _cut(value) for name, value in rows.items() if value is not None}
-        width = max(map(len, shown))
-        return "\n".join(
-            [f"{self.reason}.", *(f"    {name:<{width}} {text}" for name, text in shown.items())]
-        )
+        shown = {name: _cut(value) for name, value in rows.items() if value is not None}
+        return "\n".join([f"{self.reason}.", *aligned(shown)])
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False)

@@ -60,8 +60,7 @@ class Subject(NamedTuple):
         """With numbers for the symbols of every claim. Those of the gates get theirs as they are unrolled."""
         circuit, obstacle = self.reread(values) if self.reread else (self.circuit, self.obstacle)
         task = dataclasses.replace(self.task, claim=values.in_claim(self.task.claim))
-        if unnamed := sorted(circuit.all_qubits().difference(task.qubits)):
-            task = dataclasses.replace(task, ancillas=(*task.ancillas, *unnamed))
+        task = task.covering(circuit.all_qubits())
         stages = tuple(map(values.in_stage, self.stages))
         return self._replace(circuit=circuit, task=task, stages=stages, obstacle=obstacle, reread=None)
 
@@ -293,8 +292,9 @@ def _task(
     inputs, elsewhere = (final, inputs) if final and not claim.inverse else (inputs, final)
     held = set(inputs)
     ancillas = tuple(qubit for qubit in ancillas if qubit not in held)
-    unnamed = sorted(circuit.all_qubits().union(elsewhere).difference(held, outputs, ancillas, borrowed))
-    return Task(claim, inputs, outputs, (*ancillas, *unnamed), borrowed, elsewhere)
+    return Task(claim, inputs, outputs, ancillas, borrowed, elsewhere).covering(
+        [*circuit.all_qubits(), *elsewhere]
+    )
 
 
 def _items(value: Any, name: str) -> Sequence[Any]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import functools
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import cirq
 import numpy as np
@@ -41,6 +41,10 @@ class Task:
     @property
     def qubits(self) -> tuple[cirq.Qid, ...]:
         return self.inputs + self.outputs + self.ancillas + self.borrowed
+
+    def covering(self, qubits: Iterable[cirq.Qid]) -> Task:
+        """Return the task with each of these qubits that has no role yet as an ancilla."""
+        return dataclasses.replace(self, ancillas=(*self.ancillas, *sorted(set(qubits) - set(self.qubits))))
 
     @property
     def wires(self) -> dict[cirq.Qid, int]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from gridhwc.claims.claim import sum_range, summable
 from gridhwc.claims.tables import Steps
-from gridhwc.verification.edges import beside
+from gridhwc.verification.edges import Subsets
 from gridhwc.verification.task import Task
 
 # The search for sums stops at this many of them, or once it has added up this many pairs.
@@ -78,8 +78,9 @@ class Weights:
             steps.update(least + int(jump) for jump in jumps)
         inside = sorted(step for step in steps if least < step <= greatest)
         spread = inside[:: -(-len(inside) // _MOST_STEPS) or 1]
-        cases = [beside(self._weights, step + side) for step in spread for side in (0, -1)]
-        return np.hstack([np.zeros((len(self._weights), 0), dtype=bool), *cases])
+        search = Subsets(claim.weights, deep=False)
+        cases = [case for step in spread for side in (0, -1) for case in search.beside(step + side)]
+        return np.column_stack([np.zeros((len(self._weights), 0), dtype=bool), *cases])
 
     def cases(self, entries: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Random values of the free wires, one case for each of these entries of the agenda."""

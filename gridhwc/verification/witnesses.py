@@ -22,11 +22,11 @@ def witnesses(
     """Cases for each value of a function that the batches never give it, and the doubt that remains.
 
     That is "" if every value that was not found is known never to occur."""
-    claim, subsets = task.claim, Subsets(task.claim.weights, rng)
+    claim, subsets = task.claim, Subsets(task.claim.weights)
     cases, doubt = np.zeros((len(task.free), 0), dtype=bool), ""
     for row, value in _unseen(claim, batches):
         table = _table(claim, row)
-        inputs, sure = _listed(weights, table, value, rng) or _searched(claim, subsets, table, value)
+        inputs, sure = _listed(weights, table, value, rng) or _searched(claim, subsets, table, value, rng)
         if inputs is not None:
             case = rng.random(len(task.free)) < 0.5
             case[: len(inputs) + claim.controlled] = [*inputs, *[True] * claim.controlled]
@@ -81,14 +81,14 @@ def _listed(
 
 
 def _searched(
-    claim: Claim, subsets: Subsets, table: np.ndarray | Steps, value: bool
+    claim: Claim, subsets: Subsets, table: np.ndarray | Steps, value: bool, rng: np.random.Generator
 ) -> tuple[np.ndarray | None, bool]:
     """Inputs at which the table has the value, or None. And whether that answer is certain."""
     least, sure = sum_range(claim.weights)[0], True
     for count, (start, stop) in enumerate(_stretches(table, value, math.gcd(*claim.weights))):
         if count == _MOST_STRETCHES:
             return None, False
-        if (inputs := subsets.within(least + start, least + stop)) is not None:
+        if (inputs := subsets.within(least + start, least + stop, rng)) is not None:
             return inputs, True
         sure = subsets.exhaustive
     return None, sure

@@ -18,7 +18,6 @@ import gridhwc
 from gridhwc import GridhwcError, get_device, hamming_weight
 from gridhwc.builders.checking import checked_request
 from gridhwc.circuits.bases import CZ, native_bases
-from gridhwc.devices.qiskit_devices import to_target
 
 LINE = [(0, 1), (1, 2), (2, 3), (3, 4)]
 
@@ -38,20 +37,20 @@ def numbered(device, pairs):
 
 
 @pytest.mark.parametrize("kind", [FakeBoston, FakeBrisbane])
-def test_a_back_end_is_read_whole_and_its_target_comes_back(kind):
+def test_a_back_end_is_read_whole(kind):
     backend = kind()
     device, target = get_device(backend), backend.target
     assert device == get_device(backend.name)
     assert [[s.col + 1, s.row + 1] for _, s in device.numbers] == backend.configuration().coords
     assert native_bases(device) == [CZ]
-    again = to_target(device)
-    assert set(again.operation_names) == set(target.operation_names)
-    for name in target.operation_names:
-        assert again[name].keys() == target[name].keys()
-        for qubits, known in ((at, known) for at, known in target[name].items() if known):
-            assert again[name][qubits].error == known.error
-            assert again[name][qubits].duration == pytest.approx(known.duration)
-    assert again.qubit_properties[5].t2 == pytest.approx(target.qubit_properties[5].t2)
+    read = {(e.name, e.sites and tuple(device.to_indices(e.sites))): e for e in device.instructions}
+    assert read.keys() == {(name, qubits) for name in target.operation_names for qubits in target[name]}
+    for (name, qubits), each in read.items():
+        if known := target[name][qubits]:
+            assert each.error == known.error
+            assert (each.nanos and each.nanos / 1e9) == pytest.approx(known.duration)
+    t2 = {site: t2 for site, _, t2 in device.coherence}
+    assert t2[device.located(5)] / 1e9 == pytest.approx(target.qubit_properties[5].t2)
 
 
 def test_what_the_snapshots_offer():
@@ -101,13 +100,13 @@ def test_dead_qubits_are_never_used(faults, dead):
 def test_only_a_gate_that_is_not_symmetric_makes_a_coupler_one_way():
     ecr, cz = (get_device(line_of_five(gate)) for gate in (ECRGate(), CZGate()))
     assert (numbered(ecr, ecr.one_way), cz.one_way) == (LINE, frozenset())
-    assert list(to_target(cz)["cz"]) == LINE
+    assert numbered(cz, [each.sites for each in cz.instructions if each.name == "cz"]) == LINE
 
 
 def test_a_gate_of_fixed_angle_does_not_become_one_of_any_angle():
     target = line_of_five(CZGate())
     target.add_instruction(RXGate(0.5), {(0,): None})
-    assert "rx" not in to_target(get_device(target))
+    assert "rx" not in {each.name for each in get_device(target).instructions}
 
 
 @pytest.mark.parametrize("backend", [AerSimulator(), GenericBackendV2(6, seed=1)], ids=["aer", "generic"])
@@ -120,8 +119,6 @@ def test_simulators_are_all_to_all(backend):
 def test_a_coupling_map_declares_no_gates():
     device = get_device(CouplingMap(LINE))
     assert (device.gateset, device.instructions, numbered(device, device.one_way)) == (None, (), LINE)
-    with pytest.raises(GridhwcError, match="no Qiskit gates"):
-        to_target(device)
 
 
 def test_numbers_serve_wherever_sites_do():

@@ -13,7 +13,7 @@ from gridhwc import GridhwcError, hamming_weight, symmetric_oracle, verify, weig
 from gridhwc.claims.claim import Claim
 from gridhwc.claims.functions import tables_of
 from gridhwc.verification import weights as sums
-from gridhwc.verification.edges import beside
+from gridhwc.verification.edges import Subsets
 from gridhwc.verification.task import Task
 from tests.marks import long
 
@@ -146,4 +146,4 @@ def test_the_nearest_sums_are_found():
     reached = {int(weights @ bits) for bits in itertools.product((0, 1), repeat=len(weights))}
     for target in range(min(reached) + 1, max(reached) + 1):
         nearest = [max(s for s in reached if s < target), min(s for s in reached if s >= target)]
-        assert (weights @ beside(weights, target)).tolist() == nearest
+        assert [weights @ case for case in Subsets(weights.tolist(), deep=False).beside(target)] == nearest

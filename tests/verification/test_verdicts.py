@@ -84,9 +84,9 @@ def test_an_exhaustive_search_finds_just_the_sums_that_there_are(monkeypatch, sc
     given, sums = [scale * each for each in (0, 5, -7, 5, 19, -31, 44, 2)], {0}
     for weight in given:
         sums |= {total + weight for total in sums}
-    search = Subsets(given, np.random.default_rng(0))
+    search = Subsets(given)
     for total in range(-38 * scale, 76 * scale, scale):
-        found = search.within(total, total + 1)
+        found = search.within(total, total + 1, np.random.default_rng(0))
         assert (found is not None) == (total in sums)
         assert found is None or sum(w for w, bit in zip(given, found, strict=True) if bit) == total
 

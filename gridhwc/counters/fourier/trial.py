@@ -16,7 +16,7 @@ from gridhwc.counters.fourier.rounds import rounds
 from gridhwc.counters.fourier.steps import HOP, IN_CZ, IN_SQRT_ISWAP, SWAP, Change, Step, timed
 from gridhwc.counters.request import Request
 from gridhwc.devices import Site
-from gridhwc.devices.sites import around
+from gridhwc.devices.sites import grid_neighbours
 
 # Depth moves in whole layers, so these give the search a slope between: what it counts, in layers, for twice
 # as many sites that finish last, for a busy layer on one coupler, and for twice the tree's load. A search
@@ -49,7 +49,7 @@ class Trial:
         self.plan, self._prices, self._grown = plan, prices, grown
         self._request = request = prices.request
         self._layers, self._losses = prices.layers, prices.losses
-        beside = (near for site in plan.sites for near in around(site)) if grown else ()
+        beside = (near for site in plan.sites for near in grid_neighbours(site)) if grown else ()
         spare = [
             site for site in dict.fromkeys(beside) if site in request.device and site not in request.taken
         ]

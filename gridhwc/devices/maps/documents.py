@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from gridhwc.devices.maps import braket, ibm
-from gridhwc.devices.maps.listings import Listing, require_few
+from gridhwc.devices.maps.listings import WAY_OUT, Listing, require_few
 from gridhwc.errors import problem
 from gridhwc.files import PathLike
 
@@ -18,7 +18,6 @@ _KINDS = (
 )
 _START = re.compile(r'\s*+(?:\{|"\s*+\{)')
 _MARK = re.compile(r'"(?:paradigm|braketSchemaHeader|coupling_map|backend_name|last_update_date)\\*+"')
-_WAY_OUT = 'Download it again, or list the couplers by number, one on each line, as "0-1".'
 
 
 def listing_in_json(text: str, path: PathLike) -> Listing | None:
@@ -28,13 +27,13 @@ def listing_in_json(text: str, path: PathLike) -> Listing | None:
     try:
         document = _unwrapped(_unwrapped(text))
     except (ValueError, RecursionError) as error:
-        raise problem("The JSON is damaged, or is cut short.", _WAY_OUT, file=path, cause=error) from None
+        raise problem("The JSON is damaged, or is cut short.", WAY_OUT, file=path, cause=error) from None
     for keys, what, read in _KINDS:
         if isinstance(document, dict) and keys <= document.keys():
             try:
                 require_few(len((listing := read(document)).entries))
             except (KeyError, TypeError, AttributeError, ValueError, OverflowError, RecursionError) as error:
-                raise problem(f"{what} cannot be read.", _WAY_OUT, file=path, cause=_cause(error)) from None
+                raise problem(f"{what} cannot be read.", WAY_OUT, file=path, cause=_cause(error)) from None
             return listing
     return None
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from gridhwc.devices.entries import WIDTHS, Coherence, Entry
+from gridhwc.devices.entries import WIDTHS, Coherence, Entry, ibm_points
 from gridhwc.devices.makers import IBM
 from gridhwc.devices.maps.listings import Listing, chance_in, nanos_in, qubit_in, qubits_up_to, require_few
-from gridhwc.devices.maps.tables import fields_of
+from gridhwc.devices.maps.tables import fields_of, number_in
 from gridhwc.devices.maps.text import MOST_TITLES, Line, Unclear
 from gridhwc.errors import brief
 
@@ -57,8 +57,7 @@ def from_configuration(document: dict[str, Any]) -> Listing:
         usual = pairs if WIDTHS.get(name) == 2 else [(q,) for q in qubits]
         entries += (_entry(name, on) for on in places.get(name) or usual)
         require_few(len(entries))
-    points = {number: (y - 1, x - 1) for number, (x, y) in enumerate(document.get("coords") or ())}
-    return Listing(IBM, qubits, entries, coordinates=points)
+    return Listing(IBM, qubits, entries, coordinates=ibm_points(document.get("coords")))
 
 
 def from_properties(document: dict[str, Any]) -> Listing:
@@ -162,10 +161,9 @@ def _unit(heading: str, key: str) -> str:
 def _value(cell: str | None) -> float | None:
     if cell is None or (cell := cell.strip()).lower() in ("", "-", "n/a", "na", "none", "null", "undefined"):
         return None
-    try:
-        return float(cell.removesuffix("%").replace(",", ".")) / (100 if cell.endswith("%") else 1)
-    except ValueError:
-        raise ValueError(f"{brief(cell)} is not a number") from None
+    if (number := number_in(cell)) is None:
+        raise ValueError(f"{brief(cell)} is not a number")
+    return number
 
 
 def _on_the_qubit(q: int, row: dict[str, str], units: dict[str, str]) -> Iterator[Entry]:

@@ -10,17 +10,17 @@ from typing import Any, NamedTuple
 
 from gridhwc.devices.abilities import MAKE_A_CZ, make_any_turn
 from gridhwc.devices.device import Device, Instruction
+from gridhwc.devices.embedding import MOST_QUBITS
 from gridhwc.devices.entries import Coherence, Entry, from_entries
+from gridhwc.devices.figures import error_chance
 from gridhwc.devices.sites import Point
 from gridhwc.errors import brief, problem
 from gridhwc.files import PathLike
 
-MOST_QUBITS = 5_000
 MOST_ENTRIES = 100_000
+WAY_OUT = 'Download it again, or list the couplers by number, one on each line, as "0-1".'
 
 _NANOS_IN = {"s": 1e9, "ms": 1e6, "us": 1e3, "\u00b5s": 1e3, "\u03bcs": 1e3, "ns": 1}
-# A two-qubit gate's chance of an error, for each unit of its average infidelity.
-_CHANCE_PER_INFIDELITY = 5 / 4
 
 
 class Listing(NamedTuple):
@@ -79,15 +79,13 @@ def device_of(name: str, listing: Listing, path: PathLike) -> Device:
         raise problem(headline, "Download it again.", file=path, qubits=brief(sorted(strays)))
     chip = from_entries(name, listing.qubits, entries, listing.times, listing.coordinates)
     if len(listing.qubits) > 1 and not (chip.couplers or chip.all_to_all):
-        way_out = 'Download it again, or list the couplers by number, one on each line, as "0-1".'
-        raise problem("The file lists no couplers.", way_out, file=path)
+        raise problem("The file lists no couplers.", WAY_OUT, file=path)
     names = {each.name for each in entries}
     if make_any_turn(names) and not names.isdisjoint(MAKE_A_CZ):
         return dataclasses.replace(chip, maker=listing.maker)
     each_cz = 1 if names.intersection(MAKE_A_CZ) else 2  # It takes two iSWAPs.
     czs = tuple(
-        Instruction("cz", pair, 1 - max(0, 1 - _CHANCE_PER_INFIDELITY * error) ** each_cz)
-        for pair, error in chip.errors
+        Instruction("cz", pair, 1 - (1 - error_chance(error, 2)) ** each_cz) for pair, error in chip.errors
     )
     return dataclasses.replace(
         chip, instructions=(), gateset=None, one_way=frozenset(), coherence=(), t1_nanos=None, gate_errors=czs

@@ -76,14 +76,18 @@ def _column_name(field: str) -> str:
     return "error" if "error" in name else name
 
 
+def number_in(cell: str) -> float | None:
+    """Parse a cell such as "0.005", "0,005" or "0.5%". Return None if it holds no number."""
+    try:
+        return float(cell.removesuffix("%").replace(",", ".")) / (100 if cell.endswith("%") else 1)
+    except ValueError:
+        return None
+
+
 def error_in(text: str, line: Line, *, may_be_dead: bool = False) -> float | None:
     """None if it is unknown. An error of 1 marks a dead coupler."""
     if text.lower() in ("", "-", "nan", "n/a"):
         return None
-    try:
-        error = float(text.removesuffix("%").replace(",", ".")) / (100 if text.endswith("%") else 1)
-    except ValueError:
-        error = -1
-    if not (0 <= error < 1 or (may_be_dead and error == 1)):
+    if (error := number_in(text)) is None or not (0 <= error < 1 or (may_be_dead and error == 1)):
         raise Unclear(line, "An error must be at least 0, and below 1.", "Write it as 0.005, or as 0.5%.")
     return error
