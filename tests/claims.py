@@ -6,6 +6,8 @@ import cirq
 import numpy as np
 
 import gridhwc
+from gridhwc.builders import estimates
+from gridhwc.builders.candidates import candidates
 from gridhwc.circuits.stages import unpacked
 from gridhwc.verification.blame import MixedRuns
 from gridhwc.verification.simulation.program import unrolled
@@ -107,6 +109,7 @@ def _weighted_sum(_, weights, **options):
 
 
 def assert_estimate_holds(n, **options):
+    """`estimate` keeps its promises. It builds small circuits, so the formulas are checked on their own."""
     build = gridhwc.symmetric_oracle if "function" in options else gridhwc.hamming_weight
     build = gridhwc.weight_phase if "angle" in options else build
     if build is gridhwc.hamming_weight and "weights" in options:
@@ -120,6 +123,25 @@ def assert_estimate_holds(n, **options):
     assert (found.light_cone or 0) <= cost.cz_depth <= found.cz_depth <= slack * cost.cz_depth
     assert cost.cz_count <= found.cz_count <= slack * cost.cz_count
     assert_t_figures_hold(found, cost, ones=set(options.get("weights") or [1]) == {1})
+    if options.get("device") in (None, "all-to-all") and "avoid" not in options:
+        assert_formula_holds(
+            formula_of(built, n, options), cost, searched=built.method in ("fourier", "relay")
+        )
+
+
+def formula_of(built, n, options):
+    """Return the cost that the formulas give for this construction, with no gate written."""
+    listed = candidates(estimates._request(n, options))
+    choice = built.method, built.options, built.evaluation
+    return next(e.cost for e in listed if (e.method.name, dict(e.settings), e.evaluation) == choice)
+
+
+def assert_formula_holds(formula, cost, searched):
+    """A formula is an upper bound at every size. It is loosest for small circuits and for searched trees."""
+    slack, margin = (1, 0) if formula.exact else (1.6 if searched else 1.2, 35)
+    assert cost.cz_depth <= formula.cz_depth <= slack * cost.cz_depth + margin
+    assert cost.cz_count <= formula.cz_count <= slack * cost.cz_count + margin
+    assert (formula.toffolis, formula.measurements) == (cost.toffolis, cost.measurements)
 
 
 def assert_t_figures_hold(bound, cost, ones=True):

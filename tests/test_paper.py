@@ -9,8 +9,9 @@ from pathlib import Path
 import cirq
 import pytest
 
-from gridhwc import Patch, estimate, gadgets
+from gridhwc import Patch, estimate, gadgets, hamming_weight
 from gridhwc.gadgets.reversible import SWAP_CZS, batch_of_toffolis
+from tests.marks import long
 
 ALL, ROOT = "all-to-all", Path(__file__).parent.parent
 PAGE = (ROOT / "docs" / "paper.md").read_text(encoding="utf-8")
@@ -102,9 +103,17 @@ def test_any_block_keeps_to_its_ancilla_bound(size):
         assert found.ancillas <= 17 * (n * size + n**2 / size * log2(size))
 
 
-@pytest.mark.parametrize("device", [None, ALL])
-def test_the_dynamic_depth_is_constant(device):
-    assert len({estimate(n, method="pyramid", levels=3, device=device).cz_depth for n in (4096, 10**6)}) == 1
+@pytest.mark.parametrize("device", [ALL, *long(None)])
+@pytest.mark.parametrize(
+    ("levels", "sizes"), [(1, (4, 9)), (2, (5, 9)), pytest.param(3, (10, 27), marks=pytest.mark.long)]
+)
+def test_the_dynamic_depth_is_constant(levels, sizes, device):
+    """Built circuits of quite different sizes have the depth that is promised for a million inputs."""
+    options = {"method": "pyramid", "levels": levels, "device": device}
+    small, large = (hamming_weight(n, **options).resources for n in sizes)
+    promised = estimate(10**6, **options).cz_depth
+    assert large.cz_count > 1.5 * small.cz_count
+    assert 0.9 * promised <= small.cz_depth <= large.cz_depth <= promised
 
 
 def test_the_all_to_all_oracle_has_logarithmic_depth_and_auto_spends_ancillas_on_less():

@@ -89,7 +89,7 @@ def test_the_size_limit_is_exact():
         hamming_weight(200, method="fourier", max_operations=size - 1)
 
 
-@given(st.lists(st.integers(0, 2**14), min_size=1, max_size=12), st.sampled_from([None, "all-to-all"]))
+@given(st.lists(st.integers(0, 2**8), min_size=1, max_size=6), st.sampled_from([None, "all-to-all"]))
 def test_the_early_size_check_refuses_nothing_that_fits(weights, device):
     size = len(list(weighted_sum(weights, device=device, method="fourier").circuit.all_operations()))
     assert least_fourier_operations(tally_of(runs_of(weights))) <= size

@@ -22,7 +22,7 @@ LONG = long(*random.Random(0).sample(range(60, 1500), 12), 2048, 4095)
 
 
 @pytest.mark.parametrize(("method", "device"), METHODS)
-@pytest.mark.parametrize("n", [1, 2, 6, 33, *long(128, 170, 450), *LONG])
+@pytest.mark.parametrize("n", [1, 2, 6, 20, *long(33, 128, 170, 450), *LONG])
 def test_estimates_hold_against_built_circuits(n, method, device):
     assert_estimate_holds(n, method=method, device=device)
 
@@ -35,7 +35,7 @@ def test_estimates_hold_for_any_block_size(block_size, device):
     )
 
 
-def test_estimates_on_a_chip_and_among_obstacles():
+def test_estimates_on_a_chip_and_among_obstacles_are_those_of_the_builders_choice():
     assert_estimate_holds(12, device="willow")
     assert_estimate_holds(10, device="willow", method="carry-save")
     assert_estimate_holds(14, avoid=cirq.GridQubit.rect(1, 9, top=4))

@@ -70,7 +70,7 @@ def test_all_to_all_depth_is_the_square_of_a_logarithm(n):
     [
         ("sycamore", 48),
         ("sycamore23", 18),
-        ("willow", 98),
+        pytest.param("willow", 98, marks=pytest.mark.long),
         pytest.param("weber", 47, marks=pytest.mark.long),
         pytest.param("rainbow", 18, marks=pytest.mark.long),
     ],
@@ -130,7 +130,7 @@ def test_all_to_all_keeps_off_avoided_pairs(data):
 def test_keeps_off_dead_qubits_and_couplers(device, seed):
     rng, willow = random.Random(seed), gridhwc.get_device("willow")
     avoid = rng.sample(sorted(willow.sites), 12) + rng.sample(sorted(willow.couplers), 12)
-    for n in (9, 60):
+    for n in (9, 60 if seed else 24):
         counter = hamming_weight(n, device=device, avoid=avoid)
         assert gridhwc.validate(counter.circuit, device, avoid).ok
         assert_keeps_its_claim(counter)

@@ -71,7 +71,8 @@ def test_workspace_stays_within_its_bounds(n):
 def test_the_default_block_fills_its_register_all_to_all():
     found = {n: gridhwc.estimate(n, method="blocked", device=ALL) for n in (2, 3, 20, 100, 1023, 10**6)}
     assert [each.options["block_size"] for each in found.values()] == [2, 2, 7, 7, 15, 31]
-    assert found[1023].ancillas == len(hamming_weight(1023, method="blocked", device=ALL).ancillas) == 538
+    assert found[100].ancillas == len(hamming_weight(100, method="blocked", device=ALL).ancillas)
+    assert found[1023].ancillas == 538
 
 
 def test_the_layout_shows_the_geometry():

@@ -193,12 +193,14 @@ def test_a_file_keeps_an_oracle(tmp_path):
     ("n", "options"),
     [
         (6, {"device": "willow"}),
-        (40, {"method": "blocked"}),
-        (6, {"method": "direct", "control": True}),
+        (16, {"method": "blocked"}),
+        (3, {"method": "direct", "control": True}),
         *(
             pytest.param(n, options, marks=pytest.mark.long)
             for n, options in [
                 (20, {"device": "willow"}),
+                (40, {"method": "blocked"}),
+                (6, {"method": "direct", "control": True}),
                 (17, {"method": "two-level"}),
                 (17, {"method": "pyramid", "device": ALL, "phase": True}),
                 (2047, {"method": "blocked"}),

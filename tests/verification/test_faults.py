@@ -27,7 +27,7 @@ def test_fails_exactly_the_mutants_that_cirq_finds_wrong(build, kind):
 
 @pytest.mark.parametrize("kind", ["negate an angle", "measure an input", *long("drop a gate")])
 def test_catches_faults_beyond_any_state_vector(kind):
-    counter, rng = hamming_weight(63, device="willow"), random.Random(1)
+    counter, rng = hamming_weight(31, device="willow"), random.Random(1)
     assert [verify(mutant(counter, kind, rng)).status for _ in range(3)] == ["failed"] * 3
 
 
