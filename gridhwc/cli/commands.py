@@ -1,10 +1,16 @@
-"""The commands. Exit status: 0 done, 1 a check failed, 2 bad input."""
+"""The commands. Exit status: 0 done, 1 a check failed, 2 bad input.
+
+A new builder needs one function here, which is marked with `_builder` and its own options.
+"""
 
 import contextlib
+import functools
+import inspect
 import io
 import re
 import sys
 import warnings
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,15 +19,29 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 import gridhwc
-from gridhwc.cli import arguments, tables
-from gridhwc.cli.arguments import option, output_option
+from gridhwc.cli import options, parsing, tables
+from gridhwc.cli.options import (
+    CONTROL,
+    FILE,
+    INPUTS,
+    PHASE,
+    WEIGHTS,
+    N,
+    Option,
+    argument,
+    option,
+    site_list,
+    switch,
+)
 from gridhwc.cli.wording import for_terminal
 from gridhwc.errors import GridhwcError, printable, problem
 from gridhwc.files.access import CONSTRUCTIONS, DRAWINGS, suffix_of
 
+_Command = Callable[..., Any]
+
 
 class _Reporting(TyperGroup):
-    """Every command prints its warnings and its refusal in the terminal's words."""
+    """The group of commands. It prints their warnings and errors, reworded for the terminal."""
 
     def invoke(self, ctx: Any) -> Any:
         try:
@@ -70,7 +90,7 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 
 class _TakesN(TyperCommand):
-    """A negative N gets the library's message. Any other unknown option is refused, with the nearest."""
+    """A command that reads -3 as N, for the library to refuse. Other unknown options are refused here."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         self.make_parser(ctx).parse_args(["0" if re.match(r"-[0-9.]", word) else word for word in args])
@@ -79,238 +99,193 @@ class _TakesN(TyperCommand):
 
 
 class _TakesFormula(_TakesN):
-    """A formula may open with a minus. A space in front keeps it from being read as short options."""
+    """A command whose formula may open with a minus. A space before it stops Typer seeing options."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         is_formula = re.compile(r"-[^-doh]|-[doh].*[*(^]").match
         return super().parse_args(ctx, [f" {word}" if is_formula(word) else word for word in args])
 
 
-def _delivering(build: arguments.Command) -> arguments.Command:
-    """The command that compiles, saves and prints the construction that `build` returns."""
+def _command(*taken: Option, cls: type[TyperCommand] = TyperCommand) -> Callable[[_Command], None]:
+    """Register a function as a command with these options and --json.
 
-    def run(
-        *,
-        compiled: Annotated[
-            bool, typer.Option("--compile", help="Compile to the device's own gates.")
-        ] = False,
-        gate_set: Annotated[
-            str | None, option("NAME", "Compile to cz, sqrt-iswap, syc or clifford+t.")
-        ] = None,
-        output: Annotated[Path | None, output_option("Save it as this .json or .qasm file.")] = None,
-        qasm_version: Annotated[
-            int, option("VERSION", "The OpenQASM version of a .qasm file.", min=2, max=3)
-        ] = 3,
-        as_json: arguments.Json = False,
-        **values: Any,
-    ) -> None:
-        if output is not None:
-            suffix_of(output, CONSTRUCTIONS, "A construction")
-        built = build(**values)
-        if compiled or gate_set is not None:
-            built = built.compile(gate_set)
-        if output is not None:
-            built.save(output, qasm_version)
-        if as_json:
-            tables.print_json(tables.construction_values(built))
-        else:
-            tables.print_construction(built)
+    It gets each as a parsed keyword. One that has no value is left out, so the library's default holds."""
+    by_name = {each.parameter.name: each for each in (*taken, options.JSON)}
 
-    return arguments.standing_for(build, run, run)
+    def register(function: _Command) -> None:
+        @functools.wraps(function)
+        def run(**typed: Any) -> None:
+            given = {name: value for name, value in typed.items() if value is not None and value is not False}
+            given |= {name: parse(value) for name, value in given.items() if (parse := by_name[name].parse)}
+            if "avoid" in given and "device" in given:
+                parsing.warn_of_ambiguous_sites(given["avoid"], given["device"])
+            function(**given)
+
+        run.__annotations__ = {name: each.parameter.annotation for name, each in by_name.items()}
+        run.__dict__["__signature__"] = inspect.Signature([each.parameter for each in by_name.values()])
+        app.command(cls=cls)(run)
+
+    return register
 
 
-@app.command(cls=_TakesN)
-@arguments.with_builder_options
-@_delivering
-def weight(
-    n: arguments.N, inputs: arguments.Inputs = None, weights: arguments.Weights = None, **options: Any
-) -> object:
+def _builder(*taken: Option, cls: type[TyperCommand] = _TakesN) -> Callable[[_Command], None]:
+    """Register a function that returns a construction as a command that compiles, saves and prints it."""
+
+    def register(build: _Command) -> None:
+        @_command(N, *taken, *options.DELIVERY, *options.BUILDING, cls=cls)
+        @functools.wraps(build)
+        def run(
+            n: Any, qasm_version: int, output: Path | None = None, json: bool = False, **given: Any
+        ) -> None:
+            if output is not None:
+                suffix_of(output, CONSTRUCTIONS, "A construction")
+            if "inputs" in given and len(given["inputs"]) != n:
+                raise problem(
+                    "--inputs must list N sites.", "Make the two agree.", N=n, sites=len(given["inputs"])
+                )
+            gate_set, compiled = given.pop("gate_set", None), given.pop("compile", False)
+            built = build(given.pop("inputs", n), **given)
+            if compiled or gate_set is not None:
+                built = built.compile(gate_set)
+            if output is not None:
+                built.save(output, qasm_version)
+            if json:
+                tables.print_json(tables.construction_values(built))
+            else:
+                tables.print_construction(built)
+
+    return register
+
+
+@_builder(INPUTS, WEIGHTS)
+def weight(inputs: Any, weights: list[Any] | None = None, **given: Any) -> object:
     """Build a counter of N inputs, and print its cost."""
-    count, listed = arguments.count_or_sites(n, inputs), arguments.numbers(weights)
-    if listed is None:
-        return gridhwc.hamming_weight(count, **options)
-    if len(listed) != arguments.number(n):
-        raise problem("--weights must list N weights.", "Make the two agree.", N=n, weights=len(listed))
-    return gridhwc.weighted_sum(listed, None if inputs is None else count, **options)
+    if weights is None:
+        return gridhwc.hamming_weight(inputs, **given)
+    n, sites = (len(inputs), inputs) if isinstance(inputs, list) else (inputs, None)
+    if len(weights) != n:
+        raise problem("--weights must list N weights.", "Make the two agree.", N=n, weights=len(weights))
+    return gridhwc.weighted_sum(weights, sites, **given)
 
 
-@app.command(cls=_TakesN)
-@arguments.with_builder_options
-@_delivering
-def oracle(
-    n: arguments.N,
-    functions: Annotated[list[str], typer.Argument(metavar="FUNCTION", hidden=True)],
-    phase: arguments.Phase = False,
-    control: arguments.Control = None,
-    inputs: arguments.Inputs = None,
-    weights: arguments.Weights = None,
-    **options: Any,
-) -> object:
+@_builder(argument("FUNCTION", list[str]), PHASE, CONTROL, INPUTS, WEIGHTS)
+def oracle(inputs: Any, function: list[str], **given: Any) -> object:
     """Build an oracle for symmetric functions of N inputs, and print its cost.
 
     Each FUNCTION is a name such as majority, threshold:5 or mod:3, or N + 1 values such as 0110.
     """
-    count, site = arguments.count_or_sites(n, inputs), arguments.control(control)
-    return gridhwc.symmetric_oracle(
-        count, functions, phase=phase, control=site, weights=arguments.numbers(weights), **options
-    )
+    return gridhwc.symmetric_oracle(inputs, function, **given)
 
 
-@app.command(cls=_TakesFormula)
-@arguments.with_builder_options
-@_delivering
-def phase(
-    n: arguments.N,
-    angle: Annotated[str, typer.Argument(metavar="ANGLE", hidden=True)],
-    control: arguments.Control = None,
-    inputs: arguments.Inputs = None,
-    weights: arguments.Weights = None,
-    **options: Any,
-) -> object:
+@_builder(argument("ANGLE", parse=parsing.angle), CONTROL, INPUTS, WEIGHTS, cls=_TakesFormula)
+def phase(inputs: Any, angle: Any, **given: Any) -> object:
     """Build a phase that depends on the weight w of N inputs, and print its cost.
 
     ANGLE is in radians: a formula such as "-gamma*(w-2)**2", in which any other name is a symbol, or N + 1
     values such as "0,0.3,pi/2".
     """
-    options |= {"control": arguments.control(control), "weights": arguments.numbers(weights)}
-    return gridhwc.weight_phase(arguments.count_or_sites(n, inputs), arguments.angle(angle), **options)
+    return gridhwc.weight_phase(inputs, angle, **given)
 
 
-@app.command(cls=_TakesN)
-@arguments.with_builder_options
-def estimate(
-    n: arguments.N,
-    function: Annotated[list[str] | None, option("NAME", "Estimate its oracle.")] = None,
-    phase: arguments.Phase = False,
-    control: arguments.Control = None,
-    weights: arguments.Weights = None,
-    angle: arguments.Angle = None,
-    as_json: arguments.Json = False,
-    **options: Any,
-) -> None:
+_FUNCTIONS = option("--function NAME", "Estimate its oracle.", list[str])
+
+
+@_command(N, _FUNCTIONS, PHASE, CONTROL, WEIGHTS, options.ANGLE, *options.BUILDING, cls=_TakesN)
+def estimate(n: Any, json: bool = False, **given: Any) -> None:
     """Print the depth-ancilla frontier for N inputs, or the cost of one --method."""
-    count = arguments.number(n)
-    options |= {"function": function or None, "phase": phase, "control": arguments.control(control)}
-    options |= {"weights": arguments.numbers(weights), "angle": arguments.angle(angle)}
-    whole = options["method"].strip().lower() == "auto"
-    found = gridhwc.frontier(count, **options) if whole else [gridhwc.estimate(count, **options)]
-    if as_json:
+    every_method = given["method"].strip().lower() == "auto"
+    found = gridhwc.frontier(n, **given) if every_method else [gridhwc.estimate(n, **given)]
+    if json:
         tables.print_json([each.to_dict() for each in found])
     else:
         tables.print_estimates(found)
 
 
-@app.command()
-def validate(
-    file: arguments.File,
-    device: arguments.Device = None,
-    avoid: arguments.Avoid = None,
-    native: Annotated[bool, typer.Option("--native", help="The gates must be the device's own.")] = False,
-    sites: Annotated[list[str] | None, option("SITES", "The site of each numbered qubit.")] = None,
-    output: Annotated[Path | None, output_option("Draw it as .svg, .png or .pdf.")] = None,
-    as_json: arguments.Json = False,
-) -> None:
+@_command(
+    FILE,
+    options.DEVICE,
+    options.AVOID,
+    switch("--native", "The gates must be the device's own."),
+    site_list("--sites", "The site of each numbered qubit."),
+    options.output("Draw it as .svg, .png or .pdf."),
+)
+def validate(file: Path, output: Path | None = None, json: bool = False, **given: Any) -> None:
     """List every gate that the device cannot run where it stands.
 
     FILE is a saved construction, Cirq's JSON, or OpenQASM.
     """
-    report = gridhwc.validate(
-        file, device, arguments.avoided(avoid, device), native, sites=arguments.sites(sites, "--sites")
-    )
+    report = gridhwc.validate(file, **given)
     if output is not None:
         from gridhwc.draw.export import save_picture
 
         save_picture(report.to_svg(), output)
-    if as_json:
-        found = [violation.to_dict() for violation in report.violations]
-        tables.print_json(
-            {"ok": report.ok, "device": report.device.name, "native": native, "violations": found}
-        )
+    if json:
+        verdict = {"ok": report.ok, "device": report.device.name, "native": "native" in given}
+        tables.print_json(verdict | {"violations": [each.to_dict() for each in report.violations]})
     else:
         print(for_terminal(report))
     raise typer.Exit(0 if report.ok else 1)
 
 
-@app.command()
-def verify(
-    file: arguments.File,
-    inputs: Annotated[list[str] | None, option("SITES", 'Its inputs, as sites or as indices: "0 1".')] = None,
-    outputs: Annotated[list[str] | None, option("SITES", "Its outputs, top bit first.")] = None,
-    final_inputs: Annotated[list[str] | None, option("SITES", "Where its inputs end, if they move.")] = None,
-    borrowed: Annotated[list[str] | None, option("SITES", "Its borrowed qubits.")] = None,
-    weights: arguments.Weights = None,
-    function: Annotated[str | None, option("NAME", "Its function, if it is an oracle.")] = None,
-    phase: arguments.Phase = False,
-    modulus: arguments.Modulus = None,
-    angle: arguments.Angle = None,
-    control: Annotated[str | None, option("SITE", "Its control, as a site or an index.")] = None,
-    inverse: Annotated[bool, typer.Option("--inverse", help="It undoes what the rest describes.")] = False,
-    method: Annotated[str, option("NAME", "state-vector or clusters.")] = "auto",
-    trials: Annotated[int | None, option("COUNT", "How many independent runs to make.")] = None,
-    seed: Annotated[int, option("NUMBER", "The same seed gives the same report.")] = 0,
-    jobs: Annotated[int, option("COUNT", "Processes to run trials in.", "--jobs", "-j", min=1)] = 1,
-    as_json: arguments.Json = False,
-) -> None:
+@_command(
+    FILE,
+    site_list("--inputs", 'Its inputs, as sites or as indices: "0 1".', parsing.qubits),
+    site_list("--outputs", "Its outputs, top bit first.", parsing.qubits),
+    site_list("--final-inputs", "Where its inputs end, if they move.", parsing.qubits),
+    site_list("--borrowed", "Its borrowed qubits.", parsing.qubits),
+    WEIGHTS,
+    option("--function NAME", "Its function, if it is an oracle."),
+    PHASE,
+    options.MODULUS,
+    options.ANGLE,
+    option(
+        "--control SITE",
+        "Its control, as a site or an index.",
+        parse=lambda text: parsing.qubits([text], "--control"),
+    ),
+    switch("--inverse", "It undoes what the rest describes."),
+    option("--method NAME", "state-vector or clusters.", default="auto"),
+    option("--trials COUNT", "How many independent runs to make.", int),
+    option("--seed NUMBER", "The same seed gives the same report.", int, 0),
+    option("--jobs -j COUNT", "Processes to run trials in.", int, 1, min=1),
+)
+def verify(file: Path, jobs: int, json: bool = False, **given: Any) -> None:
     """Run a circuit's gates against its claim. Status 1 means failed, or not checked.
 
     FILE is a saved construction, Cirq's JSON, or OpenQASM. One that gridhwc wrote needs no options.
     """
     with ProcessPoolExecutor(jobs) if jobs > 1 else contextlib.nullcontext() as executor:
-        report = gridhwc.verify(
-            file,
-            inputs=arguments.qubits(inputs, "--inputs"),
-            outputs=arguments.qubits(outputs, "--outputs"),
-            final_inputs=arguments.qubits(final_inputs, "--final-inputs"),
-            borrowed=arguments.qubits(borrowed, "--borrowed"),
-            weights=arguments.numbers(weights),
-            function=function,
-            phase=phase or None,
-            modulus=modulus,
-            angle=arguments.angle(angle),
-            control=arguments.qubits(None if control is None else [control], "--control"),
-            inverse=inverse or None,
-            method=method,
-            trials=trials,
-            seed=seed,
-            executor=executor,
-        )
-    if as_json:
+        report = gridhwc.verify(file, executor=executor, **given)
+    if json:
         tables.print_json(report.to_dict())
     else:
         print(for_terminal(report))
     raise typer.Exit(0 if report.ok else 1)
 
 
-@app.command()
-def draw(
-    file: arguments.File,
-    output: Annotated[Path | None, output_option("A .svg, .png, .pdf or .html file.")] = None,
-    as_json: arguments.Json = False,
-) -> None:
+@_command(FILE, options.output("A .svg, .png, .pdf or .html file."))
+def draw(file: Path, output: Path | None = None, json: bool = False) -> None:
     """Draw the layout of a saved FILE, or as .html its layers one by one. Without -o, print the SVG."""
     if output is not None:
         suffix_of(output, DRAWINGS, "A picture")
     construction = gridhwc.load(file)
     if output is not None:
         construction.draw(output)
-    if as_json:
+    if json:
         tables.print_json({"svg": construction._repr_svg_()} if output is None else {"file": str(output)})
     elif output is None:
         print("\n".join(map(printable, construction._repr_svg_().split("\n"))), end="")
 
 
-@app.command()
-def devices(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", hidden=True)] = None,
-    as_json: arguments.Json = False,
-) -> None:
+@_command(argument("[NAME]"))
+def devices(name: str | None = None, json: bool = False) -> None:
     """List the named devices, or show the device NAME with its map."""
     from gridhwc.circuits.bases import native_bases
     from gridhwc.devices import DEVICE_NAMES
 
     chips = [gridhwc.get_device(each) for each in (DEVICE_NAMES if name is None else [name])]
     values = [tables.device_values(chip, [basis.name for basis in native_bases(chip)]) for chip in chips]
-    if as_json:
+    if json:
         tables.print_json(values)
         return
     tables.print_devices(values)

@@ -2,13 +2,8 @@
 
 import re
 
+from gridhwc.cli.options import KEYWORDS
 from gridhwc.errors import printable
-
-# The keywords that the commands have options for.
-_COMPOUND = "block_size|final_inputs|gate_set|max_ancillas|max_operations|move_inputs|qasm_version"
-_KEYWORD = f"{_COMPOUND}|avoid|borrowed|calibration|control|device|dynamic|epsilon|function|inputs|levels"
-_KEYWORD += "|angle|inverse|modulus"
-_KEYWORD += "|method|native|objective|occupied|outputs|phase|seed|sites|tolerance|trials|weights"
 
 # Advice that has no word-for-word form as options.
 _PHRASES = {
@@ -40,9 +35,6 @@ _PHRASES = {
     " With symbols, write sympy.sin(…) and int(w == 2).": "",
     "cirq.GridQubits": "sites of the grid",
 }
-# A value that follows a keyword stays, unless it only stands for "something" or "on".
-_ASSIGNMENT = re.compile(rf'\b({_KEYWORD})=(?:\[\.\.\.\]|\.\.\.|True|"([\w:-]+)"|(\S))')
-_MENTION = re.compile(rf"(?<![\w'\"/-])({_COMPOUND})\b(?!['\"/]|\.\w)|(?<=[Ll]eave out )({_KEYWORD})\b")
 _TABLE = re.compile(r"(?<=pass )\[([01](?:, [01])*)\]")
 _VALUE_ROW = re.compile(r"\s+[a-z ]+: ")
 _FLAG_ROW = re.compile(r"\s+given: +True")
@@ -57,8 +49,14 @@ def for_terminal(message: object) -> str:
 def _reworded(line: str) -> str:
     for python, plain in _PHRASES.items():
         line = line.replace(python, plain)
-    line = _ASSIGNMENT.sub(lambda found: f"{_option(found[1])} {found[2] or found[3] or ''}".rstrip(), line)
-    line = _MENTION.sub(lambda found: _option(found[0]), line)
+    keyword, compound = "|".join(KEYWORDS), "|".join(name for name in KEYWORDS if "_" in name)
+    # A value that follows a keyword stays, unless it only stands for "something" or "on".
+    assignment = rf'\b({keyword})=(?:\[\.\.\.\]|\.\.\.|True|"([\w:-]+)"|(\S))'
+    mention = rf"(?<![\w'\"/-])({compound})\b(?!['\"/]|\.\w)|(?<=[Ll]eave out )({keyword})\b"
+    line = re.sub(
+        assignment, lambda found: f"{_option(found[1])} {found[2] or found[3] or ''}".rstrip(), line
+    )
+    line = re.sub(mention, lambda found: _option(found[0]), line)
     return _TABLE.sub(lambda found: found[1].replace(", ", ""), line)
 
 
