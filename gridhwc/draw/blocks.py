@@ -61,11 +61,8 @@ def draw(
     for wire, y in level.items():
         role = _ROLES[wire.role]
         words = [f"{sizes[wire]:,} {role}" if role == BORROWED else plural(sizes[wire], role)]
-        words += [
-            f"of {patch.name.partition(': ')[0]}"
-            for patch in patches[wire.patch : wire.patch + 1]
-            if patch.name
-        ]
+        if wire.patch < len(patches) and (patch_name := patches[wire.patch].name):
+            words.append(f"of {patch_name.partition(': ')[0]}")
         parts += [shapes.marks(role, [(16, y)]), shapes.paragraph(words, 38, y - 8 * (len(words) - 1), 13)]
         parts.append(shapes.lines("thin coupler", f"M{_LABELS - 10} {y}H{width}"))
         parts.append(shapes.arrows([[(width - 20, y), (width + 20, y)]]))
@@ -82,16 +79,11 @@ def draw(
 
     roles = dict.fromkeys(_ROLES[wire.role] for wire in level)
     keys = [Key(shapes.marks(role, [(0, 0)]), role, note_on(role, notes)) for role in roles]
-    sample = f'<path d="M-14-12h28v24h-28z" {_PAINTS[False]}/>' + shapes.paragraph("3", 0, 0, 12, _CENTRED)
+    plain, undoing = (f'<path d="M-14-12h28v24h-28z" {_PAINTS[undoes]}/>' for undoes in (False, True))
+    sample = plain + shapes.paragraph("3", 0, 0, 12, _CENTRED)
     keys.append(Key(sample, "step", "with the number of qubits that it takes from each wire"))
     if any(step.undoes for step in steps):
-        keys.append(
-            Key(
-                f'<path d="M-14-12h28v24h-28z" {_PAINTS[True]}/>',
-                "steps taken back",
-                "in reverse order",
-            )
-        )
+        keys.append(Key(undoing, "steps taken back", "in reverse order"))
     return svg.page(svg.Panel("\n".join(parts), width + 6, _HEAD + _ROW * len(level)), keys, title, details)
 
 
@@ -104,10 +96,8 @@ def _block(x: int, counts: Mapping[int, int], levels: Sequence[int], undoes: boo
             parts.append(shapes.paragraph([f"{counts[y]:,}"], x, y, 12, _CENTRED))
         else:
             passing = f"M{left - 2} {y}h{_BLOCK + 4}"
-            parts += [
-                f'<path d="{passing}" stroke="{PAPER}" stroke-width="7"/>',
-                shapes.lines("thin coupler", passing),
-            ]
+            parts.append(f'<path d="{passing}" stroke="{PAPER}" stroke-width="7"/>')
+            parts.append(shapes.lines("thin coupler", passing))
     return parts
 
 

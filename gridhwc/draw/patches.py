@@ -60,12 +60,8 @@ def _outline(patch: Patch) -> str:
     sides: set[str] = set()
     for row, col in map(position, patch):
         x, y = col * PITCH - PITCH // 2, row * PITCH - PITCH // 2
-        sides ^= {
-            f"M{x} {y}h{PITCH}",
-            f"M{x} {y + PITCH}h{PITCH}",
-            f"M{x} {y}v{PITCH}",
-            f"M{x + PITCH} {y}v{PITCH}",
-        }
+        for shift in (0, PITCH):
+            sides ^= {f"M{x} {y + shift}h{PITCH}", f"M{x + shift} {y}v{PITCH}"}
     return f'<path d="{"".join(sorted(sides))}" {_OUTLINE}/>'
 
 
@@ -82,11 +78,8 @@ def bands_of(patches: Sequence[Patch], least_rows: float) -> list[Band]:
         bands.append(Band(label, note, tint, range(min(rows), max(rows) + 1)))
     bands.sort(key=lambda band: band.middle)
     for above, below in itertools.pairwise(bands):
-        if (
-            below.middle - above.middle < least_rows
-            or above.rows[-1] >= below.middle
-            or below.rows[0] <= above.middle
-        ):
+        overlap = above.rows[-1] >= below.middle or below.rows[0] <= above.middle
+        if overlap or below.middle - above.middle < least_rows:
             return []
     return bands
 

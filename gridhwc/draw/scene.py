@@ -12,27 +12,7 @@ from gridhwc.devices import Device, Site
 from gridhwc.devices.sites import distance
 from gridhwc.draw import shapes
 from gridhwc.draw.patches import painted, tints_of
-from gridhwc.draw.shapes import (
-    ANCILLA,
-    AT_END,
-    AT_START,
-    BAD_PAIR,
-    BORROWED,
-    CONTROL,
-    FAINT,
-    FAULT,
-    FILLS,
-    INK,
-    INPUT,
-    OUTPUT,
-    PAPER,
-    PITCH,
-    SMALL_ANCILLA,
-    UNUSED,
-    Key,
-    centres,
-    text_at,
-)
+from gridhwc.draw.shapes import ANCILLA, AT_END, AT_START, INK, INPUT, OUTPUT, UNUSED, Key, centres, text_at
 from gridhwc.layout import Patch
 
 # With more sites than this, they merge into regions: at most so many squares along a side.
@@ -45,8 +25,8 @@ _MOST_ZOOM, _FULL_SIZE_ROWS = 3, 20
 _SHADES = {0.0: "#fff0e0", 0.25: "#fdd0b0", 0.5: "#fc9f7c", 0.75: "#f4604a", 0.9: "#c0152a"}
 _NOTES = {
     ANCILLA: "starts and ends in |0>",
-    BORROWED: "any state, which it gets back",
-    CONTROL: "nothing happens unless it is 1",
+    shapes.BORROWED: "any state, which it gets back",
+    shapes.CONTROL: "nothing happens unless it is 1",
     **dict.fromkeys((AT_START, AT_END), "a tag at the qubit's lower left"),
     "coupler": "two-qubit gates act here",
     "corridor": "carries bits from end to end",
@@ -70,6 +50,10 @@ class Scene:
     bad_pairs: Paths = ()
     notes: Mapping[str, str] = dataclasses.field(default_factory=dict)
 
+    @property
+    def tours(self) -> Paths:
+        return [(*cycle, cycle[0]) for cycle in self.cycles]
+
 
 class Drawing(NamedTuple):
     """SVG elements from the back to the front, and a sample of each thing in them but the patches."""
@@ -87,7 +71,7 @@ def in_detail(scene: Scene, rows: range, cols: range) -> Drawing:
     inputs, outputs = scene.marks.get(INPUT, ()), scene.marks.get(OUTPUT, ())
     crowding = len(scene.marks.get(ANCILLA, ())) / max(1, len(inputs) + len(outputs))
     zoom = min(_MOST_ZOOM, max(1, len(rows) / _FULL_SIZE_ROWS)) if crowding > _THRONG else 1
-    looks = {ANCILLA: SMALL_ANCILLA, "coupler": "thin coupler"} if crowding > _CROWD else {}
+    looks = {ANCILLA: shapes.SMALL_ANCILLA, "coupler": "thin coupler"} if crowding > _CROWD else {}
     shading, lines = _shaded(device), _lines_of(scene)
     marks = {name: centres(sites) for name, sites in scene.marks.items()} | {
         UNUSED: centres(sorted((device.sites or frozenset()).difference(used, dead))),
@@ -108,10 +92,10 @@ def in_detail(scene: Scene, rows: range, cols: range) -> Drawing:
         if name not in large and name not in (AT_START, AT_END)
     ]
     body += [f'<g transform="scale({zoom})">', *(shapes.marks(name, large[name]) for name in large)]
-    body += [_labels("x", large[INPUT], PAPER), _labels("y", large[OUTPUT][::-1], INK), "</g>"]
+    body += [_labels("x", large[INPUT], shapes.PAPER), _labels("y", large[OUTPUT][::-1], INK), "</g>"]
     for name in filter(marks.get, (AT_START, AT_END)):
         body.append(shapes.marks(name, marks[name]))
-        body.append(f'<g transform="translate(-14 15)">{_labels("x", marks[name], FILLS[INPUT])}</g>')
+        body.append(f'<g transform="translate(-14 15)">{_labels("x", marks[name], shapes.FILLS[INPUT])}</g>')
     body += [_own_numbers(device.numbers, used.union(dead))] if device.numbers else []
 
     wording = {"avoided": "dead or avoided"} if device.numbers else {}  # Such a chip reports its dead parts.
@@ -139,10 +123,10 @@ def _lines_of(scene: Scene) -> dict[str, Paths]:
     taken = {*map(tuple, scene.couplers), *dict(device.errors)}
     lines: dict[str, Paths] = {
         "corridor": [path for path in scene.corridors if len(path) > 1 and not touring.issuperset(path)],
-        "tour": [(*cycle, cycle[0]) for cycle in scene.cycles],
+        "tour": scene.tours,
         "unused coupler": [p for p in sorted((device.couplers or frozenset()) - taken) if device.coupled(*p)],
         "coupler": scene.couplers,
-        BAD_PAIR: scene.bad_pairs,
+        shapes.BAD_PAIR: scene.bad_pairs,
     }
     return {name: paths for name, paths in lines.items() if paths}
 
@@ -171,8 +155,8 @@ def _as_regions(scene: Scene, size: int) -> Drawing:
     def squares(sites: Iterable[Site]) -> set[tuple[int, int]]:
         return {(site.row // size, site.col // size) for site in sites}
 
-    paints = {UNUSED: (FAINT, 0.5)} | {name: (fill, 0.35) for name, fill in FILLS.items()}
-    paints[INPUT] = FILLS[INPUT], 0.6
+    paints = {UNUSED: (shapes.FAINT, 0.5)} | {name: (fill, 0.35) for name, fill in shapes.FILLS.items()}
+    paints[INPUT] = shapes.FILLS[INPUT], 0.6
     held = {UNUSED: scene.device.sites or (), **scene.marks}
     roles = {square: name for name in paints for square in squares(held.get(name, ()))}
     tinted = zip(scene.patches, tints_of(scene.patches), strict=True)
@@ -181,23 +165,19 @@ def _as_regions(scene: Scene, size: int) -> Drawing:
     for name, (fill, opacity) in paints.items():
         if mine := [square for square, role in roles.items() if role == name]:
             body.append(shapes.squares(mine, size, f'fill="{fill}" fill-opacity="{opacity}"'))
-            legend.append(Key(shapes.swatch(fill, opacity), name if name == BORROWED else f"{name}s"))
+            legend.append(Key(shapes.swatch(fill, opacity), name if name == shapes.BORROWED else f"{name}s"))
     for tint in dict.fromkeys(tints.values()):
         mine = [square for square, each in tints.items() if each == tint]
         body.append(shapes.squares(mine, size, f'fill="{tint}" fill-opacity=".3"'))
     # Lines and the few special sites keep a size that can be seen.
-    lines = {
-        "corridor": scene.corridors,
-        "tour": [(*c, c[0]) for c in scene.cycles],
-        BAD_PAIR: scene.bad_pairs,
-    }
+    lines = {"corridor": scene.corridors, "tour": scene.tours, shapes.BAD_PAIR: scene.bad_pairs}
     for name, paths in lines.items():
         longest = sorted(paths, key=len, reverse=True)
         stretches = itertools.chain.from_iterable(_stretches(path, size) for path in longest)
         if outline := "".join(itertools.islice(stretches, _MOST_STRETCHES)):
             body.append(f'<g transform="scale({size})">{shapes.lines(name, outline)}</g>')
             legend.append(Key(shapes.lines(name, "M-11 0h22"), name, note_on(name, scene.notes)))
-    for name in (OUTPUT, CONTROL, FAULT):
+    for name in (OUTPUT, shapes.CONTROL, shapes.FAULT):
         if points := [(x // (2 * size), y // (2 * size)) for x, y in centres(held.get(name, ()))]:
             body.append(f'<g transform="scale({2 * size})">{shapes.marks(name, points[:_MOST_ENLARGED])}</g>')
             legend.append(Key(shapes.marks(name, [(0, 0)]), name))
@@ -217,7 +197,7 @@ def _stretches(path: Sequence[Site], zoom: int) -> Iterable[str]:
 
 
 def _midpoint(a: Site, b: Site) -> tuple[int, int]:
-    return (a.col + b.col) * PITCH // 2, (a.row + b.row) * PITCH // 2
+    return (a.col + b.col) * shapes.PITCH // 2, (a.row + b.row) * shapes.PITCH // 2
 
 
 def _labels(letter: str, points: Sequence[tuple[int, int]], colour: str) -> str:

@@ -56,13 +56,6 @@ def of_layout(
         patches = []
     corridors = [each.sites for each in layout.corridors if not set(each).issubset(layout.outputs)]
     cycles = [each.sites for each in layout.cycles if len(layout.cycles) == 1]
-    shown = scene.Scene(
-        layout.device,
-        marks,
-        patches,
-        corridors,
-        cycles,
-        () if all_to_all else layout.couplers,
-        notes=notes,
-    )
+    couplers = () if all_to_all else layout.couplers
+    shown = scene.Scene(layout.device, marks, patches, corridors, cycles, couplers, notes=notes)
     return svg.draw(shown, title, details)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from typing import AnyStr, Literal, TypeAlias
+from typing import Any, AnyStr, Literal, TypeAlias
 
 from gridhwc.errors import problem
 
@@ -81,19 +81,13 @@ _TEXT: tuple[Format[str], ...] = (
 
 def refuse_foreign(contents: str | bytes, wanted: Wanted, path: object) -> None:
     """Raise if these bytes begin like a binary format that we know, or this text like any other."""
-    if isinstance(contents, bytes):
-        _refuse(_BINARY, contents[:HEAD], wanted, path)
-    elif re.match(r'\s*+[{\[][\s{\[]*+"', contents):
-        _refuse(_JSON, contents[:_JSON_HEAD], wanted, path)
-    else:
-        _refuse(_TEXT, contents[:HEAD], wanted, path)
-
-
-def _refuse(formats: Iterable[Format[AnyStr]], head: AnyStr, wanted: Wanted, path: object) -> None:
+    formats: Iterable[Format[Any]] = _BINARY if isinstance(contents, bytes) else _TEXT
+    head = contents[:HEAD]
+    if isinstance(contents, str) and re.match(r'\s*+[{\[][\s{\[]*+"', contents):
+        formats, head = _JSON, contents[:_JSON_HEAD]
     for name, signature, for_circuit, for_device in formats:
         way_out = for_circuit if wanted == "circuit" else for_device
         if way_out and (found := re.search(signature, head, re.MULTILINE)):
-            headline = (
-                f"The file is {name.format(*found.groups())}, which gridhwc does not read as a {wanted}."
-            )
+            name = name.format(*found.groups())
+            headline = f"The file is {name}, which gridhwc does not read as a {wanted}."
             raise problem(headline, way_out, file=path) from None

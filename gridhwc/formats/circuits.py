@@ -1,48 +1,25 @@
 """Any file that holds a circuit, told apart by what is in it."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from typing import NamedTuple, TypeAlias
+from collections.abc import Callable, Collection, Iterable, Mapping
+from typing import TypeAlias
 
 import cirq
 
-from gridhwc.devices import Device, Site
+from gridhwc.devices import Device
 from gridhwc.devices.device import OPEN_GRID, SiteLike
 from gridhwc.errors import problem, whole_number
 from gridhwc.files import PathLike, read_text
 from gridhwc.files.cirq_json import from_json
 from gridhwc.files.foreign import refuse_foreign
 from gridhwc.formats import saved
-from gridhwc.formats.named import Named
-from gridhwc.formats.qasm.notes import Notes, read_notes
+from gridhwc.formats.named import Listing as Listing
 
 Sites: TypeAlias = Iterable[SiteLike] | Mapping[int, SiteLike]
 
 # A format is told by a line among so many of a file's first characters.
 _OPENING = 4096
 _WHAT_IS_READ = "Pass OpenQASM, a saved construction, or what cirq.to_json writes for a cirq.Circuit."
-
-
-class Listing(NamedTuple):
-    """A circuit from a file. OpenQASM comes on LineQubits, with one operation in each moment, the `lines`
-    of those, and the `notes` in its comments.
-
-    `unfollowed` names each thing, with its line, whose place on the chip is known but whose effect is not.
-    The circuit then holds a stand-in for it, and can be validated but not verified.
-
-    A Qiskit circuit comes likewise, with the `positions` in its `data` in place of lines. Both have their
-    instructions `named`."""
-
-    circuit: cirq.AbstractCircuit
-    lines: Sequence[int] | None = None
-    notes: Notes = Notes()
-    unfollowed: Sequence[str] = ()
-    named: Sequence[Named] | None = None
-    positions: Sequence[int] | None = None
-
-    @property
-    def sites(self) -> Sequence[Site] | None:
-        return self.notes.sites
 
 
 def read_circuit(
@@ -52,23 +29,14 @@ def read_circuit(
     if _is_qasm(text, path):
         from gridhwc.formats.qasm.reader import from_qasm  # The parser is slow to import.
 
-        notes = read_notes(text, path)
-        circuit, lines, unfollowed, declared, named = from_qasm(
-            text, path, notes.numbers, every_branch, inputs
-        )
-        return Listing(circuit, lines, notes._replace(declared=declared or None), unfollowed, named)
+        return from_qasm(text, path, every_branch, inputs)
     if text.lstrip()[:1] not in '{["':
         raise problem("The file is neither OpenQASM nor JSON.", _WHAT_IS_READ, file=path)
     if isinstance(value := from_json(text, path), cirq.AbstractCircuit):
         return Listing(value)
     if not saved.is_document(value):
         refuse_foreign(text, "circuit", path)
-        raise problem(
-            "The file holds no circuit.",
-            _WHAT_IS_READ,
-            file=path,
-            holds=type(value).__name__,
-        )
+        raise problem("The file holds no circuit.", _WHAT_IS_READ, file=path, holds=type(value).__name__)
     return saved.from_document(value, path)
 
 

@@ -55,11 +55,8 @@ def for_qasm(value: Any, inputs: Mapping[str, str]) -> str:
         # Qiskit's importer has no ** for an input, so a whole power is written as a product.
         count = abs(int(value.exp))
         if count == 1 or 0 < count * len(factors[0]) <= _LONGEST_PRODUCT:
-            return (
-                " * ".join(factors[:1] * count)
-                if value.exp > 0
-                else " / ".join(["1.0", *factors[:1] * count])
-            )
+            repeated = factors[:1] * count
+            return " * ".join(repeated) if value.exp > 0 else " / ".join(["1.0", *repeated])
     return (" * " if isinstance(value, sympy.Mul) else " ** ").join(factors)
 
 

@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 
 import cirq
 
+from gridhwc.devices import Site
+from gridhwc.formats.qasm.notes import Notes
+
 # These stand among the instructions, though no `Target` lists them.
 BARRIER, STORE, REGISTER = "barrier", "store", "creg"
 _QISKITS_ARITHMETIC = ("ADD", "SUB", "MUL", "DIV")
@@ -46,6 +49,30 @@ class Named(NamedTuple):
     under: tuple[Expression, ...] = ()
     writes: tuple[Hashable, ...] = ()
     register: tuple[str, int] | None = None
+
+
+class Listing(NamedTuple):
+    """A circuit as it was read. OpenQASM and Qiskit come on LineQubits, with one operation in each moment.
+
+    Attributes:
+        lines: For OpenQASM, the line of each moment.
+        notes: What the comments of OpenQASM say.
+        unfollowed: A reason for each statement whose qubits are known but whose effect is not. The circuit
+            holds a stand-in for it, and so can be validated but not verified.
+        named: The instructions as the program names them.
+        positions: For Qiskit, the index in the circuit's `data` of each moment.
+    """
+
+    circuit: cirq.AbstractCircuit
+    lines: Sequence[int] | None = None
+    notes: Notes = Notes()
+    unfollowed: Sequence[str] = ()
+    named: Sequence[Named] | None = None
+    positions: Sequence[int] | None = None
+
+    @property
+    def sites(self) -> Sequence[Site] | None:
+        return self.notes.sites
 
 
 def named_in_qiskit(circuit: Any) -> Iterator[Named]:

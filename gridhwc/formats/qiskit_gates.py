@@ -12,15 +12,12 @@ import numpy as np
 
 from gridhwc.formats.qasm import library
 from gridhwc.formats.qasm.forms import SOME_ANGLE
+from gridhwc.formats.qasm.logic import Refused
 
 # A wider gate is read by its definition, unless its matrix is all that it is.
 _WIDEST_MATRIX = 3
 # The instructions that may be read within loops and definitions, beyond one turn of each loop.
 MOST_UNROLLED = 400_000
-
-
-class _Unread(Exception):
-    """Its text says why a gate cannot be written out."""
 
 
 class Gates:
@@ -29,6 +26,10 @@ class Gates:
     def __init__(self, unfollowed: Callable[[str], None]) -> None:
         self._unfollowed = unfollowed
         self.unrolled = 0
+
+    @property
+    def exhausted(self) -> bool:
+        return self.unrolled >= MOST_UNROLLED
 
     def gate(self, instruction: Any) -> cirq.Gate | None:
         """The instruction's gate, with its phase. None if it must be read step by step."""
@@ -56,7 +57,7 @@ class Gates:
         """The operations of a gate that says itself what it does. None if only its definition does."""
         try:
             return self._own_meaning(op, qubits)
-        except _Unread as cause:
+        except Refused as cause:
             self._unfollowed(str(cause))
             return [library.Opaque(op.name, len(qubits)).on(*qubits)]
 
@@ -71,7 +72,7 @@ class Gates:
             control = qiskit.ControlModifier(op.num_ctrl_qubits, op.ctrl_state)
             return self._modified(op.base_gate, [control], qubits)
         if isinstance(op, gates.PermutationGate):
-            return _permutation(op.pattern, qubits)
+            return permutation_swaps(op.pattern, qubits)
         if isinstance(op, gates.WeightedSumGate):
             return self._weighted_sum(op.params, qubits)
         if isinstance(op, Clifford):
@@ -91,7 +92,7 @@ class Gates:
         if (found := self._own_meaning(op, qubits)) is not None:
             return found
         if (definition := getattr(op, "definition", None)) is None:
-            raise _Unread(f"{op.name} has no definition")
+            raise Refused(f"{op.name} has no definition")
         return self._steps(definition, qubits)
 
     def _steps(self, circuit: Any, qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:
@@ -127,14 +128,14 @@ class Gates:
             self._spend(len(ops) * abs(int(exponent)))
             return (ops if exponent > 0 else [cirq.inverse(op) for op in reversed(ops)]) * abs(int(exponent))
         if exponent is SOME_ANGLE or len(qubits) > _WIDEST_MATRIX or not all(map(cirq.has_unitary, ops)):
-            raise _Unread("this power of a gate is not followed")
+            raise Refused("this power of a gate is not followed")
         matrix = Operator(cirq.Circuit(ops).unitary(qubits)).power(exponent, assume_unitary=True).data
         return [cirq.MatrixGate(matrix, qid_shape=(2,) * len(qubits)).on(*qubits)]
 
     def _weighted_sum(self, weights: Sequence[Any], qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:
         """Each input adds its weight to the sum, whose lowest bit is first. No other qubit is needed."""
         if not all(isinstance(w, int | float | np.number) and w >= 0 and w == int(w) for w in weights):
-            raise _Unread("the weights of WeightedSum are not all whole numbers from 0 up")
+            raise Refused("the weights of WeightedSum are not all whole numbers from 0 up")
         total, found = qubits[len(weights) :], []
         for qubit, weight in zip(qubits, weights, strict=False):
             for low in (place for place in range(len(total)) if int(weight) >> place & 1):
@@ -145,8 +146,8 @@ class Gates:
 
     def _spend(self, instructions: int) -> None:
         self.unrolled += instructions
-        if self.unrolled >= MOST_UNROLLED:
-            raise _Unread("the gate is too long to write out")
+        if self.exhausted:
+            raise Refused("the gate is too long to write out")
 
     def _angle(self, angle: Any) -> Any:
         if unbound := getattr(angle, "parameters", None):
@@ -168,10 +169,10 @@ def _is_its_base_under_controls(op: Any) -> bool:
     return bool(CircuitInstruction(base).is_standard_gate())
 
 
-def _permutation(pattern: Sequence[int], qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:
+def permutation_swaps(pattern: Sequence[int], qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:
     """Qubit `pattern[k]` moves to place k."""
     swaps, placed = [], set()
-    for start in range(len(qubits)):
+    for start in range(len(pattern)):
         place = start
         while place not in placed:
             placed.add(place)

@@ -18,12 +18,12 @@ from gridhwc.circuits.one_qubit import as_gate, matrix_of
 from gridhwc.circuits.symbols import settled
 from gridhwc.devices.sites import is_number
 from gridhwc.errors import brief, problem
-from gridhwc.formats.circuits import Listing
+from gridhwc.formats.named import Listing
 from gridhwc.formats.qasm import library, values
 from gridhwc.formats.qasm.logic import Bit, Formula, Refused, Unknown, any_of, both, chosen, negated
 from gridhwc.formats.qasm.operations import conditioned
 from gridhwc.formats.qasm.values import Bits, Value
-from gridhwc.formats.qiskit_gates import MOST_UNROLLED, Gates
+from gridhwc.formats.qiskit_gates import MOST_UNROLLED, Gates, permutation_swaps
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -78,14 +78,9 @@ def before_transpiling(circuit: QuantumCircuit) -> Listing:
     if len(starts) != circuit.num_qubits:
         raise problem("The circuit has gained qubits since it was transpiled.", "Transpile it again.")
     numbers = np.argsort(starts).tolist()
-    listing, swaps = from_qiskit(circuit, numbers), []
-    final = circuit.layout.final_layout
+    listing, final = from_qiskit(circuit, numbers), circuit.layout.final_layout
     ends = [] if final is None else [final[qubit] for qubit in circuit.qubits]
-    holds = {numbers[end]: numbers[start] for start, end in enumerate(ends)}
-    for qubit in holds:
-        while (home := holds[qubit]) != qubit:
-            swaps.append(cirq.Moment(cirq.SWAP(cirq.LineQubit(qubit), cirq.LineQubit(home))))
-            holds[qubit], holds[home] = holds[home], home
+    swaps = map(cirq.Moment, permutation_swaps(ends, list(map(cirq.LineQubit, numbers))))
     return listing._replace(circuit=cirq.FrozenCircuit.from_moments(*listing.circuit, *swaps))
 
 
@@ -155,15 +150,10 @@ class _Reader:
             self._add_gates([gate.on(*qubits)], scope.when)
         elif (steps := self._gates.own_meaning(op, qubits)) is not None:
             self._add_gates(steps, scope.when)
-        elif (
-            self._gates.unrolled < MOST_UNROLLED
-            and (definition := getattr(op, "definition", None)) is not None
-        ):
-            self._block(definition, (*qubits, *bits), scope)
+        elif not self._gates.exhausted and getattr(op, "definition", None) is not None:
+            self._block(op.definition, (*qubits, *bits), scope)
         else:
-            cause = (
-                "has no definition" if self._gates.unrolled < MOST_UNROLLED else "is too long to write out"
-            )
+            cause = "is too long to write out" if self._gates.exhausted else "has no definition"
             cause = "depends on a condition" if measures else cause
             self._cannot_follow(unknown := f"{op.name} {cause}")
             self._bits |= dict.fromkeys(bits, Unknown(unknown))
@@ -232,10 +222,8 @@ class _Reader:
                 case expr.Cast():
                     return _typed(node.type, self._value(node.operand, scope))
                 case expr.Index():
-                    shifted = values.binary(
-                        ">>", self._value(node.target, scope), self._value(node.index, scope)
-                    )
-                    return values.cast("uint", 1, shifted)
+                    target, index = self._value(node.target, scope), self._value(node.index, scope)
+                    return values.cast("uint", 1, values.binary(">>", target, index))
                 case expr.Unary() if node.op.name in _OPERATORS:
                     operand = self._value(node.operand, scope)
                     return _typed(node.type, values.unary(_OPERATORS[node.op.name], operand))

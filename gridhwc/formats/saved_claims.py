@@ -12,15 +12,20 @@ import sympy
 from gridhwc.claims.claim import Claim, sum_range
 from gridhwc.claims.long_angles import Angle, Quadratic, Scattered
 from gridhwc.claims.tables import Steps
-from gridhwc.files.cirq_json.kinds import WrongKind, list_of, real, whole
+from gridhwc.files.cirq_json.kinds import Kind, WrongKind, as_whole, field, instance, list_of, real, whole
 
+FLAGS = ("inverse", "phase", "controlled")
 NEWER_FIELDS = ("modulus", "angles", "steps")
 
 
 def claim_entry(claim: Claim) -> dict[str, Any]:
     tables = [table for table in claim.tables if not isinstance(table, Steps)]
     steps = [dataclasses.astuple(table)[1:] for table in claim.tables if isinstance(table, Steps)]
-    newer = {"modulus": claim.modulus, "angles": _written(claim.angles), "steps": steps[0] if steps else None}
+    newer = {
+        "modulus": claim.modulus,
+        "angles": _angles_entry(claim.angles),
+        "steps": steps[0] if steps else None,
+    }
     return {
         "weights": claim.weights,
         "inverse": claim.inverse,
@@ -36,25 +41,28 @@ def is_newer(claim: Claim) -> bool:
     return min(claim.weights, default=0) < 0 or not claim_entry(claim).keys().isdisjoint(NEWER_FIELDS)
 
 
-def newer_fields(entry: dict[str, Any], weights: list[int]) -> dict[str, Any]:
-    """The entry's `NEWER_FIELDS`, as keywords of `Claim`. A wrong one raises TypeError or ValueError."""
+def claim_fields(entry: dict[str, Any], table: Kind) -> dict[str, Any]:
+    """Check a claim's entry, and return it as keywords of `Claim`. `table` checks each of its tables.
+
+    A wrong field raises TypeError or ValueError, and a missing one KeyError."""
+    weights = field(entry, "weights", list_of(as_whole))
+    if not all(type(weight) is int for weight in weights):
+        raise TypeError("a weight is not a whole number")
     least, greatest = sum_range(weights)
-    found: dict[str, Any] = {}
-    try:
-        if "modulus" in entry:
-            found["modulus"] = whole(entry["modulus"])
-        if "angles" in entry:
-            found["angles"] = _read(entry["angles"], greatest - least + 1)
-        if "steps" in entry:
-            found["tables"] = (Steps(greatest - least + 1, *list_of(whole)(entry["steps"])),)
-    except WrongKind as error:
-        raise TypeError(f"the claim has something else where it needs {error.args[0]}") from None
-    if "steps" in entry and entry["tables"]:
-        raise ValueError("the claim has both steps and tables")
+    found = {key: field(entry, key, instance(bool, key)) for key in FLAGS}
+    found |= {"weights": weights, "tables": field(entry, "tables", list_of(table))}
+    if "modulus" in entry:
+        found["modulus"] = field(entry, "modulus", whole)
+    if "angles" in entry:
+        found["angles"] = field(entry, "angles", lambda angles: _read_angles(angles, greatest - least + 1))
+    if "steps" in entry:
+        if entry["tables"]:
+            raise ValueError("the claim has both steps and tables")
+        found["tables"] = (Steps(greatest - least + 1, *field(entry, "steps", list_of(whole))),)
     return found
 
 
-def _written(angles: Sequence[Angle]) -> Any:
+def _angles_entry(angles: Sequence[Angle]) -> Any:
     """Angles that are not listed become an object, which a reader that expects a list refuses."""
     if isinstance(angles, Quadratic):
         factors = [[str(factor) for factor in row] for row in angles.factors]
@@ -62,7 +70,7 @@ def _written(angles: Sequence[Angle]) -> Any:
     return {"places": angles.places, "values": angles.values} if isinstance(angles, Scattered) else angles
 
 
-def _read(entry: Any, size: int) -> Sequence[Angle]:
+def _read_angles(entry: Any, size: int) -> Sequence[Angle]:
     fields = set(entry) if isinstance(entry, dict) else None
     if fields and not 0 < size <= sys.maxsize:
         raise ValueError("the claim's weights are too large for angles")

@@ -15,7 +15,7 @@ from gridhwc.circuits.pulses import Pulse, Step, in_czs, in_pulses, phase_sum
 from gridhwc.circuits.symbols import has_symbols
 from gridhwc.devices import Device
 from gridhwc.errors import brief, problem
-from gridhwc.formats.chip_gates import require_instructions
+from gridhwc.formats.chip_rules import require_instructions
 from gridhwc.formats.spelling import Spelling, as_turn, by_name, from_its_matrix, phase_of
 from gridhwc.layout import Layout
 

@@ -5,6 +5,7 @@ string as Python code wherever it expects a number, even from inside a list. So 
 named for text let a string through, and no kind of number takes any other object.
 """
 
+import math
 import re
 import sys
 from collections.abc import Callable
@@ -12,6 +13,8 @@ from typing import Any, TypeAlias
 
 import cirq
 import sympy
+
+from gridhwc.errors import brief
 
 Kind: TypeAlias = Callable[[Any], Any]
 
@@ -21,6 +24,14 @@ _LARGEST_EXACT_FLOAT = 2**53
 
 class WrongKind(TypeError):
     """Its arguments are what was expected, and the value that was found."""
+
+
+def field(entry: dict[str, Any], key: str, kind: Kind) -> Any:
+    """Return `entry[key]`, checked by `kind`. A wrong value raises a TypeError that names the key."""
+    try:
+        return kind(entry[key])
+    except WrongKind:
+        raise TypeError(f"{key!r} cannot be {brief(entry[key])}") from None
 
 
 def instance(types: Any, expected: str) -> Kind:
@@ -49,13 +60,19 @@ def array_of(kind: Kind) -> Kind:
     return checked
 
 
-def pairs_of(first: Kind, second: Kind) -> Kind:
-    def pair(value: Any) -> list[Any]:
-        if len(_list(value)) != 2:
-            raise WrongKind("pairs", value)
-        return [first(value[0]), second(value[1])]
+def tuple_of(*kinds: Kind) -> Kind:
+    """Accept a list with one item of each of these kinds, in order."""
 
-    return list_of(pair)
+    def checked(value: Any) -> tuple[Any, ...]:
+        if len(_list(value)) != len(kinds):
+            raise WrongKind("pairs" if len(kinds) == 2 else f"lists of {len(kinds)}", value)
+        return tuple(kind(item) for kind, item in zip(kinds, value, strict=True))
+
+    return checked
+
+
+def pairs_of(first: Kind, second: Kind) -> Kind:
+    return list_of(tuple_of(first, second))
 
 
 def by_name(kind: Kind) -> Kind:
@@ -88,6 +105,12 @@ def real(value: Any) -> Any:
     if isinstance(value, float) or (isinstance(value, int) and abs(value) <= sys.float_info.max):
         return value
     raise WrongKind("numbers", value)
+
+
+def finite(value: Any) -> float:
+    if not math.isfinite(real(value)):
+        raise WrongKind("finite numbers", value)
+    return float(value)
 
 
 def parameter(value: Any) -> Any:

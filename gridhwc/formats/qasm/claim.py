@@ -10,10 +10,10 @@ from gridhwc.claims.claim import Claim, sum_range
 from gridhwc.devices.sites import position
 from gridhwc.errors import GridhwcError, brief, problem
 from gridhwc.files import PathLike
-from gridhwc.files.cirq_json import from_json, to_json
+from gridhwc.files.cirq_json import from_json, kinds, to_json
 from gridhwc.formats.formulas import RENAMED_INPUT
 from gridhwc.formats.qasm.notes import PHYSICAL_SITES
-from gridhwc.formats.saved_claims import NEWER_FIELDS, claim_entry, newer_fields
+from gridhwc.formats.saved_claims import FLAGS, NEWER_FIELDS, claim_entry, claim_fields
 from gridhwc.formats.statements import indices_of
 from gridhwc.layout import Layout
 from gridhwc.layout.layout import REGISTERS
@@ -22,15 +22,9 @@ _ROLES = (*REGISTERS, "control", "final_inputs")
 _SPAN = re.compile(r"q\[([0-9]{1,9})\] to q\[([0-9]{1,9})\]")
 _PHYSICAL = re.compile(r"\$([0-9]{1,18})|q\[([0-9]{1,18})\]")
 _CLAIM = "gridhwc claim"
-_FIELDS: dict[str, type] = {
-    "weights": list,
-    "inverse": bool,
-    "tables": list,
-    "phase": bool,
-    "controlled": bool,
-    "error_bound": float,
-}
-_KEYWORDS = {"modulus": "modulus", "angles": "angle", "tables": "function"}
+_FIELDS = ("weights", "tables", *FLAGS, "error_bound")
+# What `verify` calls each field of a claim.
+_KEYWORDS = {"phase": "phase", "modulus": "modulus", "angles": "angle", "tables": "function"}
 # Files from before the claim's comment have only a title.
 _TITLE = re.compile(
     r"(?P<inverse>inverse )?(?P<controlled>controlled )?(?P<phase>phase )?(?P<oracle>oracle on the )?"
@@ -132,31 +126,25 @@ def _from_data(text: str, roles: Mapping[str, Sequence[int]], path: PathLike) ->
         data = from_json(text, path)
     except (ValueError, RecursionError):
         data = None
-    if not isinstance(data, dict) or data.keys() - NEWER_FIELDS != _FIELDS.keys():
+    if not isinstance(data, dict) or data.keys() - NEWER_FIELDS != set(_FIELDS):
         raise _damaged(f"the claim must be JSON with exactly the fields {', '.join(_FIELDS)}", path)
-    for name, kind in _FIELDS.items():
-        if type(data[name]) not in ((int, float) if kind is float else (kind,)):
-            raise _damaged(f"{name} cannot be {brief(data[name])}", path)
-    weights, tables, bound = data["weights"], data["tables"], data["error_bound"]
-    if not all(type(weight) is int for weight in weights):
-        raise _damaged("a weight is not a whole number", path)
-    least, greatest = sum_range(weights)
-    length = greatest - least + 1
-    if not all(isinstance(table, str) and len(table) == length and not table.strip("01") for table in tables):
-        raise _damaged("a table must have a 0 or a 1 for each sum", path)
-    if not 0 <= bound < sys.float_info.max:
-        raise _damaged(f"error_bound cannot be {brief(bound)}", path)
-    _require_roles(roles, len(weights), data["controlled"], path)
-    keywords = {"phase": data["phase"]}
-    keywords |= {} if set(weights) == {1} else {"weights": weights}
-    keywords |= {"function": tables} if tables else {}
-    unsettled = ("angle",) if data.get("angles", ()) is None else ()
     try:
-        newer = newer_fields({name: value for name, value in data.items() if value is not None}, weights)
+        # Null stands for angles that JSON cannot hold.
+        stated = {name: value for name, value in data.items() if value is not None or name in _FIELDS}
+        fields = claim_fields(stated, kinds.text)
     except (TypeError, ValueError) as error:
         raise _damaged(str(error).split("\n")[0], path) from None
-    keywords |= {_KEYWORDS[name]: value for name, value in newer.items()}
-    return Stated(roles, keywords, unsettled, data["inverse"], float(bound))
+    weights, bound = fields["weights"], data["error_bound"]
+    least, greatest = sum_range(weights)
+    if any(len(table) != greatest - least + 1 or table.strip("01") for table in data["tables"]):
+        raise _damaged("a table must have a 0 or a 1 for each sum", path)
+    if type(bound) not in (int, float) or not 0 <= bound < sys.float_info.max:
+        raise _damaged(f"error_bound cannot be {brief(bound)}", path)
+    _require_roles(roles, len(weights), fields["controlled"], path)
+    keywords = {keyword: fields[name] for name, keyword in _KEYWORDS.items() if fields.get(name, []) != []}
+    keywords |= {} if set(weights) == {1} else {"weights": weights}
+    unsettled = ("angle",) if data.get("angles", ()) is None else ()
+    return Stated(roles, keywords, unsettled, fields["inverse"], float(bound))
 
 
 def _from_title(title: re.Match[str], roles: Mapping[str, Sequence[int]], path: PathLike) -> Stated:

@@ -15,6 +15,12 @@ import cirq
 import numpy as np
 
 INCLUDES = ("stdgates.inc", "qelib1.inc", "hqslib1.inc", "hqslib1_dev.inc")
+KEYWORDS_2 = frozenset("include qreg creg gate barrier measure reset if".split())  # noqa: SIM905
+KEYWORDS_3 = KEYWORDS_2.union(
+    """defcalgrammar def cal defcal extern box let break continue else end return for while in switch case
+    default nop input output const readonly mutable qubit bool bit int uint float angle complex array void
+    duration stretch gphase inv pow ctrl negctrl dim durationof delay true false im sizeof""".split()  # noqa: SIM905
+)
 
 # The specification has changed the phase of U, and its u2 and u3 differ from Qiskit's by another.
 DISPUTED_PHASE = ("U", "u", "u2", "u3")

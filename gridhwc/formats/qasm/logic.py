@@ -79,10 +79,7 @@ def either(a: Bit, b: Bit) -> Bit:
 
 
 def any_of(bits: Iterable[Bit]) -> Bit:
-    found: Bit = 0
-    for bit in bits:
-        found = either(found, bit)
-    return found
+    return functools.reduce(either, bits, 0)
 
 
 def differ(a: Bit, b: Bit) -> Bit:

@@ -20,6 +20,7 @@ from openqasm3 import ast
 from gridhwc.errors import GridhwcError, brief, problem
 from gridhwc.files import PathLike
 from gridhwc.files.access import require_shallow
+from gridhwc.formats.qasm import library
 
 WAY_OUT = "Pass OpenQASM 2 or 3, as Cirq, Qiskit, pytket or Braket writes it."
 
@@ -29,13 +30,6 @@ _MOST_WORDS = 30_000
 _MOST_BARE_IFS = 10
 # The statements of a longer block are parsed one by one, so that they too share shapes.
 _LONGEST_BLOCK = 100
-
-_KEYWORDS_2 = frozenset("include qreg creg gate barrier measure reset if".split())  # noqa: SIM905
-_KEYWORDS_3 = _KEYWORDS_2.union(
-    """defcalgrammar def cal defcal extern box let break continue else end return for while in switch case
-    default nop input output const readonly mutable qubit bool bit int uint float angle complex array void
-    duration stretch gphase inv pow ctrl negctrl dim durationof delay true false im sizeof""".split()  # noqa: SIM905
-)
 
 # What a long block's statements are parsed within, by the first word of the statement that has the block.
 _LOOP = "while (true) {"
@@ -175,7 +169,7 @@ def _statements(source: Source, start: int, stop: int, line: int, within: str) -
 
 def _shape(source: Source, text: str, words: list[Any]) -> str:
     """The text with each name and number moved to `words`, and its index there left in its place."""
-    keywords = _KEYWORDS_2 if source.version == 2 else _KEYWORDS_3
+    keywords = library.KEYWORDS_2 if source.version == 2 else library.KEYWORDS_3
 
     def index(found: re.Match[str]) -> str:
         kind, word = found.lastgroup, found[0]
@@ -216,9 +210,8 @@ def _unreadable(source: Source, error: Exception, words: list[Any], line: int) -
         )
     cause = error.__cause__
     values: dict[str, object] = {"line": line}
-    if (
-        token := getattr(cause.args[0] if cause and cause.args else None, "offendingToken", None)
-    ) is not None:
+    token = getattr(cause.args[0], "offendingToken", None) if cause and cause.args else None
+    if token is not None:
         index = re.fullmatch(r"[w$]?([0-9]+)(\.0)?", token.text)
         word = words[int(index[1])] if index and int(index[1]) < len(words) else token.text
         values = {"line": line + token.line - 1, "near": brief(word if isinstance(word, str) else "{")}

@@ -8,7 +8,7 @@ import itertools
 import re
 import warnings
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import cirq
 from openqasm3 import ast
@@ -17,7 +17,7 @@ from gridhwc.errors import GridhwcError, brief, problem
 from gridhwc.files import PathLike
 from gridhwc.files.access import stored_size
 from gridhwc.files.budget import OPERATION, Budget
-from gridhwc.formats.named import REGISTER, STORE, Named
+from gridhwc.formats.named import REGISTER, STORE, Listing
 from gridhwc.formats.qasm import library, values
 from gridhwc.formats.qasm.expressions import at_run_time
 from gridhwc.formats.qasm.flow import Flow
@@ -25,6 +25,7 @@ from gridhwc.formats.qasm.forms import Form, Step
 from gridhwc.formats.qasm.gates import Gates
 from gridhwc.formats.qasm.logic import Bit, Formula, Refused, Unknown
 from gridhwc.formats.qasm.names import Names, Qubits, Thing, Variable, node_name
+from gridhwc.formats.qasm.notes import read_notes
 from gridhwc.formats.qasm.operations import Operations
 from gridhwc.formats.qasm.parsing import WAY_OUT, OpaqueDeclaration, Source, source_of
 from gridhwc.formats.qasm.subroutines import Subroutines
@@ -44,29 +45,16 @@ _QISKIT_NAMES = {
 }  # fmt: skip
 
 
-class Program(NamedTuple):
-    """One operation in each moment, the line of each, and the number of qubits `declared`."""
-
-    circuit: cirq.FrozenCircuit
-    lines: list[int]
-    unfollowed: list[str]
-    declared: int
-    named: list[Named]
-
-
 def from_qasm(
-    text: str,
-    path: PathLike,
-    numbers: Sequence[int] | None = None,
-    every_branch: bool = False,
-    inputs: Callable[[str], float] | None = None,
-) -> Program:
+    text: str, path: PathLike, every_branch: bool = False, inputs: Callable[[str], float] | None = None
+) -> Listing:
     """Qubit i comes as the LineQubit of `numbers[i]`, or of i. With `every_branch`, a bit that is never set
     may hold anything. `inputs` gives the value of each real input, by its name."""
+    notes = read_notes(text, path)
     budget, paid = Budget(path), min(1.0, _USUAL_PACKING * (stored_size(path) or len(text)) / len(text))
     budget.spend(int((1 - paid) * len(text)) // 4, _UNPACKED)
     source = source_of(text, path)
-    out = Operations(budget, numbers)
+    out = Operations(budget, notes.numbers)
     reader = _Reader(source, budget, out, every_branch, inputs)
     try:
         reader.read(paid)
@@ -78,7 +66,8 @@ def from_qasm(
             "gridhwc cannot follow the OpenQASM.", WAY_OUT, file=path, line=budget.line, cause=cause
         ) from None
     circuit = cirq.FrozenCircuit.from_moments(*out.moments)
-    return Program(circuit, out.lines, list(out.unfollowed), reader.qubits, list(out.named.values()))
+    notes = notes._replace(declared=reader.qubits or None)
+    return Listing(circuit, out.lines, notes, list(out.unfollowed), list(out.named.values()))
 
 
 class _Reader:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from gridhwc.errors import brief, problem
 from gridhwc.formats.formulas import RENAMED_INPUT, for_qasm, identifiers
 from gridhwc.formats.qasm.claim import comments_of
-from gridhwc.formats.qasm.library import SIGNATURES
+from gridhwc.formats.qasm.library import KEYWORDS_3, SIGNATURES
 from gridhwc.formats.saved import Contents
 from gridhwc.formats.statements import Call, Dialect, Program, Statement, program_of, width_of
 
@@ -26,13 +26,10 @@ _DEFINITIONS_IN_2 = {
     "u": "gate u(theta, phi, lam) a { U(theta, phi, lam) a; }",
 }
 _NAMES_IN_3 = {"u": "U"}
-# What no input may be called, besides a gate: our qubits and bits, and the language's own words.
+# No input may be named as a gate or a keyword, or as one of these: our qubits and bits, and built-in names.
 _TAKEN = re.compile(
-    "q|m[0-9]+|OPENQASM|include|defcalgrammar|def|cal|defcal|gate|extern|box|let|break|continue|if|else|end|"
-    "return|for|while|in|switch|case|default|nop|pragma|input|output|const|readonly|mutable|qreg|qubit|creg|"
-    "bool|bit|int|uint|float|angle|complex|array|void|duration|stretch|inv|pow|ctrl|negctrl|durationof|reset|"
-    "measure|barrier|opaque|true|false|im|dt|ns|us|ms|pi|tau|euler|sizeof|(arc)?(sin|cos|tan)|exp|log|sqrt|"
-    "floor|ceiling|mod|popcount|rotl|rotr|real|imag"
+    "q|m[0-9]+|OPENQASM|pragma|opaque|dt|ns|us|ms|pi|tau|euler|(arc)?(sin|cos|tan)|exp|log|sqrt|floor|ceiling|"
+    "mod|popcount|rotl|rotr|real|imag"
 )
 
 
@@ -71,8 +68,8 @@ def _inputs(program: Program) -> dict[str, str]:
     """The identifier for each symbol's name."""
     angles = {angle for statement in program.statements for call in statement.calls for angle in call.angles}
     names = sorted({symbol.name for angle in angles for symbol in getattr(angle, "free_symbols", ())})
-    gates = {*SIGNATURES, *program.definitions}
-    spelled = identifiers(names, lambda name: name in gates or bool(_TAKEN.fullmatch(name)))
+    taken = {*KEYWORDS_3, *SIGNATURES, *program.definitions}
+    spelled = identifiers(names, lambda name: name in taken or bool(_TAKEN.fullmatch(name)))
     return dict(zip(names, spelled, strict=True))
 
 
