@@ -57,6 +57,8 @@ def _typed(sites: Iterable[Site], device: Device) -> str:
 
 
 def print_construction(construction: Construction) -> None:
+    from gridhwc.circuits.bases import CLIFFORD_T, CZ
+
     cost, device = construction.resources, construction.layout.device
     moved = construction.layout.moved_inputs or ()
     registers = {
@@ -73,12 +75,12 @@ def print_construction(construction: Construction) -> None:
         ("CZ depth", cost.cz_depth),
         ("CZ count", cost.cz_count),
     ]
-    if cost.two_qubit_gate != "cz":
+    if cost.two_qubit_gate != CZ.name:
         rows += [(f"{cost.two_qubit_gate} depth", cost.two_qubit_depth)]
         rows += [(f"{cost.two_qubit_gate} count", cost.two_qubit_count)]
     if cost.toffolis:
         rows.append(("Toffolis", cost.toffolis))
-    if construction.gate_set in (None, "clifford+t"):  # A chip's own gates bring rotations of their own.
+    if construction.gate_set in (None, CLIFFORD_T.name):  # A chip's gates would add rotations.
         rows += [("T count", cost.t_count), ("T depth", cost.t_depth), ("rotations", cost.rotations)]
     if cost.measurements:
         rows += [("measurements", cost.measurements), ("feed-forward rounds", cost.feedforward_rounds)]

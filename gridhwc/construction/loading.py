@@ -6,7 +6,8 @@ from gridhwc.construction.construction import Construction
 from gridhwc.errors import GridhwcError, problem
 from gridhwc.files import PathLike
 from gridhwc.formats import saved
-from gridhwc.formats.circuits import Listing, placement, read_circuit
+from gridhwc.formats.circuits import placement, read_circuit
+from gridhwc.formats.listing import Listing
 
 
 def load(path: PathLike) -> Construction:

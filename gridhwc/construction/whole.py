@@ -27,7 +27,7 @@ from gridhwc.construction.resources import Resources, counted
 from gridhwc.devices import Avoid, DeviceLike, get_device
 from gridhwc.errors import GridhwcError, brief, problem
 from gridhwc.formats import qiskit_writer
-from gridhwc.formats.circuits import Listing
+from gridhwc.formats.listing import Listing
 from gridhwc.formats.qiskit_reader import from_qiskit, is_qiskit_circuit
 from gridhwc.formats.statements import Wires
 from gridhwc.gadgets.reversible import toffoli_count

@@ -11,7 +11,7 @@ from gridhwc.devices import Device
 from gridhwc.devices.abilities import MAKE_A_CZ, angle_fault
 from gridhwc.devices.makers import RULES
 from gridhwc.errors import brief, problem
-from gridhwc.formats.named import Expression, Named, named_in_qiskit
+from gridhwc.formats.listing import Expression, Named, named_in_qiskit
 
 
 def require_instructions(steps: Iterable[Step], device: Device) -> None:

@@ -13,7 +13,7 @@ from gridhwc.files import PathLike, read_text
 from gridhwc.files.cirq_json import from_json
 from gridhwc.files.foreign import refuse_foreign
 from gridhwc.formats import saved
-from gridhwc.formats.named import Listing as Listing
+from gridhwc.formats.listing import Listing
 
 Sites: TypeAlias = Iterable[SiteLike] | Mapping[int, SiteLike]
 

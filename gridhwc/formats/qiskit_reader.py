@@ -18,7 +18,7 @@ from gridhwc.circuits.one_qubit import as_gate, matrix_of
 from gridhwc.circuits.symbols import settled
 from gridhwc.devices.sites import is_number
 from gridhwc.errors import brief, problem
-from gridhwc.formats.named import Listing
+from gridhwc.formats.listing import Listing
 from gridhwc.formats.qasm import library, values
 from gridhwc.formats.qasm.logic import Bit, Formula, Refused, Unknown, any_of, both, chosen, negated
 from gridhwc.formats.qasm.operations import conditioned

@@ -8,7 +8,7 @@ from gridhwc.devices import Device
 from gridhwc.devices.abilities import accepted_instructions, is_dead
 from gridhwc.devices.makers import RULES
 from gridhwc.formats.chip_rules import broken_rules
-from gridhwc.formats.named import BARRIER, REGISTER, STORE, Named
+from gridhwc.formats.listing import BARRIER, REGISTER, STORE, Named
 from gridhwc.formats.qasm.library import Opaque
 from gridhwc.validation import report
 from gridhwc.validation.judge import NO_FEED_FORWARD

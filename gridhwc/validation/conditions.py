@@ -6,7 +6,7 @@ import cirq
 import sympy
 
 from gridhwc.errors import problem
-from gridhwc.formats.named import Expression, Named
+from gridhwc.formats.listing import Expression, Named
 
 # The most operations that are read within subcircuits. A repeated one counts once.
 _MOST_INSIDE = 100_000

@@ -12,8 +12,8 @@ from gridhwc.devices import Avoid, Device, DeviceLike, get_device
 from gridhwc.errors import brief, problem
 from gridhwc.files import PathLike
 from gridhwc.files.budget import Budget
-from gridhwc.formats.circuits import Listing, Sites, placement, read_circuit
-from gridhwc.formats.named import BARRIER, named_in_qiskit
+from gridhwc.formats.circuits import Sites, placement, read_circuit
+from gridhwc.formats.listing import BARRIER, Listing, named_in_qiskit
 from gridhwc.formats.qiskit_reader import from_qiskit, is_qiskit_circuit
 from gridhwc.layout import Layout
 from gridhwc.validation.by_name import rule_violations, width_violations, with_names_judged

@@ -19,7 +19,8 @@ from gridhwc.devices.sites import is_number, spell
 from gridhwc.errors import GridhwcError, brief, listed, plural, problem
 from gridhwc.files import PathLike
 from gridhwc.files.budget import OPERATION, Budget
-from gridhwc.formats.circuits import Listing, read_circuit
+from gridhwc.formats.circuits import read_circuit
+from gridhwc.formats.listing import Listing
 from gridhwc.formats.qasm.claim import Stated, read_claim, renamed_inputs
 from gridhwc.formats.qiskit_reader import before_transpiling, is_qiskit_circuit, qubits_named
 from gridhwc.layout.layout import REGISTERS

@@ -6,7 +6,7 @@ import sympy
 
 from gridhwc import Device, GridhwcError, validate
 from gridhwc.files import budget
-from gridhwc.formats.circuits import Listing
+from gridhwc.formats.listing import Listing
 from gridhwc.formats.qasm.library import Opaque
 from gridhwc.validation import validation
 from tests.validation.test_agreement import ROW, Liberal, a, b, c, call

@@ -4,7 +4,7 @@ from typing import Any
 
 from openqasm3 import ast
 
-from gridhwc.formats.named import Expression
+from gridhwc.formats.listing import Expression
 from gridhwc.formats.qasm.names import Names, Variable
 
 _ARITHMETIC = ("+", "-", "*", "/", "%", "**")

@@ -4,12 +4,12 @@ import json
 import re
 import warnings
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from gridhwc.devices import Site
 from gridhwc.errors import GridhwcError, brief, problem
 from gridhwc.files import PathLike
+from gridhwc.formats.listing import Notes
 
 PHYSICAL_SITES = "gridhwc sites"
 
@@ -22,19 +22,6 @@ _NUMBER = r"\s*+(-?[0-9]{1,18})\s*+"
 _SITE = re.compile(rf"(?:q|(?:cirq\.)?gridqubit)?\({_NUMBER},{_NUMBER}\)", re.IGNORECASE)
 _LINE_QUBIT = re.compile(rf"(?:q|(?:cirq\.)?linequbit)\({_NUMBER}\)|{_NUMBER}", re.IGNORECASE)
 _MEANT_AS_POSITION = re.compile(r"(?:q|(?:cirq\.)?(?:grid|line)qubit)?\s*+\(|[-+.0-9\s)]*+$", re.IGNORECASE)
-
-
-class Notes(NamedTuple):
-    """The qubit of each index, in the order of declaration: `sites` on the grid, or else the `numbers` of
-    the LineQubits that Cirq exported. `comments` has the text of each line comment. The reader adds how
-    many qubits are `declared`, since an idle one leaves no trace in the circuit. A file on a chip's own
-    numbers gives the `physical` site of each, for a device that has no numbers."""
-
-    sites: Sequence[Site] | None = None
-    numbers: Sequence[int] | None = None
-    comments: Sequence[str] = ()
-    declared: int | None = None
-    physical: Mapping[int, Site] | None = None
 
 
 def read_notes(text: str, path: PathLike = "the program") -> Notes:

@@ -8,7 +8,7 @@ import cirq
 import sympy
 
 from gridhwc.files.budget import OPERATION, Budget
-from gridhwc.formats.named import Expression, Named
+from gridhwc.formats.listing import Expression, Named
 from gridhwc.formats.qasm.logic import Bit, Formula, Refused, Unknown
 
 _NEVER_MEASURED = "unknown"

@@ -17,7 +17,7 @@ from gridhwc.errors import GridhwcError, brief, problem
 from gridhwc.files import PathLike
 from gridhwc.files.access import stored_size
 from gridhwc.files.budget import OPERATION, Budget
-from gridhwc.formats.named import REGISTER, STORE, Listing
+from gridhwc.formats.listing import REGISTER, STORE, Listing
 from gridhwc.formats.qasm import library, values
 from gridhwc.formats.qasm.expressions import at_run_time
 from gridhwc.formats.qasm.flow import Flow

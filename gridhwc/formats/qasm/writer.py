@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Callable, Iterator
 
+from gridhwc.circuits.bases import CZ
 from gridhwc.errors import brief, problem
 from gridhwc.formats.formulas import RENAMED_INPUT, for_qasm, identifiers
 from gridhwc.formats.qasm.claim import comments_of
@@ -38,7 +39,7 @@ def to_qasm(contents: Contents, title: str, version: int) -> str:
     if version not in (2, 3):
         raise problem("qasm_version must be 2 or 3.", "Pass one of them.", given=brief(version))
     layout = contents.layout
-    in_chip_gates = bool(layout.device.instructions) and contents.gate_set == "cz"
+    in_chip_gates = bool(layout.device.instructions) and contents.gate_set == CZ.name
     dialect = Dialect.QASM_2 if version == 2 else Dialect.QASM_3
     program = program_of(contents.circuit, layout, dialect, in_chip_gates)
     physical = version == 3 and bool(layout.device.numbers)

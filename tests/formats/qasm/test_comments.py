@@ -8,7 +8,7 @@ import pytest
 
 import gridhwc
 from gridhwc import GridhwcError, hamming_weight, symmetric_oracle, verify, weighted_sum
-from gridhwc.formats.circuits import Listing
+from gridhwc.formats.listing import Listing
 from gridhwc.formats.qasm.notes import Notes, read_notes
 from gridhwc.verification import subject
 

@@ -1,4 +1,4 @@
-"""A program's instructions as a chip's service sees them: by name, with their angles and conditions."""
+"""A program as it was read: its circuit, its comments, and its instructions by name."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import cirq
 
 from gridhwc.devices import Site
-from gridhwc.formats.qasm.notes import Notes
 
 # These stand among the instructions, though no `Target` lists them.
 BARRIER, STORE, REGISTER = "barrier", "store", "creg"
@@ -49,6 +48,24 @@ class Named(NamedTuple):
     under: tuple[Expression, ...] = ()
     writes: tuple[Hashable, ...] = ()
     register: tuple[str, int] | None = None
+
+
+class Notes(NamedTuple):
+    """What an OpenQASM file says about its qubits. Lists are in the order of declaration.
+
+    Attributes:
+        sites: The site of each qubit, if a comment places them on the grid.
+        numbers: The LineQubit number of each qubit, if a comment gives those instead.
+        comments: The text of each line comment.
+        declared: How many qubits are declared. An idle one leaves no trace in the circuit.
+        physical: The site of each of a chip's own numbers, for use on a device that has none.
+    """
+
+    sites: Sequence[Site] | None = None
+    numbers: Sequence[int] | None = None
+    comments: Sequence[str] = ()
+    declared: int | None = None
+    physical: Mapping[int, Site] | None = None
 
 
 class Listing(NamedTuple):
