@@ -1,4 +1,4 @@
-"""The steps of a construction, each with a claim of its own: what its gates come to, wherever they run."""
+"""The stages of a construction. Each carries its own claim of what its gates do."""
 
 from __future__ import annotations
 
@@ -36,6 +36,7 @@ class Stage(NamedTuple):
 
 
 def backwards(operations: Sequence[cirq.Operation]) -> list[cirq.Operation]:
+    """Return the inverse of unitary operations."""
     return [_inverted(op.gate).on(*op.qubits) for op in reversed(operations)]
 
 
@@ -46,7 +47,7 @@ def _inverted(gate: Any) -> cirq.Gate:
 
 
 def _conjugated(operations: Sequence[cirq.Operation]) -> Iterator[cirq.Operation]:
-    """The complex conjugate. That undoes a measured stage, whose claim is always a symmetric matrix."""
+    """Yield the complex conjugates, which undo a measured stage: its claim is a symmetric matrix."""
     for op in operations:
         gate = op.gate
         if gate is None or isinstance(gate, cirq.MeasurementGate | cirq.ResetChannel):
@@ -65,7 +66,7 @@ def _conjugate(gate: cirq.Gate) -> cirq.Gate:
 
 
 def undone(stages: Sequence[Stage], key_prefix: str = "undo") -> list[Stage]:
-    """The stages that take these back, with measurement keys of their own."""
+    """Return the stages that take these back, with measurement keys of their own."""
     partners = _erasures(stages)
     return [
         partners[index]._replace(operations=list(rekeyed(partners[index].operations, key_prefix)))
@@ -76,7 +77,7 @@ def undone(stages: Sequence[Stage], key_prefix: str = "undo") -> list[Stage]:
 
 
 def _erasures(stages: Sequence[Stage]) -> dict[int, Stage]:
-    """A stage and its erasure take each other back. For the index of either, this gives the other."""
+    """Map the index of each erasure to the stage that it erases, and that stage's index to the erasure."""
     latest: dict[str | None, int] = {}
     partners: dict[int, Stage] = {}
     for index, stage in enumerate(stages):
@@ -147,6 +148,7 @@ def stage_indices(circuit: Moments, stages: Sequence[PackedStage]) -> list[list[
 
 
 def unpacked(circuit: Moments, stages: Sequence[PackedStage]) -> list[Stage]:
+    """Split a packed circuit into its stages again."""
     operations: list[list[cirq.Operation]] = [[] for _ in stages]
     for moment, indices in zip(circuit, stage_indices(circuit, stages), strict=True):
         for op, index in zip(moment, indices, strict=True):
@@ -158,13 +160,13 @@ def unpacked(circuit: Moments, stages: Sequence[PackedStage]) -> list[Stage]:
 
 
 def couplers_of(operations: Iterable[cirq.Operation]) -> tuple[Coupler, ...]:
-    """The pairs that the gates act on, for a `Layout` to check and put in order."""
+    """Return the pairs of qubits that the two-qubit gates act on, in no order."""
     pairs: set[Any] = {op.qubits for op in operations if len(op.qubits) == 2}
     return tuple(pairs)
 
 
 def wires_of(op: cirq.Operation) -> Sequence[Hashable]:
-    """The qubits and the measurement keys that put an operation in order with others."""
+    """Return the qubits and the measurement keys that put an operation in order with others."""
     if isinstance(op.gate, cirq.MeasurementGate):
         return [*op.qubits, op.gate.key]
     if type(op) is cirq.GateOperation:

@@ -1,7 +1,7 @@
 """Breadth-first search, on any graph that is given by a function from a node to its neighbours."""
 
 from collections import deque
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from typing import TypeVar
 
 Node = TypeVar("Node", bound=Hashable)
@@ -27,6 +27,14 @@ def breadth_first(
                 seen.add(node)
                 (later if postponed and postponed(node) else waiting).append(node)
                 yield node, parent
+
+
+def path_back(node: Node, parents: Mapping[Node, Node]) -> list[Node]:
+    """Return the path from a node to the start of the search that found these parents."""
+    path = [node]
+    while parents[path[-1]] != path[-1]:
+        path.append(parents[path[-1]])
+    return path
 
 
 def distances(search: Iterable[tuple[Node, Node]]) -> dict[Node, int]:

@@ -20,7 +20,7 @@ def leaves_of(fold: Fold) -> set[Site]:
 
 
 def balanced(leaves: Sequence[Site], clean: Iterator[Site]) -> Fold:
-    """All-to-all, on two clean sites fewer than there are leaves."""
+    """Return a balanced tree for all-to-all, which takes two clean sites fewer than there are leaves."""
     waiting, steps = deque(leaves), []
     while len(waiting) > 2:
         early, late = waiting.popleft(), waiting.popleft()
@@ -30,14 +30,17 @@ def balanced(leaves: Sequence[Site], clean: Iterator[Site]) -> Fold:
 
 
 def comb_levels(leaves: int) -> int:
-    """Level k of a comb has 2k Toffolis."""
+    """Return the number of levels in a comb with so many leaves. Level k has 2k Toffolis."""
     levels = math.isqrt(leaves - 2)
     return levels + (levels * (levels + 1) < leaves - 2)
 
 
 def comb(leaves: int, top: int, left: int) -> Fold:
-    """On the open grid, with no gate spent on routing: a chain along one row, and from each of its nodes a
-    chain along a column, up and down in turn. Its outline is a diamond, so its depth is about 4·√leaves."""
+    """Return a tree for the open grid that needs no routing, with its corner at (top, left).
+
+    One chain runs along a row, and from each of its nodes a chain runs along a column, up and down in turn.
+    Its outline is a diamond, so its depth is about 4·√leaves.
+    """
     reach = comb_levels(leaves)
 
     def at(row: int, column: int) -> Site:
@@ -57,7 +60,10 @@ def comb(leaves: int, top: int, left: int) -> Fold:
 def grown(
     leaves: int, neighbours: Mapping[Site, Sequence[Site]], last: tuple[Site, Site], rng: random.Random
 ) -> Fold | None:
-    """On a chip, one random try: the leaf nearest the root is split, or if it has no room, moved on."""
+    """Grow a random tree on a chip from the pair `last`, or return None if it runs out of room.
+
+    The leaf nearest the root is split into two or three, or moves one site on if it has room for no more.
+    """
     widest, disorder, patience = rng.choice((2, 3)), rng.choice((1, 4, 16)), rng.choice((1, 4, leaves * 8))
     children: dict[Site, list[Site]] = {}
     used, missing = set(last), leaves - 2
@@ -81,7 +87,7 @@ def grown(
 
 
 def _fold(children: Mapping[Site, Sequence[Site]], last: tuple[Site, Site]) -> Fold:
-    """`children` lists parents first."""
+    """Return the fold of a tree, whose `children` are listed parents first."""
     clock = Clock()
     steps = []
     for site, sources in reversed(list(children.items())):

@@ -4,8 +4,6 @@ import functools
 import itertools
 from collections.abc import Iterable
 
-import cirq
-
 from gridhwc.circuits.cost import MAX_OPERATIONS, require_size
 from gridhwc.circuits.stages import Stage
 from gridhwc.claims.functions import tables_of
@@ -55,7 +53,6 @@ def boolean_function(
         scratch = list(itertools.islice(spare, scratch_of(load)))
         stages = crossbar.all_to_all(steps, site_of, scratch, Wiring(key_prefix))
         return gadget_of(list(stages), ALL_TO_ALL, inputs, outputs)
-    operations: list[cirq.Operation]
     if all_to_all:
         require_size((cost := one_hot.cost(values)).operations, MAX_OPERATIONS)
         register, (target,), clean, dirty = (
@@ -67,10 +64,5 @@ def boolean_function(
     require_size(monomials.cost(values, oracle, shape).operations, MAX_OPERATIONS)
     target, *register = map(at, shape.dock(bits + 1))
     operations = list(monomials.evaluate(values, shape, 1, False, at, OPEN_GRID))
-    return gadget_of(
-        [Stage("evaluate", operations, ())],
-        OPEN_GRID,
-        register[::-1],
-        [target],
-        Site.rect(shape.rows, shape.columns),
-    )
+    area = Site.rect(shape.rows, shape.columns)
+    return gadget_of([Stage("evaluate", operations, ())], OPEN_GRID, register[::-1], [target], area)

@@ -23,7 +23,8 @@ Hop: TypeAlias = tuple[Point, Point]
 class CrossbarStep(NamedTuple):
     """Hadamards on the cells `before`, then phases in half turns, then Hadamards on the cells `after`.
 
-    Each of the `crossings` is (the cell that drives a row, the cell that drives a column, the phase).
+    Each of the `crossings` is a controlled phase: (the cell that drives a row, the cell that drives a column,
+    the phase). `singles` are phases on one cell. `undoes` is as for a `Stage`.
     """
 
     name: str
@@ -54,11 +55,12 @@ CellSteps: TypeAlias = Sequence[CrossbarStep | CopyStep]
 
 
 def with_undoing(steps: CellSteps, *middle: CrossbarStep | CopyStep) -> list[CrossbarStep | CopyStep]:
+    """Return the steps, the middle ones, and then the steps undone."""
     return [*steps, *middle, *(step.undone() for step in reversed(steps))]
 
 
 def together(name: str, steps: Sequence[CrossbarStep]) -> CrossbarStep:
-    """Steps on separate cells, as one."""
+    """Merge steps that act on separate cells into one."""
     return CrossbarStep(
         name,
         [crossing for step in steps for crossing in step.crossings],
@@ -69,11 +71,12 @@ def together(name: str, steps: Sequence[CrossbarStep]) -> CrossbarStep:
 
 
 def data_site(cell: Point) -> Point:
+    """Return the site of a cell that holds its data."""
     return 2 * cell[0] + 1, 2 * cell[1] + 1
 
 
 def bus(cell: Point, reached: Iterable[int], along_row: bool) -> list[Hop]:
-    """From a cell's data out to the farthest of the `reached` columns, or rows."""
+    """Return the hops that carry a cell's value along its row, or column, to the farthest `reached` cell."""
     line, start = cell if along_row else cell[::-1]
     far = max(reached, key=lambda place: abs(2 * (place - start) - 1))
     way = 1 if far > start else -1
@@ -84,9 +87,12 @@ def bus(cell: Point, reached: Iterable[int], along_row: bool) -> list[Hop]:
 
 
 class Load(Counter[str]):
-    """Counts that add up over a layout. Under a step's name are its crossings; `hops` are those of all
-    the steps' buses on the grid, and `sites` those that the buses touch; `terms` is a lower bound on the
-    terms of their conditions, and `t_count` and `rotations` are upper bounds."""
+    """The totals from which the cost of some steps is worked out.
+
+    A step's name counts its crossings. "hops" counts the hops of all buses on the grid, and "sites" the sites
+    that they touch. "terms" is a lower bound on the terms of the classical conditions. "t_count" and
+    "rotations" are upper bounds.
+    """
 
     def add(self, other: Mapping[str, int], times: int = 1) -> None:
         self.update({name: count * times for name, count in other.items()})

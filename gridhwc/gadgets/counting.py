@@ -62,7 +62,7 @@ def weighted_phase_preparation(weights: Iterable[int], key_prefix: str = KEY_PRE
     given = [whole_number(weight, "A weight", 0) for weight in listed(weights, "the weights", "[3, 1, 4]")]
     if not any(given):
         raise problem("There is no sum to encode.", "Pass a weight above zero.")
-    decoder = _decoder(sum(given), len(given))
+    decoder = _checked_decoder(sum(given), len(given))
     ports = {(row, 0): weight for row, weight in enumerate(given, 1 - len(given))}
     step = decoder.encoding(ports)._replace(singles={}, after=())
     return on_open_grid([step], list(ports), step.before, key_prefix, decoder)
@@ -75,7 +75,7 @@ def parallel_decoder(largest: int, key_prefix: str = KEY_PREFIX) -> Gadget:
     and are left as they were.
     Constant depth, and O(R polylog R) ancillas for R = `largest`. Zi et al., Lemma 4.12.
     """
-    decoder = _decoder(whole_number(largest, "The largest sum", 1), 1)
+    decoder = _checked_decoder(whole_number(largest, "The largest sum", 1), 1)
     guessing: CrossbarStep = decoder.encoding({})._replace(name="guess", before=())
     outputs = decoder.outputs(decoder.columns - 1)
     *steps, write = decoder.decoding(outputs)
@@ -84,7 +84,8 @@ def parallel_decoder(largest: int, key_prefix: str = KEY_PREFIX) -> Gadget:
     )
 
 
-def _decoder(largest: int, inputs: int) -> Decoder:
+def _checked_decoder(largest: int, inputs: int) -> Decoder:
+    """Return the decoder for sums up to `largest`, unless it would take too many operations."""
     require_size(largest, MAX_OPERATIONS)
     require_size(counting_load(largest, inputs, Decoder(largest).columns)["terms"], MAX_OPERATIONS)
     return Decoder(largest)
@@ -97,6 +98,7 @@ def on_open_grid(
     prefix: str,
     decoder: Decoder | None = None,
 ) -> Gadget:
+    """Write the steps on the open grid as a gadget, whose inputs and outputs are the data of these cells."""
     at = functools.cache(lambda point: Site(*point))
     stages = list(on_grid(steps, at, Wiring(prefix)))
     gadget = gadget_of(stages, OPEN_GRID, *([at(data_site(c)) for c in cells] for cells in (inputs, outputs)))
@@ -111,18 +113,10 @@ def gadget_of(
     outputs: Sequence[Site],
     borrowed: Sequence[Site] = (),
 ) -> Gadget:
-    """The other sites that the operations touch are ancillas."""
+    """Return the gadget of these stages. Any other site that their operations touch is an ancilla."""
     operations = [op for stage in stages for op in stage.operations]
     used: set[Any] = {qubit for op in operations for qubit in op.qubits}
-    registers = (
-        inputs,
-        outputs,
-        sorted(used.difference(inputs, outputs, borrowed)),
-        filter(used.__contains__, borrowed),
-    )
-    sources, targets, clean, dirty = map(tuple, registers)
-    return Gadget(
-        cirq.Circuit(operations),
-        Layout(device, sources, targets, clean, dirty, couplers=couplers_of(operations)),
-        _stages=stages,
-    )
+    clean = tuple(sorted(used.difference(inputs, outputs, borrowed)))
+    dirty = tuple(site for site in borrowed if site in used)
+    layout = Layout(device, tuple(inputs), tuple(outputs), clean, dirty, couplers=couplers_of(operations))
+    return Gadget(cirq.Circuit(operations), layout, _stages=stages)

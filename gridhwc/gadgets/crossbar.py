@@ -8,26 +8,29 @@ from gridhwc.circuits.stages import Stage
 from gridhwc.claims.effects import xor
 from gridhwc.devices import Point, Site
 from gridhwc.gadgets.cells import CellSteps, CopyStep, CrossbarStep, bus, data_site
-from gridhwc.gadgets.wiring import Trail, Wiring, hops_along, long_cnot
+from gridhwc.gadgets.wiring import Trail, Wiring, hops_along
 from gridhwc.layout.fitting import At
 
 
 def on_grid(steps: CellSteps, at: At, wiring: Wiring) -> Iterator[Stage]:
-    """`at` gives the site for each point."""
+    """Yield a stage of measured gates for each step, on the grid sites that `at` gives for its points."""
     for step in steps:
         if isinstance(step, CopyStep):
             paths = [list(map(at, path)) for path in step.paths]
             for path in paths:
-                long_cnot(wiring, path)
+                wiring.long_cnot(path)
             yield Stage(step.name, wiring.take(), [xor(path[:1], path[-1:]) for path in paths], step.undoes)
         else:
-            _cross(step, at, wiring)
+            _write_crossings(step, at, wiring)
             yield _stage(step, lambda cell: at(data_site(cell)), wiring)
 
 
-def _cross(step: CrossbarStep, at: At, wiring: Wiring) -> None:
-    """Rows and columns share a site where they cross, so the rows go first, and leave their copies on
-    the links beside those sites. Six layers: two for the rows, one to step aside, two, and one to meet."""
+def _write_crossings(step: CrossbarStep, at: At, wiring: Wiring) -> None:
+    """Write a step's controlled phases on the grid, in six layers.
+
+    Rows and columns share a site where they cross. So the rows spread first (two layers) and park their
+    copies on the links beside those sites (one). Then the columns spread (two) and meet them (one).
+    """
     rows: dict[Point, set[int]] = {}
     columns: dict[Point, dict[int, Fraction]] = {}
     for row, column, angle in step.crossings:
@@ -56,7 +59,7 @@ def _cross(step: CrossbarStep, at: At, wiring: Wiring) -> None:
 
 
 def all_to_all(steps: CellSteps, site_of: At, scratch: Sequence[Site], wiring: Wiring) -> Iterator[Stage]:
-    """`site_of` gives the site for each cell. Each gets one copy for each of its crossings: three layers."""
+    """Yield a stage of three layers for each step. A cell is copied onto `scratch` once for each crossing."""
     for step in steps:
         assert isinstance(step, CrossbarStep)
         paths = {site_of(cell): [site_of(cell)] for crossing in step.crossings for cell in crossing[:2]}
@@ -87,6 +90,6 @@ def _stage(step: CrossbarStep, site_of: Callable[[Point], Site], wiring: Wiring)
 
 
 def cells_of(steps: CellSteps) -> dict[Point, None]:
-    """The cells that hold data, in a fixed order."""
+    """Return the cells that take part in any crossing, in a fixed order."""
     crossings = (crossing for step in steps if isinstance(step, CrossbarStep) for crossing in step.crossings)
     return dict.fromkeys(cell for crossing in crossings for cell in crossing[:2])

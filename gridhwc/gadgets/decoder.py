@@ -32,7 +32,7 @@ STEP_NAMES = (ENCODE, *selectors.NAMES, WRITE)
 
 
 class Decoder(NamedTuple):
-    """For sums up to `largest`. The candidates are in `row`, east of the column `margin`."""
+    """The layout of a decoder for sums up to `largest`. Its candidates are in `row`, east of `margin`."""
 
     largest: int
     row: int = 0
@@ -44,7 +44,7 @@ class Decoder(NamedTuple):
 
     @property
     def bits(self) -> int:
-        """Each selector's reduced bits."""
+        """The number of reduced bits in each selector."""
         return self.width.bit_length()
 
     @property
@@ -53,12 +53,12 @@ class Decoder(NamedTuple):
 
     @property
     def slots(self) -> int:
-        """The selectors of the fullest group, which stand one below another."""
+        """The number of selectors in the fullest group. They stand one below another."""
         return -(-self.largest // self.groups)
 
     @property
     def pitch(self) -> int:
-        """A group's columns: the parities, and then one for each flag."""
+        """The number of columns in a group: one for each parity, and then one for each flag."""
         return (1 << self.bits) - 2 + self.slots
 
     @property
@@ -67,36 +67,39 @@ class Decoder(NamedTuple):
 
     @property
     def rows(self) -> int:
-        """Below the candidates: the selectors, and then a row for each output."""
+        """The number of rows below the candidates: the selectors', and then one for each output."""
         return self.slots * (self.bits + 1) + self.width
 
     def outputs(self, column: int) -> list[Point]:
-        """Lowest bit first."""
+        """Return the outputs' cells in this column, lowest bit first."""
         return [(self.row + 1 + self.rows - self.width + bit, column) for bit in range(self.width)]
 
     def values(self, group: int) -> range:
+        """Return the values v whose selectors are in this group."""
         return range(group + 1, self.largest + 1, self.groups)
 
     def candidates(self, group: int) -> dict[int, Point]:
-        branches = sorted({branch for value in self.values(group) for branch in _path(value)})
+        """Return the cell of each branch that this group's selectors read."""
+        branches = sorted({branch for value in self.values(group) for branch in _branches_of(value)})
         first = self.margin + 1 + group * self.pitch
         return {branch: (self.row, col) for col, branch in enumerate(branches, first)}
 
     def alike(self) -> list[range]:
-        """Groups are alike while their first value is equally long, and they are equally full."""
+        """Split the groups into runs of one shape: they are equally full, and their first values equally
+        long."""
         lengthening = ((1 << bit) - 1 for bit in range(self.groups.bit_length()))
         edges = sorted({0, self.groups, self.largest % self.groups, *lengthening})
         return list(itertools.starmap(range, itertools.pairwise(edges)))
 
     def last_candidate(self) -> int:
-        """Its column, as far as which the inputs drive their rows."""
+        """Return the column of the last candidate, as far as which the inputs drive their rows."""
         return max(self.candidates(self.groups - 1).values())[1]
 
     def selectors(self, group: int) -> list[Selector]:
         cells, margin = self.candidates(group), self.margin + group * self.pitch
         return [
             Selector(
-                {cells[branch]: value >> bit & 1 for bit, branch in enumerate(_path(value))},
+                {cells[branch]: value >> bit & 1 for bit, branch in enumerate(_branches_of(value))},
                 self.row + 1 + slot * (self.bits + 1),
                 margin,
                 self.bits,
@@ -106,10 +109,11 @@ class Decoder(NamedTuple):
         ]
 
     def branches(self) -> dict[Point, int]:
+        """Return the branch of each candidate's cell, in all groups."""
         return {cell: v for group in range(self.groups) for v, cell in self.candidates(group).items()}
 
     def encoding(self, weights: Mapping[Point, int]) -> CrossbarStep:
-        """From |0> to the candidates. The inputs drive the rows down to `row`, from the margin."""
+        """Return the step that takes the candidates from |0> to their guesses of the weighted cells' sum."""
         branches, angle = self.branches(), functools.cache(lambda weight, bit: Fraction(weight, 1 << bit))
         levels = {cell: branch.bit_length() - 1 for cell, branch in branches.items()}
         crossings = [(z, cell, angle(a, bit)) for z, a in weights.items() for cell, bit in levels.items()]
@@ -117,20 +121,20 @@ class Decoder(NamedTuple):
         return CrossbarStep(ENCODE, crossings, guesses, list(branches), list(branches))
 
     def decoding(self, outputs: Sequence[Point]) -> list[CrossbarStep]:
-        """The selectors' steps, which must be undone, and last the step that XORs the sum into `outputs`."""
+        """Return the steps that set the selectors, and last the one that XORs the sum into `outputs`."""
         every = [each for group in range(self.groups) for each in self.selectors(group)]
         writes = [(outputs[len(each.literals) - 1], each.flag, Fraction(1)) for each in every]
         return [*selectors.selecting(every), CrossbarStep(WRITE, writes, {}, outputs, outputs)]
 
 
-def _path(value: int) -> list[int]:
-    """The branches that guess this value's low bits, shortest first."""
+def _branches_of(value: int) -> list[int]:
+    """Return the branches that guess this value's low bits, shortest first."""
     return [value % (1 << bit) + (1 << bit) for bit in range(value.bit_length())]
 
 
 @functools.lru_cache(maxsize=256)
 def counting_load(largest: int, inputs: int, columns: int) -> Load:
-    """One whole count, with the outputs in the last of `columns`. `hops` includes the steps that undo."""
+    """Return the load of one count with its outputs in the last column. "hops" includes the undoing."""
     decoder, load = Decoder(largest), Load()
     outputs, westmost = decoder.outputs(columns - 1), dict[int, int]()
     for alike in decoder.alike():
@@ -163,7 +167,10 @@ def counting_load(largest: int, inputs: int, columns: int) -> Load:
 
 
 def encoding_turns(decoder: Decoder, ports: Tally) -> TCost:
-    """A candidate for bit k turns its parity with each port by the weight over 2^(k+1), and itself once."""
+    """Return the T gates and rotations of the encoding step, for inputs with these weights.
+
+    A candidate for bit k rotates its parity with each input by the weight over 2^(k+1), and itself once.
+    """
     levels: Counter[int] = Counter()
     for alike in decoder.alike():
         for branch in decoder.candidates(alike.start):
@@ -183,5 +190,5 @@ def draw_buses(drawn: np.ndarray, selector: Selector, reach: int) -> None:
 
 
 def scratch_of(load: Load) -> int:
-    """All-to-all, a crossing takes two hops, and the steps share their sites."""
+    """Return the scratch sites needed all-to-all: four for each crossing of the largest step."""
     return 4 * max(load[name] for name in STEP_NAMES)

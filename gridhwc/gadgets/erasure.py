@@ -17,7 +17,7 @@ _TURNS = {Erasing.S: cirq.S, Erasing.S_IF: cirq.S, Erasing.S_BACK: _S_BACK, Eras
 
 
 class Level(NamedTuple):
-    """The steps of one stage. Their wires are sites."""
+    """The adders that make up one stage. Their wires are sites."""
 
     name: str
     steps: Sequence[AdderStep]
@@ -26,13 +26,17 @@ class Level(NamedTuple):
 def there_and_back(
     levels: Sequence[Level], middle: Sequence[Stage], keys: Iterator[int] | None
 ) -> list[Stage]:
-    """Compute, use, uncompute. With numbers for their `keys`, measurements erase the ANDs."""
+    """Return the levels' stages, the middle, and the levels taken back.
+
+    With `keys`, which number the measurements, the ANDs are erased by measurement. Otherwise they are undone.
+    """
     there = [logic_stage(name, (gate for step in steps for gate in step.gates)) for name, steps in levels]
-    back = [_back(*pair, keys) for pair in zip(reversed(there), reversed(levels), strict=True)]
+    back = [_taken_back(*pair, keys) for pair in zip(reversed(there), reversed(levels), strict=True)]
     return [*there, *middle, *back]
 
 
-def _back(stage: Stage, level: Level, keys: Iterator[int] | None) -> Stage:
+def _taken_back(stage: Stage, level: Level, keys: Iterator[int] | None) -> Stage:
+    """Return the stage that erases this level by measurement if it can, or else runs it backwards."""
     gates = [gate for step in reversed(level.steps) for gate in step.erasure]
     if keys is None or not any(kind is Erasing.MEASURE for kind, *_ in gates):
         return undone([stage])[0]

@@ -33,14 +33,14 @@ class Erasing(enum.Enum):
 
 
 class AdderStep(NamedTuple):
-    """Some gates, and the `erasure` that takes them back without a T gate."""
+    """Some gates of an adder, and the `erasure` that takes them back without a T gate."""
 
     gates: list[Gate]
     erasure: list[Gate]
 
 
 def linear(gates: Iterable[Gate]) -> AdderStep:
-    """Gates without an AND are erased by running them backwards."""
+    """Return the step of gates that hold no AND, whose erasure is to run them backwards."""
     there = list(gates)
     return AdderStep(
         there, [(SHIFT, gate[2], gate[1]) if gate[0] is SHIFT else gate for gate in reversed(there)]
@@ -48,14 +48,16 @@ def linear(gates: Iterable[Gate]) -> AdderStep:
 
 
 def _negated(step: AdderStep, before: Iterable[Hashable], after: Iterable[Hashable]) -> AdderStep:
-    """A half adder between NOTs adds 1 too, since a + b + 1 = 3 − (¬a + ¬b)."""
+    """Put a step between NOTs. A half adder then adds 1 too, since a + b + 1 = 3 − (¬a + ¬b)."""
     first, last = [(NOT, wire) for wire in before], [(NOT, wire) for wire in after]
     return AdderStep([*first, *step.gates, *last], [*last, *step.erasure, *first])
 
 
 def adder(bits: Sequence[Hashable], carry: Hashable, plus_one: bool = False) -> AdderStep:
-    """Two or three terms become their sum, on the last bit, and a carry on a fresh wire. With `plus_one`,
-    the constant 1 is one of the terms."""
+    """Return a half or full adder that leaves the sum on the last bit, and the carry on a clean wire.
+
+    With `plus_one`, the constant 1 is one of its two or three terms.
+    """
     if len(bits) == 1:
         return linear([(XOR, bits[0], carry), (NOT, bits[0])])
     if plus_one:
@@ -80,10 +82,10 @@ def star_adder(
     last: bool,
     plus_one: bool = False,
 ) -> AdderStep:
-    """The same on a grid, with every gate on `centre`. It holds a carry if `carried`, and otherwise |0>.
+    """Return a half or full adder for the grid, whose gates all touch `centre`.
 
-    The sum goes to `out`, which starts in |0>, and the new carry stays on `centre`, unless this is the
-    `last` bit of a number.
+    `centre` holds an incoming carry if `carried`, and otherwise |0>. The sum goes to `out`, which starts in
+    |0>. The new carry stays on `centre`, unless this is the `last` bit of a number.
     """
     terms = [*bits, *[centre] * carried]
     summing: list[Gate] = [(XOR, bit, centre) for bit in reversed(bits)]
@@ -108,8 +110,8 @@ def star_adder(
 
 
 class Time(NamedTuple):
-    """The longest chains that lead to a wire, of CZs and of T gates; and those that lead from it to the end
-    of the erasure, of CZs and of rounds of feed-forward."""
+    """A wire's depths: in CZs and T gates from the start, and in CZs and feed-forward to the erasure's
+    end."""
 
     czs: int = 0
     t_gates: int = 0
@@ -118,6 +120,7 @@ class Time(NamedTuple):
 
 
 def latest(times: Iterable[Time]) -> Time:
+    """Return the greatest of each depth."""
     return Time(*map(max, zip(Time(), *times, strict=True)))
 
 
@@ -134,7 +137,7 @@ def total(parts: Iterable[Totals]) -> Totals:
 
 
 def round_trip(totals: Totals, time: Time, copies: int, erased: bool) -> Cost:
-    """The cost of some steps, of `copies` CNOTs in one layer, and of the steps' undoing or erasure."""
+    """Return the cost of some steps, of `copies` CNOTs in one layer, and of undoing or erasing the steps."""
     runs = 1 if erased else 2
     return Cost(
         totals.ancillas,
@@ -150,7 +153,7 @@ def round_trip(totals: Totals, time: Time, copies: int, erased: bool) -> Cost:
 
 
 class CostMeter:
-    """The time that each wire has reached, and the gates so far. Erasures are timed only if `erased`."""
+    """Times steps wire by wire, and counts their gates. Their erasures are included only if `erased`."""
 
     def __init__(self, erased: bool = False) -> None:
         self._erased = erased
@@ -189,7 +192,7 @@ class CostMeter:
 
 
 def _advance(kind: Kind, wires: Sequence[Hashable], czs: Clock, others: Clock) -> int:
-    """Moves a track of CZs and another, to which T gates add. Returns the gate's CZs."""
+    """Advance the wires' CZ depths, and add T gates to their `others` depths. Return the gate's CZs."""
     spent = 0
     for first, second, gate_czs, gate_ts in _footprint(kind, len(wires))[1]:
         a, b = wires[first], wires[second]
@@ -201,7 +204,8 @@ def _advance(kind: Kind, wires: Sequence[Hashable], czs: Clock, others: Clock) -
 
 @functools.cache
 def _footprint(kind: Kind, wires: int) -> tuple[int, list[tuple[int, int, int, int]]]:
-    """The number of its operations, and for each that takes time: two wires, its CZs and its T gates."""
+    """Return how many operations a gate lowers to, and (wire, wire, CZs, T gates) for each that takes
+    time."""
     sites: list[Any] = Site.rect(1, wires)
     operations, timed = lowered(kind, *sites), []
     for op in operations:

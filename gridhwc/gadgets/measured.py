@@ -10,7 +10,7 @@ import cirq
 from gridhwc.devices import Site
 from gridhwc.devices.sites import checked_sites, spell
 from gridhwc.errors import brief, problem
-from gridhwc.gadgets.wiring import KEY_PREFIX, Wiring, hops_along, long_cnot
+from gridhwc.gadgets.wiring import KEY_PREFIX, Wiring, hops_along
 from gridhwc.layout import Corridor
 
 
@@ -20,7 +20,7 @@ def measured_fan_out(corridor: Corridor, key_prefix: str = KEY_PREFIX) -> Iterat
     Zi et al., Lemma 2.3, after Bäumer and Woerner.
     """
     wiring = Wiring(key_prefix)
-    _fan_out(wiring, _path(corridor, 1))
+    _fan_out(wiring, _checked_path(corridor, 1))
     return iter(wiring.take())
 
 
@@ -43,7 +43,7 @@ def measured_parity(
 
     The corridor's other sites start and end in |0>. This is a fan-out onto the sources, between Hadamards.
     """
-    wiring, path = Wiring(key_prefix), _path(corridor, 1)
+    wiring, path = Wiring(key_prefix), _checked_path(corridor, 1)
     bits, on_path = checked_sites(sources, "The sources", ordered=False), dict.fromkeys(path, 0)
     _fan_out(wiring, path)
     for site in bits:
@@ -69,7 +69,7 @@ def long_range_cnot(corridor: Corridor, key_prefix: str = KEY_PREFIX) -> Iterato
     3
     """
     wiring = Wiring(key_prefix)
-    long_cnot(wiring, _path(corridor, 2))
+    wiring.long_cnot(_checked_path(corridor, 2))
     return iter(wiring.take())
 
 
@@ -80,7 +80,7 @@ def _fan_out(wiring: Wiring, path: tuple[Site, ...]) -> None:
         wiring.cnot(copy, link)
 
 
-def _path(corridor: Corridor, least: int) -> tuple[Site, ...]:
+def _checked_path(corridor: Corridor, least: int) -> tuple[Site, ...]:
     if not isinstance(corridor, Corridor) or len(corridor) < least:
         raise problem(
             f"The gadget acts on a Corridor of {least} or more sites.",

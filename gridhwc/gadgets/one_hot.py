@@ -61,7 +61,7 @@ def evaluate(
 def _decode(
     bits: Sequence[Site], enable: Site | None, clean: Iterator[Site], operations: list[cirq.Operation]
 ) -> list[Site]:
-    """A flag for each value of the bits. Each bit is copied once for each flag that it splits."""
+    """Append gates that set a one-hot flag for each value of the bits, if `enable` is 1. Return the flags."""
     flags = [next(clean)]
     operations.append(cirq.X(flags[0]) if enable is None else cirq.CNOT(enable, flags[0]))
     for bit in bits:
@@ -74,12 +74,15 @@ def _decode(
 
 
 def low_bits(bits: int) -> int:
-    """The bits that address a value within a row of the table."""
+    """Return how many of the register's bits choose a column of the table."""
     return min(bits, (bits - 1).bit_length())
 
 
 def cost(values: np.ndarray, early: bool = False) -> Cost:
-    """Adders have their low bits ready `early`, so that the first lookup is over before the count is."""
+    """Return the cost of `evaluate` on each row of `values`.
+
+    If the count's low bits are ready `early`, as with adders, the first lookup overlaps with the count.
+    """
     bits = values.shape[1].bit_length() - 1
     low, high = low_bits(bits), bits - low_bits(bits)
     splits = (1 << low) + (1 << high) - 2

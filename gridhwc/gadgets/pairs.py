@@ -11,7 +11,7 @@ from gridhwc.claims.angles import Angle
 from gridhwc.devices import Device, Site
 from gridhwc.devices.breadth_first import breadth_first, distances
 from gridhwc.gadgets.phase import phase
-from gridhwc.layout.broadcast import broadcast_edges, parity_pairs
+from gridhwc.layout.broadcast import broadcast_edges, fan_out_pairs
 from gridhwc.layout.joining import joined
 from gridhwc.layout.moving import Swap, arrange, gather, moved, nearest_sites, path_to
 
@@ -32,7 +32,7 @@ def figures(network: Sequence[Sequence[cirq.Qid]]) -> tuple[int, int]:
 
 
 def phased(network: Network, sites: Sequence[Site], turns: Mapping[int, Angle]) -> list[cirq.Operation]:
-    """The CNOTs, with the half turns for each parity of the sites, by its mask, where it first appears."""
+    """Return the CNOTs, with the phase `turns[mask]` applied where each parity of the sites first appears."""
     everyone = dict.fromkeys(itertools.chain(sites, *network))
     held, owed = {site: 1 << bit for bit, site in enumerate(everyone)}, dict(turns)
     operations = [op for site in sites for op in phase(site, owed.pop(held[site], 0))]
@@ -44,8 +44,11 @@ def phased(network: Network, sites: Sequence[Site], turns: Mapping[int, Angle]) 
 
 
 def networks(sites: Sequence[Site], control: Site | None, device: Device, shallow: bool) -> Iterator[Network]:
-    """Some to choose from. With a control, each site and each pair also appears XORed with that. Sites on the
-    way between them are borrowed. Only if `shallow` are more gates spent on fewer layers."""
+    """Yield networks to choose from. They borrow any sites that lie between the given ones.
+
+    With a control, each site and each pair also appears XORed with it. If `shallow`, networks that spend more
+    gates on fewer layers are included.
+    """
     held = [*sites, *filter(None, [control])]
     patch = joined(held, device)
     yield from _in_place(sites, control, patch.sites, device, shallow)
@@ -59,6 +62,7 @@ def networks(sites: Sequence[Site], control: Site | None, device: Device, shallo
 def _in_place(
     sites: Sequence[Site], control: Site | None, region: Sequence[Site], device: Device, shallow: bool
 ) -> Iterator[Network]:
+    """Yield networks within the region that move no qubit first, for several orders of its sites."""
     members = dict.fromkeys(region)
     near = {site: device.neighbours(site, members) for site in region}
     starts = sorted(region, key=lambda site: len(near[site]))[: max(1, _MOST_STEPS // len(region) ** 2)]
@@ -66,7 +70,9 @@ def _in_place(
         orders = [tuple(sorted(region, key=lambda site: site == control))]
     else:
         orders = [
-            _peeled(near, start, control, rule) for start in starts for rule in (_along_edge, _straight)
+            _peeling_order(near, start, control, rule)
+            for start in starts
+            for rule in (_along_edge, _straight)
         ]
     for order in dict.fromkeys(orders):
         yield from _fan_outs(order, set(sites), control, near, device)
@@ -75,20 +81,21 @@ def _in_place(
 
 
 def _along_edge(order: Sequence[Site], site: Site, free_neighbours: int) -> int:
+    """Rank first the site with the fewest free neighbours, which follows the region's edge."""
     return free_neighbours
 
 
 def _straight(order: Sequence[Site], site: Site, free_neighbours: int) -> int:
-    """On a ladder this goes out on one side and back on the other, which one layer of swaps reverses."""
+    """Rank first the site straight ahead. On a ladder this gives a path that one layer of swaps reverses."""
     if len(order) < 2:
         return -free_neighbours
     return site.row != order[-2].row and site.col != order[-2].col
 
 
-def _peeled(
+def _peeling_order(
     near: _Near, start: Site, last: Site | None, rule: Callable[[Sequence[Site], Site, int], int]
 ) -> tuple[Site, ...]:
-    """An order in which the sites that are left stay connected. Each is as near the one before as may be."""
+    """Order the sites so that those still to come stay connected, and each is near the one before it."""
     order, left = list[Site](), set(near)
     while len(left) > 1:
         steps = distances(breadth_first([order[-1] if order else start], near.__getitem__))
@@ -123,8 +130,7 @@ def _fan_outs(
 
     def fan_out(root: Site, onto: Sequence[Site], within: Sequence[Site]) -> Network:
         timed = sorted(broadcast_edges(root, _parents(root, set(within), near)), key=lambda edge: edge[2])
-        pairs = parity_pairs(root, [(parent, child) for parent, child, _ in timed], set(onto))
-        return [(b, a) for a, b in reversed(pairs)]
+        return fan_out_pairs(root, [(parent, child) for parent, child, _ in timed], set(onto))[::-1]
 
     def cnot(source: Site, target: Site) -> Network:
         return fan_out(source, [target], path_to(source, [target], order, device))

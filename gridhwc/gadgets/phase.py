@@ -17,7 +17,7 @@ from gridhwc.layout import Patch, Tree
 
 
 def phase(site: Site, half_turns: Fraction | float | sympy.Expr) -> list[cirq.Operation]:
-    """diag(1, e^(iπ·half_turns)), or nothing for whole turns. A Fraction is reduced without rounding."""
+    """Return diag(1, e^(iπ·half_turns)), or nothing for whole turns. A Fraction is reduced exactly."""
     if isinstance(half_turns, sympy.Expr):
         return [cirq.ZPowGate(exponent=half_turns).on(site)]
     gate = phase_gate(half_turns)
@@ -45,12 +45,13 @@ def phase_gate(half_turns: Fraction | float) -> cirq.Gate | None:
 
 
 def scaled(weights: Mapping[Site, float], unit: Fraction | float) -> dict[Site, Fraction | float]:
+    """Return each site's weight times `unit`."""
     angles = {weight: weight * unit for weight in set(weights.values())}
     return {site: angles[weight] for site, weight in weights.items()}
 
 
 def checked_weights(sites: Iterable[Site], weights: Mapping[Site, float] | None) -> dict[Site, float]:
-    """A caller's weights for a gadget's data sites, without the zeros. All are 1 by default."""
+    """Check a caller's weights for a gadget's data sites, and drop the zeros. All are 1 by default."""
     data = dict.fromkeys(sites, 1.0)
     if weights is None:
         return data

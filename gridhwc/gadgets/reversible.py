@@ -12,7 +12,7 @@ from gridhwc.circuits.stages import Stage
 from gridhwc.claims.claim import Claim
 from gridhwc.claims.effects import Effect, compute, move, negation, xor
 from gridhwc.devices import Site
-from gridhwc.layout.broadcast import parity_pairs
+from gridhwc.layout.broadcast import fan_out_pairs
 
 
 class Kind(enum.StrEnum):
@@ -35,7 +35,7 @@ _SIGN_OF_OR = Claim((4, 2, 1), tables=((0, 0, 0, 1, 0, 0, 0, 0),), phase=True)
 
 
 def toffoli(a: Site, b: Site, target: Site) -> list[cirq.Operation]:
-    """Margolus's Toffoli, in three CNOTs onto the target. Exact but for a sign on a=1, b=0, target=1."""
+    """Return Margolus's Toffoli, in three CNOTs. It is exact but for a sign on a=1, b=0, target=1."""
     there, back, outer = _THERE(target), _BACK(target), cirq.CNOT(b, target)
     return [there, outer, there, cirq.CNOT(a, target), back, outer, back]
 
@@ -60,24 +60,25 @@ def batch_of_toffolis(
     batch, which takes its signs back. `shared_control_toffolis` is the lemma in full.
     """
     gates = [toffoli(control, second, target) for target, second in seconds.items()]
-    fan_out = [cirq.CNOT(b, a) for a, b in parity_pairs(control, edges, seconds)]
+    fan_out = [cirq.CNOT(*pair) for pair in fan_out_pairs(control, edges, seconds)]
     # Each Toffoli's middle gate is the CNOT from the control, which the fan-out replaces.
     return [*(op for gate in gates for op in gate[:3]), *fan_out, *(op for gate in gates for op in gate[4:])]
 
 
 def toffoli_count(operations: Iterable[cirq.Operation]) -> int:
+    """Count the Toffolis in these operations by their rotations about Y."""
     return sum(isinstance(op.gate, cirq.YPowGate) and abs(op.gate.exponent) == 0.25 for op in operations) // 4
 
 
 def shift(full: Site, empty: Site) -> list[cirq.Operation]:
-    """A swap with a site in |0>, which needs only two CNOTs."""
+    """Swap a site with one in |0>, which takes only two CNOTs."""
     return [cirq.CNOT(full, empty), cirq.CNOT(empty, full)]
 
 
 def logic_stage(
     name: str, gates: Iterable[tuple[Any, ...]], at: Callable[[Any], Site] | None = None
 ) -> Stage:
-    """Each gate is a kind and its wires. `at` gives the site of each wire, unless the wires are sites."""
+    """Return the stage of gates given as (kind, *wires). `at` places the wires, unless they are sites."""
     operations: list[cirq.Operation] = []
     effects: list[Effect] = []
     placed = gates if at is None else ((kind, *map(at, wires)) for kind, *wires in gates)
@@ -92,6 +93,7 @@ def logic_stage(
 
 
 def lowered(kind: Kind, *sites: Site) -> list[cirq.Operation]:
+    """Return the one- and two-qubit operations of a reversible gate."""
     if kind is Kind.NOT:
         return [cirq.X(*sites)]
     if kind is Kind.OR:

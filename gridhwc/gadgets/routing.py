@@ -10,7 +10,7 @@ from gridhwc.devices import Site
 from gridhwc.devices.sites import checked_sites, spell
 from gridhwc.errors import brief, listed, problem
 from gridhwc.layout import Patch
-from gridhwc.layout.broadcast import parity_pairs
+from gridhwc.layout.broadcast import fan_out_pairs
 
 
 def permute(patch: Patch, moves: Mapping[Site, Site]) -> Iterator[cirq.Operation]:
@@ -18,11 +18,11 @@ def permute(patch: Patch, moves: Mapping[Site, Site]) -> Iterator[cirq.Operation
 
     The other contents fill the sites that are left. Along the columns, the rows, and the columns again.
     """
-    rows = _rows(patch)
+    rows = _checked_rows(patch)
     if not isinstance(moves, Mapping):
         raise problem("moves must be a dict.", "Pass {site: goal}.", given=brief(moves))
-    goals = set(_within(patch, moves.values(), "the goals"))
-    _within(patch, moves, "the sites that move")
+    goals = set(_checked_within(patch, moves.values(), "the goals"))
+    _checked_within(patch, moves, "the sites that move")
     spare = (site for site in patch if site not in goals)
     bound = {site: moves[site] if site in moves else next(spare) for site in patch}
     # Each row must take one content for every column. Matchings in a regular graph see to that.
@@ -35,9 +35,9 @@ def permute(patch: Patch, moves: Mapping[Site, Site]) -> Iterator[cirq.Operation
         matched = nx.bipartite.hopcroft_karp_matching(graph, range(len(rows[0])))
         by_way_of.update({waiting[col, matched[col]].pop(): row for col in range(len(rows[0]))})
     columns = list(zip(*rows, strict=True))
-    swaps = _sorting(columns, bound, by_way_of)
-    swaps += _sorting(rows, bound, {goal: goal.col for goal in patch})
-    return iter(swaps + _sorting(columns, bound, {goal: goal.row for goal in patch}))
+    swaps = _sort_lines(columns, bound, by_way_of)
+    swaps += _sort_lines(rows, bound, {goal: goal.col for goal in patch})
+    return iter(swaps + _sort_lines(columns, bound, {goal: goal.row for goal in patch}))
 
 
 def shared_control_toffolis(
@@ -45,19 +45,21 @@ def shared_control_toffolis(
 ) -> Iterator[cirq.Operation]:
     """For each pair (a, b): b ⊕= control · a. All lie anywhere in a rectangular patch of S sites, whose other
     sites are borrowed. Exact, with depth O(√S) and no ancillas. Zi et al., Lemma 5.4."""
-    snake = [site for index, row in enumerate(_rows(patch)) for site in row[:: -1 if index % 2 else 1]]
+    snake = [
+        site for index, row in enumerate(_checked_rows(patch)) for site in row[:: -1 if index % 2 else 1]
+    ]
     given = [checked_sites(pair, "A pair") for pair in listed(pairs, "the pairs", "[(a, b)]")]
     if any(len(pair) != 2 for pair in given):
         raise problem(
             "Each pair is a second control and a target.", "Pass [(a, b), ...].", given=brief(given)
         )
-    sites = _within(patch, [control, *itertools.chain(*given)], "the control and the pairs")
+    sites = _checked_within(patch, [control, *itertools.chain(*given)], "the control and the pairs")
     routing = list(permute(patch, dict(zip(sites, snake, strict=False))))
     root, seconds, targets = snake[0], snake[1 : len(sites) : 2], snake[2 : len(sites) : 2]
     edges = Patch(patch.sites, patch.device, root=root).spanning_tree().edges
 
     def fan_out(onto: Sequence[Site]) -> list[cirq.Operation]:
-        return [cirq.CNOT(b, a) for a, b in parity_pairs(root, edges, set(onto))]
+        return [cirq.CNOT(*pair) for pair in fan_out_pairs(root, edges, set(onto))]
 
     # 4abc = a + b + c − (a⊕b) − (a⊕c) − (b⊕c) + (a⊕b⊕c)
     adding, back = list(map(cirq.CNOT, seconds, targets)), (cirq.T**-1).on_each
@@ -67,10 +69,11 @@ def shared_control_toffolis(
     return iter([*routing, *cirq.H.on_each(targets), *gates, *cirq.H.on_each(targets), *routing[::-1]])
 
 
-def _sorting(
+def _sort_lines(
     lines: Sequence[Sequence[Site]], bound: dict[Site, Site], rank: Mapping[Site, int]
 ) -> list[cirq.Operation]:
-    """Odd-even transposition, by the rank of each content's goal."""
+    """Return swaps that sort each line by the `rank` of its contents' goals, and update the goals in
+    `bound`."""
     swaps = []
     for line in lines:
         for turn in range(len(line)):
@@ -81,7 +84,7 @@ def _sorting(
     return swaps
 
 
-def _rows(patch: Patch) -> list[list[Site]]:
+def _checked_rows(patch: Patch) -> list[list[Site]]:
     if isinstance(patch, Patch):
         rows = [list(row) for _, row in itertools.groupby(patch, key=lambda site: site.row)]
         lines = [*rows, *zip(*rows, strict=False)]
@@ -95,7 +98,7 @@ def _rows(patch: Patch) -> list[list[Site]]:
     )
 
 
-def _within(patch: Patch, sites: Iterable[Site], what: str) -> tuple[Site, ...]:
+def _checked_within(patch: Patch, sites: Iterable[Site], what: str) -> tuple[Site, ...]:
     checked = checked_sites(list(sites), what)
     if strays := [site for site in checked if site not in patch]:
         raise problem(f"Some of {what} are outside the patch.", "Widen the patch.", sites=spell(strays))

@@ -18,8 +18,11 @@ REDUCE, PARITIES, FLAG = NAMES = "reduce the tests", "take parities", "set the f
 
 
 class Selector(NamedTuple):
-    """It takes `bits` + 1 rows from `top`, east of the column `margin`. The literals are cells above it,
-    each with its wanted value. The flag stands `shift` columns east of the last parity."""
+    """The layout of one AND, whose `literals` are cells above it, each with its wanted value.
+
+    It takes `bits` + 1 rows from `top`, east of the column `margin`. Its flag stands `shift` columns east of
+    the last parity.
+    """
 
     literals: Mapping[Point, int]
     top: int
@@ -41,7 +44,7 @@ class Selector(NamedTuple):
 
 
 def selecting(selectors: Sequence[Selector]) -> list[CrossbarStep]:
-    """The steps that set each flag to the AND of its literals. The other cells are left to be undone."""
+    """Return the three steps that set each flag to the AND of its literals. The caller must undo them."""
     reducing, adding, flagging, singles = [], [], [], {}
     for each in selectors:
         reduced, one, share = each.reduced, Fraction(1), -Fraction(2, 1 << each.bits)
@@ -61,7 +64,7 @@ def selecting(selectors: Sequence[Selector]) -> list[CrossbarStep]:
 
 
 def selector_load(bits: int, literals: int, reach: int, shift: int = 0) -> Load:
-    """Its three steps, less the literals' own columns. The last literal is `reach` east of the margin."""
+    """Return one selector's load, without its literals' columns. The last is `reach` east of the margin."""
     subsets = (1 << bits) - 1
     # A parity's column reaches up to its lowest bit, and one row down.
     columns = sum((bits - low + 1) << (bits - 1 - low) for low in range(bits))

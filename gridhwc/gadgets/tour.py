@@ -58,6 +58,7 @@ def multi_phase_gadget(
 
 
 def stops_of(cycle: HamiltonianCycle) -> list[int]:
+    """Return the position on the cycle of each patch's root."""
     return [cycle.sites.index(patch.root) for patch in cycle.patches]
 
 
@@ -67,8 +68,10 @@ def touring(
     weights: Mapping[Site, int] | Mapping[Site, float],
     ends: Sequence[int],
 ) -> Iterator[cirq.Operation]:
-    """The tour, after which the controls slide back to the positions `ends`. `weights` are those of what
-    each site holds as the tour begins."""
+    """Yield the gates of `multi_phase_gadget`, and then slide the controls to the positions `ends`.
+
+    Each of the `weights` belongs to what its site holds as the tour begins.
+    """
     sites, length, count = cycle.sites, len(cycle), len(half_turns)
     stops, swap = stops_of(cycle), functools.cache(cirq.SWAP.on)
     stations = ring.stations(stops, length)

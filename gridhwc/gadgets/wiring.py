@@ -32,6 +32,7 @@ _CNOT_LAYERS = range(1, 6)
 
 
 def hops_along(path: Sequence[Site]) -> list[Hop]:
+    """Split a path from a source into hops, whose sites are links and copies in turn."""
     return list(zip(path[::2], path[1::2], path[2::2], strict=False))
 
 
@@ -49,8 +50,10 @@ class Wiring:
         self._operations.append(self._cnot(control, target))
 
     def spread(self, source: Site, hops: Sequence[Hop], busy: bool = False) -> dict[Site, Trail]:
-        """Hops are listed from the source outwards. It takes as many layers as the most links at one site.
-        A `busy` source is not free in the first layer."""
+        """Copy the source along the hops, listed outwards. Return the outcomes that each copy is XORed with.
+
+        It takes as many layers as the most links at one site. A `busy` source is not free in the first layer.
+        """
         layers = [[self._h(copy) for *_, copy in hops], *([] for _ in _CNOT_LAYERS)]
         taken = {source: [1] if busy else []}
         for start, link, copy in hops:
@@ -65,7 +68,7 @@ class Wiring:
         return trails
 
     def correct(self, site: Site, *trails: Trail) -> None:
-        """Take the outcomes on these trails out of the site's value."""
+        """Flip the site if the outcomes on these trails have odd parity."""
         symbols = []
         for trail in trails:
             while trail is not None:
@@ -75,21 +78,35 @@ class Wiring:
             self._operations.append(when_odd(cirq.X(site), symbols))
 
     def release(self, site: Site, *sources: Site) -> None:
-        """Clear a site that holds the parity of the sources. The sign that this leaves is paid by `take`."""
+        """Measure and reset a site that holds the sources' parity. `take` corrects the sign that this
+        leaves."""
         self._operations.append(self._h(site))
         symbol = self._read(site)
         for source in sources:
             self._debts.setdefault(source, []).append(symbol)
 
     def meet(self, site: Site, sources: tuple[Site, Site], half_turns: Fraction, *trails: Trail) -> None:
-        """The part of a controlled phase that depends on the sources' parity, which the site holds."""
+        """Apply a controlled phase's rotation to the site that holds the sources' parity, and release the
+        site."""
         if turn := _parity_gate(half_turns):
             self.correct(site, *trails)
             self._operations.append(turn.on(site))
         self.release(site, *sources)
 
+    def long_cnot(self, path: Sequence[Site]) -> None:
+        """Apply a CNOT from the first site to the last, over clean sites, in three layers and one round."""
+        control, target, odd = path[0], path[-1], len(path) % 2
+        if odd:
+            self.cnot(control, path[1])
+        trails = self.spread(path[odd], hops_along(path[odd:-1]), busy=bool(odd))
+        self.cnot(path[-2], target)
+        self.correct(target, trails[path[-2]])
+        for copy in trails:
+            if copy != control:
+                self.release(copy, control)
+
     def take(self) -> list[cirq.Operation]:
-        """The operations since the last call, with the corrections for all that they released."""
+        """Return the operations since the last call, with the sign corrections for the sites released."""
         operations = self._operations + [when_odd(cirq.Z(site), owed) for site, owed in self._debts.items()]
         self._operations, self._debts = [], {}
         return operations
@@ -102,14 +119,14 @@ class Wiring:
         before: Sequence[Site],
         after: Sequence[Site],
     ) -> Stage:
-        """A whole stage of controlled phases between Hadamards, once each pair has met."""
+        """Finish a stage of controlled phases: add the one-qubit phases and Hadamards to those of `meet`."""
         claimed: dict[Site, dict[Site, Fraction]] = {}
         owed: dict[Site, list[Fraction]] = {site: [2 * angle] for site, angle in singles.items()}
         for a, b, angle in pairs:
             claimed.setdefault(a, {})[b] = angle
             for site in (a, b):  # 2xy = x + y − (x ⊕ y)
                 owed.setdefault(site, []).append(_within_a_turn(angle))
-        alone = phase_each({site: _total(angles) / 2 for site, angles in owed.items()})
+        alone = phase_each({site: _dyadic_sum(angles) / 2 for site, angles in owed.items()})
         effects = [phases(singles), *(phases(angles, site) for site, angles in claimed.items())]
         return Stage(
             name,
@@ -133,20 +150,7 @@ def _parity_gate(half_turns: Fraction) -> cirq.Gate | None:
     return phase_gate(-_within_a_turn(half_turns) / 2)
 
 
-def _total(angles: Sequence[Fraction]) -> Fraction:
-    """Every denominator is a power of two."""
+def _dyadic_sum(angles: Sequence[Fraction]) -> Fraction:
+    """Add fractions whose denominators are all powers of two, faster than `sum` does."""
     unit = max(angle.denominator for angle in angles)
     return Fraction(sum(angle.numerator * (unit // angle.denominator) for angle in angles), unit)
-
-
-def long_cnot(wiring: Wiring, path: Sequence[Site]) -> None:
-    """Through clean sites, in three layers and one round."""
-    control, target, odd = path[0], path[-1], len(path) % 2
-    if odd:
-        wiring.cnot(control, path[1])
-    trails = wiring.spread(path[odd], hops_along(path[odd:-1]), busy=bool(odd))
-    wiring.cnot(path[-2], target)
-    wiring.correct(target, trails[path[-2]])
-    for copy in trails:
-        if copy != control:
-            wiring.release(copy, control)

@@ -1,17 +1,17 @@
 """Fan-out and parity along a tree, on any kind of node."""
 
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
-from typing import TypeVar
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
-Node = TypeVar("Node", bound=Hashable)
+from gridhwc.devices.breadth_first import Node
+
 Pairs = list[tuple[Node, Node]]
 
 
 def broadcast_edges(root: Node, parents: Mapping[Node, Node]) -> list[tuple[Node, Node, int]]:
-    """(parent, child, layer) for each node that the root reaches, parents before their children.
+    """Schedule a broadcast from the root. Return (parent, child, layer), parents before their children.
 
-    A node talks to one neighbour in a layer, and serves the child with the slowest subtree first.
-    Layers count from the top of each arm, since the root's arms run independently of one another.
+    A node talks to one neighbour in a layer, and serves the child with the slowest subtree first. Layers
+    count from the top of each arm, since the root's arms run independently of one another.
     """
     children: dict[Node, list[Node]] = {}
     for child, parent in parents.items():
@@ -34,10 +34,10 @@ def broadcast_edges(root: Node, parents: Mapping[Node, Node]) -> list[tuple[Node
 
 
 def sweeps(root: Node, edges: Iterable[tuple[Node, Node]]) -> tuple[Pairs[Node], Pairs[Node], Pairs[Node]]:
-    """The CNOTs of a dirty fan-out, as (control, target): inward, at the root, and outward.
+    """Return the CNOTs that XOR the root into all other nodes, in three lists: inward, at the root, outward.
 
-    The inward sweep leaves each site XORed with its parent's old value. The outward sweep XORs in
-    the parent's new value, and the two differ by exactly the root.
+    The inward sweep leaves each node XORed with its parent's old value. The outward sweep XORs in the
+    parent's new value, and the two differ by exactly the root.
     """
     spokes: Pairs[Node] = []
     outward: Pairs[Node] = []
@@ -47,18 +47,18 @@ def sweeps(root: Node, edges: Iterable[tuple[Node, Node]]) -> tuple[Pairs[Node],
 
 
 def doubling_parent(index: int, arms: int = 1) -> int:
-    """Who tells this node, if the first `arms` nodes have the value and all who have it pass it on."""
+    """Return this node's parent, if `arms` nodes have a value and each layer doubles those that have it."""
     doublings = (index // arms).bit_length() - 1
     return index - (arms << doublings)
 
 
 def doubling_edges(nodes: Sequence[Node]) -> Pairs[Node]:
-    """From the first node: in each layer, every node that has the value passes it on."""
+    """Return the edges of a tree from the first node, in which each layer doubles the nodes reached."""
     return [(nodes[doubling_parent(index)], nodes[index]) for index in range(1, len(nodes))]
 
 
 def pruned_edges(edges: Sequence[tuple[Node, Node]], keep: Iterable[Node]) -> Pairs[Node]:
-    """Those that join these nodes to the root. `edges` are (parent, child), parents first."""
+    """Return the edges that join the kept nodes to the root. Edges are (parent, child), parents first."""
     needed = set(keep)
     for parent, child in reversed(edges):
         if child in needed:
@@ -67,12 +67,16 @@ def pruned_edges(edges: Sequence[tuple[Node, Node]], keep: Iterable[Node]) -> Pa
 
 
 def parity_pairs(root: Node, edges: Sequence[tuple[Node, Node]], sources: Collection[Node]) -> Pairs[Node]:
-    """The CNOTs that XOR the sources into the root, and leave every other node as it was.
+    """Return the CNOTs that XOR the sources into the root, and leave every other node as it was.
 
-    `edges` are (parent, child), in the order of a broadcast. With each pair reversed, the same CNOTs XOR the
-    root into the sources.
+    `edges` are (parent, child), in the order of a broadcast. Each CNOT is (control, target).
     """
     upward = [(child, parent) for parent, child in pruned_edges(edges, sources)]
     # A node that is only on the way adds itself to its parent twice.
     inward = [*(pair for pair in upward if pair[0] not in sources), *reversed(upward)]
     return inward + [pair for pair in reversed(inward) if pair[1] != root]
+
+
+def fan_out_pairs(root: Node, edges: Sequence[tuple[Node, Node]], targets: Collection[Node]) -> Pairs[Node]:
+    """Return the CNOTs that XOR the root into the targets: those of `parity_pairs`, each turned round."""
+    return [(target, control) for control, target in parity_pairs(root, edges, targets)]

@@ -30,7 +30,7 @@ class Corridor:
         if not path:
             raise problem("A corridor cannot be empty.", "Give it at least one site.")
         chip.require(path, "A corridor's sites")
-        _require_steps(path, chip, "corridor")
+        _require_coupled(path, chip, "corridor")
         self.__dict__.update(sites=path, device=chip)
 
     def __iter__(self) -> Iterator[Site]:
@@ -73,7 +73,7 @@ class HamiltonianCycle:
         if len(ring) < 3:
             raise problem("The cycle is too short to close.", "Give it at least four sites.", sites=len(ring))
         chip.require(ring, "A cycle's sites")
-        _require_steps((*ring, ring[0]), chip, "cycle")
+        _require_coupled((*ring, ring[0]), chip, "cycle")
         index = {site: step for step, site in enumerate(ring)}
         if missed := [stop.root for stop in stops if stop.root not in index]:
             raise problem(
@@ -108,7 +108,7 @@ class HamiltonianCycle:
         return f"<HamiltonianCycle of {len(self)} sites through {len(self.patches)} patches>"
 
 
-def _require_steps(path: Iterable[Site], device: Device, what: str) -> None:
+def _require_coupled(path: Iterable[Site], device: Device, what: str) -> None:
     for step in itertools.pairwise(path):
         if not device.coupled(*step):
             raise problem(

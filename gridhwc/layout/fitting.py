@@ -14,26 +14,28 @@ At: TypeAlias = Callable[[Point], Site]
 
 
 def clear_of(device: Device, taken: Collection[Site]) -> At:
-    """On an unbounded device: to the right of everything that is dead or taken."""
+    """Place a shape on an unbounded device, to the right of everything that is dead or taken."""
     obstacles = [*taken, *device.dead_sites, *(site for pair in device.dead_couplers for site in pair)]
     left = max([0, *(site.col + 1 for site in obstacles)])
     return functools.cache(lambda point: Site(point[0], point[1] + left))
 
 
 def working_sites(chip: Device) -> list[Site]:
-    """On a chip: the sites that are neither dead nor avoided, row by row."""
+    """Return a chip's sites that are neither dead nor avoided, row by row."""
     return [site for site in sorted(chip.sites or (), key=position) if site in chip]
 
 
 def free_by_centrality(chip: Device, taken: Collection[Site]) -> list[Site]:
-    """On a chip: the working sites that are not taken, the most central first."""
+    """Return a chip's working sites that are not taken, the most central first."""
     assert chip.sites is not None
     return [site for site in by_centrality(chip.sites) if site in chip and site not in taken]
 
 
 def fitted(shape: Layout, chip: Device, taken: Collection[Site]) -> At | None:
-    """The most central place where all of the shape's sites and used couplers work, if there is one."""
-    free, needed = free_by_centrality(chip, taken), _needed(shape)
+    """Place a shape as centrally as its sites and couplers all work. Return None if it fits nowhere."""
+    paths = [*shape.corridors, *((*cycle, cycle.sites[0]) for cycle in shape.cycles)]
+    needed = [*shape.couplers, *(pair for path in paths for pair in itertools.pairwise(path))]
+    free = free_by_centrality(chip, taken)
     room, points = set(map(position, free)), [position(site) for site in by_centrality(shape.sites)]
     for anchor, transposed, down, right in itertools.product(free, (False, True), (1, -1), (1, -1)):
         place = functools.partial(_moved, points[0], position(anchor), transposed, down, right)
@@ -44,15 +46,8 @@ def fitted(shape: Layout, chip: Device, taken: Collection[Site]) -> At | None:
     return None
 
 
-def _needed(shape: Layout) -> list[tuple[Site, Site]]:
-    paths = [
-        *(corridor.sites for corridor in shape.corridors),
-        *((*c.sites, c.sites[0]) for c in shape.cycles),
-    ]
-    return [*shape.couplers, *(pair for path in paths for pair in itertools.pairwise(path))]
-
-
 def _moved(origin: Point, anchor: Point, transposed: bool, down: int, right: int, point: Point) -> Point:
+    """Move a point by the reflections and the shift that take `origin` to `anchor`."""
     row, col = point[0] - origin[0], point[1] - origin[1]
     row, col = (col, row) if transposed else (row, col)
     return anchor[0] + down * row, anchor[1] + right * col

@@ -95,7 +95,6 @@ class Layout:
                 raise problem(
                     f"{field} must be {kind.__name__} objects.", "Wrap each one.", given=brief(part)
                 )
-        for part in parts:
             if part.device != self.device:
                 raise problem(
                     f"One of the {field} is on another device than the layout.",
@@ -117,13 +116,10 @@ class Layout:
         """Inputs, outputs, ancillas, borrowed sites, and then an oracle's control. Inputs that move are
         listed where they lie beside the result, so that a counter and its inverse have one order."""
         control = () if self.control is None else (self.control,)
-        inputs = self.final_inputs if self._leaves_room else self.inputs
+        # In a counter, inputs may move off sites that its outputs or ancillas then take.
+        displaced = self.moved_inputs and not {*self.outputs, *self.ancillas}.isdisjoint(self.inputs)
+        inputs = self.final_inputs if displaced else self.inputs
         return inputs + self.outputs + self.ancillas + self.borrowed + control
-
-    @property
-    def _leaves_room(self) -> bool:
-        """Whether the inputs move off sites that outputs or ancillas take, as in a counter."""
-        return self.moved_inputs is not None and not {*self.outputs, *self.ancillas}.isdisjoint(self.inputs)
 
     @property
     def final_inputs(self) -> tuple[Site, ...]:

@@ -4,18 +4,19 @@ import itertools
 from collections.abc import Collection, Container, Mapping, Sequence
 
 from gridhwc.devices import Device, Site
+from gridhwc.devices.breadth_first import path_back
 from gridhwc.layout.patch import Patch
 
 Swap = tuple[Site, Site]
 
 
 def nearest_sites(patch: Patch, root: Site, count: int) -> list[Site]:
-    """So many sites of the patch, from the root outwards: a connected place to `gather` tokens on."""
+    """Return the `count` sites of the patch that are nearest to the root. They are connected."""
     return [site for site, _ in itertools.islice(patch.device.spread(root, patch.sites), count)]
 
 
 def gather(patch: Patch, tokens: Collection[Site], goals: Sequence[Site]) -> list[Swap]:
-    """Swaps that bring interchangeable tokens onto `goals`, each as (a token's site, a site without one)."""
+    """Return swaps that bring interchangeable tokens onto `goals`, each as (a token's site, a free site)."""
     held, swaps = set(tokens), []
     for goal in goals:
         if goal in held:
@@ -32,7 +33,7 @@ def gather(patch: Patch, tokens: Collection[Site], goals: Sequence[Site]) -> lis
 
 
 def arrange(goals: Mapping[Site, Site], device: Device) -> list[Swap]:
-    """Swaps that take each site's content to its goal, within those same sites, which are connected."""
+    """Return swaps that take each site's content to its goal, within those sites, which are connected."""
     source_of = {goal: site for site, goal in goals.items()}
     open_sites = [site for site, _ in device.spread(next(iter(goals)), goals)]
     swaps: list[Swap] = []
@@ -46,7 +47,7 @@ def arrange(goals: Mapping[Site, Site], device: Device) -> list[Swap]:
 
 
 def moved(sites: Sequence[Site], swaps: Sequence[Swap]) -> list[Site]:
-    """Where the contents of these sites are after the swaps."""
+    """Return where the contents of these sites are after the swaps."""
     origin: dict[Site, Site] = {}
     for a, b in swaps:
         origin[a], origin[b] = origin.get(b, b), origin.get(a, a)
@@ -55,13 +56,11 @@ def moved(sites: Sequence[Site], swaps: Sequence[Swap]) -> list[Site]:
 
 
 def path_to(start: Site, ends: Container[Site], within: Collection[Site], device: Device) -> list[Site]:
-    """A shortest path from `start` to the nearest of `ends`, which must be reachable `within` the sites."""
+    """Return a shortest path `within` the given sites from `start` to the nearest of `ends`. One must
+    exist."""
     sources = {}
     for site, source in device.spread(start, within):
         sources[site] = source
         if site in ends:
             break
-    path = [site]
-    while path[-1] != start:
-        path.append(sources[path[-1]])
-    return path[::-1]
+    return path_back(site, sources)[::-1]

@@ -12,7 +12,7 @@ from gridhwc.devices.sites import by_centrality
 from gridhwc.errors import brief, problem
 from gridhwc.layout.tree import Tree
 
-# A site's farthest fellow is nearly always one of this many extremities.
+# The site that is farthest from any other is nearly always one of this many extreme sites.
 _EXTREMITIES = 4
 
 
@@ -71,21 +71,18 @@ class Patch:
         return len(self.sites)
 
     def neighbours(self, site: Site) -> list[Site]:
-        """The sites of the patch that are coupled to this one."""
+        """Return the sites of the patch that are coupled to this one."""
         return self.device.neighbours(site, self._members)
 
     def centres(self) -> list[Site]:
-        """The sites, first those from which the whole patch is quickest to reach along its couplers."""
+        """Return the sites in order of how few steps along couplers reach the whole patch from them."""
         ranked = by_centrality(self.sites)
-        reach, nearest = dict.fromkeys(ranked, 0), self._steps_from(ranked[0])
+        reach, nearest = dict.fromkeys(ranked, 0), distances(self.device.spread(ranked[0], self))
         for _ in range(_EXTREMITIES):
-            steps = self._steps_from(max(ranked, key=nearest.__getitem__))
+            steps = distances(self.device.spread(max(ranked, key=nearest.__getitem__), self))
             reach = {site: max(reach[site], steps[site]) for site in ranked}
             nearest = {site: min(nearest[site], steps[site]) for site in ranked}
         return sorted(ranked, key=reach.__getitem__)
-
-    def _steps_from(self, start: Site) -> dict[Site, int]:
-        return distances(self.device.spread(start, self.sites))
 
     def spanning_tree(self) -> Tree:
         """A tree over all the sites that spreads a value from the root quickly.
@@ -115,7 +112,7 @@ class Patch:
 
 
 def _along_pinwheel(site: Site, root: Site) -> Site:
-    """The next site towards the root: down the tooth, then along the arm."""
+    """Return the site's parent in the pinwheel: the next one down its tooth, or else along its arm."""
     down, right = site.row - root.row, site.col - root.col
     if down * right > 0 or right == 0:
         return Site(site.row - (1 if down > 0 else -1), site.col)

@@ -12,7 +12,7 @@ ControlMove = tuple[int, int, int]
 
 
 def slide(starts: Sequence[int], goals: Sequence[int], length: int) -> Iterator[ControlMove]:
-    """Each control goes straight to its goal, and waits while another is in its way."""
+    """Yield the moves that take each control straight to its goal. It waits while another is in its way."""
     now = list(starts)
     held = {position % length for position in now}
     while moving := [control for control, goal in enumerate(goals) if now[control] != goal]:
@@ -27,7 +27,8 @@ def slide(starts: Sequence[int], goals: Sequence[int], length: int) -> Iterator[
 
 
 def stations(stops: Sequence[int], length: int) -> list[list[int]]:
-    """Where the controls stand at each visit, and finally where each has passed all the data once."""
+    """Return the controls' positions at each visit to the patches, and last, once each has passed all
+    data."""
     count = len(stops)
     ahead = [*stops, *(stop + length for stop in stops)]
     visits = [ahead[visit : visit + count] for visit in range(count)]
@@ -38,11 +39,11 @@ def stations(stops: Sequence[int], length: int) -> list[list[int]]:
 
 
 def spaced(count: int, length: int, first: int) -> list[int]:
-    """Stops as evenly spaced as they can be."""
+    """Return `count` positions that are spread evenly round the ring, with one at `first`."""
     return sorted((first + index * length // count) % length for index in range(count))
 
 
 def homes(stops: Sequence[int], length: int) -> list[int]:
-    """The ring's first sites, a lap ahead. Setting out backwards from there shortens the way home."""
+    """Return where the controls end: on the ring's first sites, a lap ahead if that is the shorter way."""
     lap = length if stops[-1] >= len(stops) else 0
     return [lap + index for index in range(len(stops))]

@@ -13,7 +13,7 @@ _HEIGHT_SLACK = 3
 
 
 class Strip(NamedTuple):
-    """`size` sites in columns of `height`, the last one partly filled. One control needs no ring."""
+    """A block of `size` sites in columns of `height`, the last partly filled. One control needs no ring."""
 
     size: int
     controls: int
@@ -35,14 +35,17 @@ class Strip(NamedTuple):
         return [*((top, col) for col in columns), *((top + 1, col) for col in reversed(columns))]
 
     def stops(self) -> list[int]:
-        """With no rows above the ring, an odd site at its end can hang only on a root."""
+        """Return the positions on the ring of the patches' roots. In a strip of height 2, one is at the end,
+        where an odd site may hang on it."""
         first = self.width - 1 if self.height == 2 else self.width // self.controls
         return ring.spaced(self.controls, 2 * self.width, first)
 
 
 def strip_for(data: int, controls: int, row_cost: int = 0) -> Strip:
-    """The shape of least depth, if each row costs `row_cost` layers more elsewhere. Controls need data
-    between them, so where there are too few the strip has spare sites."""
+    """Return the strip whose tour is shallowest, if each row costs the caller `row_cost` further layers.
+
+    Controls need data between them, so the strip has spare sites if there are too few.
+    """
     size = max(data, controls) + controls
     if controls == 1:
         return Strip(size, 1, math.isqrt(size))

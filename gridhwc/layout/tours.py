@@ -35,6 +35,7 @@ def plan_tour(data: int, controls: int, device: DeviceLike = None) -> Hamiltonia
 
 
 def find_tour(size: int, controls: int, device: Device, taken: frozenset[Site]) -> HamiltonianCycle | None:
+    """Return a cycle of `size` sites in all, with a patch for each control, or None if none fits."""
     if device.sites is None:
         return tour_on(strip_for(size - controls, controls), clear_of(device, taken), device)
     free = dict.fromkeys(free_by_centrality(device, taken))
@@ -42,7 +43,7 @@ def find_tour(size: int, controls: int, device: Device, taken: frozenset[Site]) 
         return None
     neighbours = functools.cache(lambda site: device.neighbours(site, free))
     grown = (
-        (loop, _grown(loop, ring.spaced(controls, len(loop), first), size, neighbours))
+        (loop, _grow_patches(loop, ring.spaced(controls, len(loop), first), size, neighbours))
         for loop in _rectangles(free, 2 * controls, size, neighbours)
         for first in (0, 1)
     )
@@ -54,8 +55,9 @@ def find_tour(size: int, controls: int, device: Device, taken: frozenset[Site]) 
 
 
 def tour_on(strip: Strip, at: At, device: Device, name: str = "patch") -> HamiltonianCycle:
+    """Return the cycle and patches of a strip whose points are placed by `at`."""
     loop, sites = [at(point) for point in strip.ring()], {at(point) for point in strip.points()}
-    patches = _grown(
+    patches = _grow_patches(
         loop, strip.stops(), strip.size, lambda site: [s for s in grid_neighbours(site) if s in sites]
     )
     return _cycle(loop, patches, device, name)
@@ -70,10 +72,10 @@ def _cycle(
     return HamiltonianCycle(loop, made, device)
 
 
-def _grown(
+def _grow_patches(
     loop: Sequence[Site], stops: Sequence[int], size: int, neighbours: Callable[[Site], Iterable[Site]]
 ) -> list[list[Site]]:
-    """Each stop's sites, root first. Every site goes to the nearest root, until there are `size` in all."""
+    """Return each stop's patch, root first. Sites join the nearest root, until the tour has `size` in all."""
     patch_of, on_ring = {loop[stop]: [loop[stop]] for stop in stops}, set(loop)
     patches = list(patch_of.values())
     search = breadth_first(patch_of, lambda site: (s for s in neighbours(site) if s not in on_ring))
@@ -86,7 +88,7 @@ def _grown(
 def _rectangles(
     free: Collection[Site], shortest: int, longest: int, neighbours: Callable[[Site], Collection[Site]]
 ) -> Iterator[list[Site]]:
-    """The working rectangular rings, the short and the central ones first."""
+    """Yield the rectangular rings whose sites and couplers all work, the short and central ones first."""
     for half in range(shortest // 2, min(longest // 2, shortest // 2 + _LONGER_RINGS) + 1):
         for middle, rows in itertools.product(free, range(1, half)):
             top, left, cols = middle.row - rows // 2, middle.col - (half - rows) // 2, half - rows

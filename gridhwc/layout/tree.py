@@ -57,7 +57,7 @@ class Tree:
 
     @classmethod
     def doubling(cls, root: Site, sites: Iterable[Site], device: Device, arms: int | None = None) -> Tree:
-        """An all-to-all tree in which every site that has the value passes it on, in the given order.
+        """Return an all-to-all tree in which every site that has the value passes it on, in the given order.
 
         With `arms`, the root has that many children, and they share the other sites evenly.
         """
@@ -89,7 +89,7 @@ class Tree:
         return {child: parent for parent, child in self.edges}
 
     def pruned(self, keep: Iterable[Site]) -> Tree:
-        """The part of the tree that joins these sites to the root."""
+        """Return the part of the tree that joins these sites to the root."""
         if len(edges := pruned_edges(self.edges, keep)) == len(self.edges):
             return self
         return Tree(self.root, {child: parent for parent, child in edges}, self.device)
