@@ -17,11 +17,11 @@ _MOST_DRAWN = 10_000_000
 
 
 class GridhwcError(ValueError):
-    """A mistake that the caller can mend. The message gives the cause, the values and the way out."""
+    """Raised for a mistake that the caller can mend. The message gives the cause, values and way out."""
 
 
 def printable(text: str) -> str:
-    """The text on one line, with an escape such as \\x1b for whatever a terminal would obey or hide.
+    """Return the text on one line, with whatever a terminal would obey or hide escaped.
 
     Text from a file goes through this before it is shown."""
     if text.isprintable():
@@ -36,13 +36,13 @@ def aligned(values: Mapping[str, object]) -> list[str]:
 
 
 def problem(headline: str, way_out: str, **values: object) -> GridhwcError:
-    """An error that reads: headline, one aligned line for each value, way out."""
+    """Return an error whose message is the headline, a line for each value, and the way out."""
     rows = aligned({name.replace("_", " "): value for name, value in values.items()})
     return GridhwcError("\n".join(map(printable, [headline, *rows, *way_out.split("\n")])))
 
 
 def brief(value: object) -> str:
-    """The value's repr, cut to a length that suits a message."""
+    """Return the value's repr, cut to a length that suits a message."""
     shortener = reprlib.Repr()
     shortener.maxstring = shortener.maxother = 70
     try:
@@ -76,7 +76,7 @@ def whole_number(value: Any, what: str, least: int | None) -> int:
 
 
 def real_number(value: Any, what: str, example: float) -> float:
-    """`value` as a finite float. Symbols and bools are refused."""
+    """Return `value` as a finite float. Raise for anything else, such as a symbol or a bool."""
     with contextlib.suppress(OverflowError):
         if isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value):
             return float(value)
@@ -90,7 +90,7 @@ def flag(value: Any, what: str) -> bool:
 
 
 def listed(value: Any, what: str, example: str, *, ordered: bool = True) -> tuple[Any, ...]:
-    """The items of a list-like argument. A set will do only where their order means nothing."""
+    """Return a list-like argument as a tuple. Raise for a set, if the items are `ordered`."""
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         raise problem(f"{what} must be a list.", f"Pass one such as {example}.", given=brief(value))
     if ordered and isinstance(value, set | frozenset):
@@ -107,9 +107,9 @@ def listed(value: Any, what: str, example: str, *, ordered: bool = True) -> tupl
 
 
 def known_name(value: object, what: str, names: Collection[str], others: str = "") -> str:
-    """The one of `names` that `value` spells, in any letter case and with spaces or _ for hyphens.
+    """Return the one of `names` that `value` spells, in any case and with spaces or _ for hyphens.
 
-    `others` says, for the error, what is known besides them."""
+    Raise if there is none. The error lists the names, and then the text `others`."""
     spelled = re.sub(r"[\s_]+", "-", value.strip().lower()) if isinstance(value, str) else ""
     if spelled in names:
         return spelled

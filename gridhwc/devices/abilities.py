@@ -1,4 +1,4 @@
-"""What the instructions of a Qiskit `Target` must offer, for a circuit of ours to run there."""
+"""Checks that the instructions of a Qiskit `Target` can run a construction."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -20,7 +20,7 @@ _WAY_OUT = "Pass its CouplingMap as the device, and let Qiskit's transpiler tran
 
 
 def is_dead(error: float | None) -> bool:
-    """An error of 1 marks a part as out of order."""
+    """Return whether the error is 1, which marks a qubit or a coupler as out of order."""
     return error is not None and error >= 1
 
 
@@ -38,9 +38,9 @@ def accepted_instructions(device: Device) -> list[Instruction]:
 
 
 def angle_fault(device: Device, name: str, angles: Sequence[object]) -> str:
-    """What the `Target` or the maker has against this gate's angles, or "".
+    """Return why the `Target` or its maker refuses the gate at these angles, or "" if neither does.
 
-    An angle that is no number passes, since it gets its value later, unless the gate is held to one."""
+    A symbolic angle passes, since it gets its value later, unless the gate allows only one angle."""
     if any(isinstance(angle, float) and not math.isfinite(angle) for angle in angles):
         return f"{name} runs only at finite angles"
     for bounds in (dict(device.angle_bounds).get(name, ()), RULES[device.maker].angle_bounds.get(name, ())):
@@ -87,7 +87,7 @@ def require_gates(device: Device) -> None:
 
 
 def lacking_to_measure(device: Device) -> str:
-    """Name what the methods that measure need and the chip lacks, or return ""."""
+    """Return what the chip lacks for mid-circuit measurement with feed-forward, or "" if nothing."""
     if not device.instructions:
         return ""
     if not device.feed_forward:

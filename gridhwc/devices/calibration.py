@@ -23,7 +23,7 @@ _OWN_WAY_OUT = "Pass the chip's own calibration, or {pair: error}."
 
 
 def calibrated(device: Device, calibration: CalibrationLike, gates: Sequence[NativeGate]) -> Device:
-    """The device with its `errors`. True stands for those that it has, or for those that Cirq ships."""
+    """Return the device with the errors of `calibration`. True means its own, or those that Cirq ships."""
     if calibration is None or calibration is False or (calibration is True and device.errors):
         return device
     if is_qiskit_device(calibration) or isinstance(calibration, Device):
@@ -34,18 +34,18 @@ def calibrated(device: Device, calibration: CalibrationLike, gates: Sequence[Nat
     if device.sites is None:
         raise problem(f"There is no calibration of {device.name}.", "Name a chip as the device too.")
     if isinstance(calibration, cirq_google.Calibration):
-        return _with_googles(device, calibration, gates)
+        return _with_google_calibration(device, calibration, gates)
     if not isinstance(calibration, Mapping):
         raise problem(f"There is no such calibration of {device.name}.", _WAY_OUT, given=brief(calibration))
-    errors = _on_the_chip(device, _checked(device, calibration))
+    errors = _working_only(device, _checked(device, calibration))
     t1 = device.t1_nanos if device.instructions else None
     return dataclasses.replace(device, errors=errors, t1_nanos=t1, gate_errors=())
 
 
-def _with_googles(
+def _with_google_calibration(
     device: Device, calibration: cirq_google.Calibration, gates: Sequence[NativeGate]
 ) -> Device:
-    """The device with the errors of Google's calibration.
+    """Return the device with the gate errors, readout errors and T1 of Google's calibration.
 
     Its `errors`, which the searches place by, become those of the gate that typically errs least."""
     tables = {}
@@ -53,20 +53,20 @@ def _with_googles(
         metrics = (calibration.get(metric.format(each.calibration_name)) for metric in _XEB_METRICS)
         if metric := next(filter(None, metrics), None):
             tables[each.name] = _checked(device, {pair: _first(values) for pair, values in metric.items()})
-    _require_own(device, frozenset(pair for table in tables.values() for pair in table))
+    _require_same_chip(device, frozenset(pair for table in tables.values() for pair in table))
     runs = {each.name: each for each in gates if device.gateset is None or each.gate in device.gateset}
-    if not (errors := {name: _on_the_chip(device, tables[name]) for name in runs if name in tables}):
+    if not (errors := {name: _working_only(device, tables[name]) for name in runs if name in tables}):
         headline = f"The calibration has no errors for a two-qubit gate of {device.name}."
         raise problem(headline, _OWN_WAY_OUT, it_has=", ".join(tables) or "none", needed=" or ".join(runs))
     typical = {name: runs[name].cnot * statistics.median(dict(errors[name]).values()) for name in errors}
     errors = {name: errors[name] for name in sorted(errors, key=typical.__getitem__)}
     gate_errors = [Instruction(name, pair, error) for name, table in errors.items() for pair, error in table]
-    zeros, ones = (_of_sites(device, calibration, metric) for metric in _READOUT_METRICS)
+    zeros, ones = (_metric_by_site(device, calibration, metric) for metric in _READOUT_METRICS)
     for site in sorted(zeros.keys() & ones.keys()):
         gate_errors.append(
             Instruction(MEASURE, (site,), _checked_error(site, (zeros[site] + ones[site]) / 2))
         )
-    micros = _of_sites(device, calibration, "single_qubit_idle_t1_micros").values()
+    micros = _metric_by_site(device, calibration, "single_qubit_idle_t1_micros").values()
     return dataclasses.replace(
         device,
         errors=next(iter(errors.values())),
@@ -75,8 +75,8 @@ def _with_googles(
     )
 
 
-def _require_own(device: Device, pairs: frozenset[Coupler]) -> None:
-    """A calibration names no chip, so its couplers must tell. Your own device may be a part of its chip."""
+def _require_same_chip(device: Device, pairs: frozenset[Coupler]) -> None:
+    """Raise if the calibration's couplers are another chip's. A user's device may be part of that chip."""
     if not pairs or not (device.name in CHIP_NAMES or device.instructions):
         return
     strays = pairs - (device.couplers or pairs)
@@ -95,7 +95,7 @@ def _first(values: Any) -> object:
     return next(iter(values), None)
 
 
-def _of_sites(device: Device, calibration: cirq_google.Calibration, metric: str) -> dict[Any, float]:
+def _metric_by_site(device: Device, calibration: cirq_google.Calibration, metric: str) -> dict[Any, float]:
     return {
         key[0]: real_number(_first(values), metric, 0.005)
         for key, values in calibration.get(metric, {}).items()
@@ -104,6 +104,7 @@ def _of_sites(device: Device, calibration: cirq_google.Calibration, metric: str)
 
 
 def _checked(device: Device, errors: Mapping[Any, object]) -> dict[Coupler, float]:
+    """Check a mapping from pairs to errors, and return it with couplers as its keys."""
     found = {}
     for pair, error in errors.items():
         if len(ends := device.checked_sites(pair, "a pair of the calibration")) != 2:
@@ -119,7 +120,7 @@ def _checked_error(where: object, error: object) -> float:
     return number
 
 
-def _on_the_chip(device: Device, errors: Mapping[Coupler, float]) -> tuple[tuple[Coupler, float], ...]:
+def _working_only(device: Device, errors: Mapping[Coupler, float]) -> tuple[tuple[Coupler, float], ...]:
     if not (known := sorted(item for item in errors.items() if device.coupled(*item[0]))):
         raise problem(f"The calibration has no coupler of {device.name}.", _WAY_OUT)
     return tuple(known)

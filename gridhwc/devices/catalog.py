@@ -56,26 +56,26 @@ def get_device(device: DeviceLike = None, avoid: Avoid = ()) -> Device:
         found = snapshot(device)
     elif isinstance(device, str):
         others = "and IBM's other snapshots, each as fake_NAME"
-        found = _named(known_name(device, "device", (*DEVICE_NAMES, *_SOME_SNAPSHOTS), others))
+        found = _named_device(known_name(device, "device", (*DEVICE_NAMES, *_SOME_SNAPSHOTS), others))
     elif is_qiskit_device(device):
         found = from_qiskit(device)
     elif isinstance(device, nx.Graph):
         found = from_graph("the given graph", device)
     elif isinstance(device, cirq.Device) and device.metadata is not None:
         found = from_cirq("the given device", device)
-        twins = (name for name in CHIP_NAMES if _chip(_named(name)) == _chip(found))
+        twins = (name for name in CHIP_NAMES if _fingerprint(_named_device(name)) == _fingerprint(found))
         found = dataclasses.replace(found, name=next(twins, found.name))
     else:
         raise problem(
             "The device has no qubit graph.",
-            _way_to_a_device(device),
+            _advice_for(device),
             given=brief(device),
             names=", ".join(DEVICE_NAMES),
         )
     return found.avoiding(() if avoid is None else avoid)
 
 
-def _way_to_a_device(given: object) -> str:
+def _advice_for(given: object) -> str:
     if callable(given):
         return f"Call it, and pass what it makes: device={getattr(given, '__name__', 'make')}()."
     if isinstance(given, Collection) and not isinstance(given, bytes):
@@ -88,7 +88,7 @@ def _is_path(text: str) -> bool:
 
 
 @functools.cache
-def _named(name: str) -> Device:
+def _named_device(name: str) -> Device:
     if name not in CHIP_NAMES:
         return OPEN_GRID if name == OPEN_GRID.name else ALL_TO_ALL
     if name.startswith("sycamore"):
@@ -96,6 +96,6 @@ def _named(name: str) -> Device:
     return from_cirq(name, cirq_google.engine.create_device_from_processor_id(PROCESSORS[name]))
 
 
-def _chip(device: Device) -> object:
-    """What two devices share if they are one chip."""
+def _fingerprint(device: Device) -> object:
+    """Return a value that is equal for two devices if they are the same chip."""
     return device.sites, device.couplers, device.gateset, dict(device.durations)

@@ -41,7 +41,7 @@ _LONGEST_REFUSAL = 300
 
 
 def from_cirq(name: str, device: cirq.Device) -> Device:
-    """The `Device` for a Cirq device with metadata. One with checks of its own is kept as its `rules`."""
+    """Convert a Cirq device with metadata. If it has its own checks, keep it as the result's `rules`."""
     assert device.metadata is not None
     graph = device.metadata.nx_graph.copy()
     graph.add_nodes_from(device.metadata.qubit_set)
@@ -61,12 +61,12 @@ def from_cirq(name: str, device: cirq.Device) -> Device:
 
 
 def defines(device: cirq.Device, rule: str) -> bool:
-    """Whether the device has its own method of this name. Those of `cirq.Device` refuse nothing."""
+    """Return whether the device overrides this method of `cirq.Device`, which itself refuses nothing."""
     return getattr(getattr(device, rule), "__func__", None) is not getattr(cirq.Device, rule)
 
 
 def refusal(rule: Callable[[Any], object], subject: object) -> str | None:
-    """What one of a device's `validate_…` methods has against `subject`, or None if it lets it through."""
+    """Call a device's `validate_…` method on `subject`. Return its error message, or None if it passes."""
     try:
         rule(subject)
     except (MemoryError, RecursionError):
@@ -76,17 +76,17 @@ def refusal(rule: Callable[[Any], object], subject: object) -> str | None:
     return None
 
 
-def _accepted(device: cirq.Device, pair: tuple[Site, Site]) -> set[cirq.Gate]:
+def _accepted_probes(device: cirq.Device, pair: tuple[Site, Site]) -> set[cirq.Gate]:
     probes = (gate.on(*pair[: cirq.num_qubits(gate)]) for gate in _PROBES)
     return {op.gate for op in probes if op.gate and refusal(device.validate_operation, op) is None}
 
 
 def _probed_one_way(device: cirq.Device, chip: Device) -> set[tuple[Site, Site]]:
-    """The couplers on which the device runs more of the common gates one way than the other."""
+    """Return the couplers, as (from, to), on which the device accepts more gates one way than back."""
     found = set()
     for a, b in (chip.couplers or frozenset()) - {tuple(sorted(pair)) for pair in chip.one_way}:
         forth, back = (
-            {gate for gate in _accepted(device, pair) if cirq.num_qubits(gate) == 2}
+            {gate for gate in _accepted_probes(device, pair) if cirq.num_qubits(gate) == 2}
             for pair in ((a, b), (b, a))
         )
         if forth > back or back > forth:
@@ -97,11 +97,11 @@ def _probed_one_way(device: cirq.Device, chip: Device) -> set[tuple[Site, Site]]
 def _probed_gateset(
     device: cirq.Device, chip: Device, one_way: frozenset[tuple[Site, Site]]
 ) -> cirq.Gateset | None:
-    """The common gates that `device.validate_operation` lets through; any gate, if it takes all of them."""
+    """Return the common gates that `validate_operation` accepts, or all gates if it accepts them all."""
     if not chip.couplers:
         return None
     a, b = min(chip.couplers)
-    accepted = _accepted(device, (b, a) if (b, a) in one_way else (a, b))
+    accepted = _accepted_probes(device, (b, a) if (b, a) in one_way else (a, b))
     gates = [gate if gate in _EXACT_PROBES else type(gate) for gate in _PROBES if gate in accepted]
     if len(gates) == len(_PROBES):
         return cirq.Gateset(cirq.AnyUnitaryGateFamily(1), cirq.AnyUnitaryGateFamily(2), *gates)

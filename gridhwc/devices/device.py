@@ -35,7 +35,7 @@ _CHOOSE_SITES = "Choose sites that the chip has; `gridhwc devices NAME` prints i
 
 
 class Instruction(NamedTuple):
-    """One entry of a Qiskit `Target`: its name, on these sites in this order, or with None on any.
+    """One entry of a Qiskit `Target`: a gate on these sites, in this order, or on any if they are None.
 
     `error` is an average gate error."""
 
@@ -151,13 +151,13 @@ class Device:
 
     @property
     def feed_forward(self) -> bool:
-        """Whether a gate may depend on a measurement."""
+        """Whether the device can condition a gate on a measurement."""
         if self.instructions:
             return any(each.name == "if_else" for each in self.instructions)
         return self.gateset is None
 
     def to_indices(self, sites: Iterable[SiteLike]) -> list[int]:
-        """The chip's own numbers for these sites, in the same order."""
+        """Return the chip's own numbers for these sites, in the same order."""
         if not self.numbers:
             raise problem(
                 f"The qubits of {self.name} have no numbers.",
@@ -172,11 +172,11 @@ class Device:
         return [self._number_of[site] for site in found]
 
     def from_indices(self, numbers: Iterable[int]) -> list[Site]:
-        """The sites that have these numbers on the chip, in the same order."""
+        """Return the sites that have these numbers on the chip, in the same order."""
         return [self._site_of[number] for number in self.to_indices(numbers)]
 
     def located(self, value: Any) -> Any:
-        """The site that a number stands for, on a chip with numbers. Anything else comes back as it is."""
+        """Return the site with this number, on a chip with numbers. Return anything else unchanged."""
         if not (self.numbers and is_number(value)):
             return value
         if value not in self._site_of:
@@ -193,16 +193,16 @@ class Device:
         return list(map(self.located, listed([value] if alone else value, what, "[3, 4]", ordered=ordered)))
 
     def checked_sites(self, value: object, what: str, *, ordered: bool = True) -> tuple[Site, ...]:
-        """A caller's list of sites, in which the chip's own numbers may stand for them."""
+        """Check a list of sites or qubit numbers, and return the sites. Errors call the list `what`."""
         given = self._located_all(value, what, ordered) if self.numbers else value
         return checked_sites(given, what, ordered=ordered, spelled=self.spell)
 
     def label(self, qubit: cirq.Qid) -> str:
-        """What a user calls the qubit: the chip's own number for it, if it has one."""
+        """Return the qubit's name for messages: the chip's own number for it, if it has one."""
         return str(self._number_of.get(qubit, qubit))
 
     def spell(self, sites: Iterable[cirq.Qid]) -> str:
-        """The first few sites, for a message."""
+        """Return the labels of the first few sites, joined for a message."""
         return spell(map(self.label, sites))
 
     def _checked_pair(self, pair: Iterable[SiteLike]) -> Coupler:
@@ -216,7 +216,7 @@ class Device:
         return coupler(*ends)
 
     def _numbered_pair(self, pair: Iterable[SiteLike]) -> Coupler:
-        """Qubits that merely lie side by side on the grid are no pair to the chip's user."""
+        """Return the coupler between two numbered qubits, or raise if the chip has none there."""
         ends = self.checked_sites(pair, "A coupler's ends")
         if len(ends) != 2 or (self.couplers is not None and coupler(*ends) not in self.couplers):
             way_out = "Name two coupled qubits; `gridhwc devices NAME` prints the chip's map."
@@ -236,7 +236,7 @@ class Device:
         return frozenset((a, b) for a, b in arrows)
 
     def avoiding(self, avoid: Avoid) -> Device:
-        """This device without the given qubits and pairs of qubits."""
+        """Return a copy of this device in which the given qubits and pairs of qubits are dead."""
         example = "[cirq.GridQubit(4, 5), (cirq.GridQubit(5, 5), cirq.GridQubit(5, 6))]"
         example = "[14, (2, 3)]" if self.numbers else example
         alone = isinstance(avoid, cirq.Qid) or bool(self.numbers and is_number(avoid))
@@ -267,7 +267,7 @@ class Device:
         return exists and site not in self.dead_sites
 
     def require(self, sites: Iterable[Site], what: str) -> None:
-        """Raise unless every site exists and is alive."""
+        """Raise unless every site exists and is not dead. The error calls the sites `what`."""
         if missing := [site for site in sites if site not in self]:
             dead = [site for site in missing if site in self.dead_sites]
             if dead and self.instructions:
@@ -281,14 +281,14 @@ class Device:
             )
 
     def coupled(self, a: Site, b: Site) -> bool:
-        """Whether a two-qubit gate may act on this pair."""
+        """Return whether a two-qubit gate may act on this pair."""
         if a == b or not (self.all_to_all or distance(a, b) == 1) or a not in self or b not in self:
             return False
         pair = coupler(a, b)
         return (self.couplers is None or pair in self.couplers) and pair not in self.dead_couplers
 
     def neighbours(self, site: Site, within: Collection[Site] | None = None) -> list[Site]:
-        """The sites coupled to this one. On unbounded all-to-all, say `within` which sites to look."""
+        """Return the sites coupled to this one, among `within` if given. Unbounded all-to-all needs it."""
         if within is None and self.all_to_all and self.sites:
             within = sorted(self.sites, key=position)
         if within is None or not self.all_to_all:
@@ -309,7 +309,7 @@ class Device:
                 return
 
     def pieces(self, sites: Iterable[Site]) -> list[list[Site]]:
-        """The connected parts of `sites`, largest first."""
+        """Return the connected components of `sites`, largest first."""
         left, found = dict.fromkeys(sites), []
         while left:
             found.append([site for site, _ in self.spread(next(iter(left)), left)])
@@ -318,7 +318,7 @@ class Device:
         return sorted(found, key=len, reverse=True)
 
     def __getstate__(self) -> dict[str, object]:
-        """Rules that cannot be pickled, such as those of a local class, stay behind, as they do in a file."""
+        """Leave out `rules` if it cannot be pickled, as when its class is local."""
         try:
             pickle.dumps(self.rules)
         except (pickle.PicklingError, AttributeError, TypeError):

@@ -26,7 +26,9 @@ _GIVE_COORDINATES = (
 
 
 def embedded(name: str, graph: nx.Graph, ordered: Sequence[Hashable]) -> dict[Hashable, Point]:
-    """A point for each node. It depends on the edges and on the order given, and on nothing else."""
+    """Return a grid point for each node, with every edge between neighbours, or raise with the reason.
+
+    The result depends only on the edges and on the order of the nodes in `ordered`."""
     index = {node: number for number, node in enumerate(ordered)}
     numbered = nx.empty_graph(len(ordered))
     numbered.add_edges_from(sorted(sorted((index[a], index[b])) for a, b in graph.edges))
@@ -47,16 +49,16 @@ def embedded(name: str, graph: nx.Graph, ordered: Sequence[Hashable]) -> dict[Ha
     for piece in sorted(map(sorted, nx.connected_components(numbered)), key=len, reverse=True):
         part = nx.empty_graph(piece)
         part.add_edges_from(numbered.edges(piece))
-        if (points := _laid(part, budget)) is None:
+        if (points := _embed_connected(part, budget)) is None:
             if budget.steps > 0:
                 raise refusal("the search found that no layout fits", piece, _DROP_COUPLERS)
             raise refusal("the search gave up, though a layout may exist", piece, _GIVE_COORDINATES)
         pieces.append(_upright(points))
-    return {ordered[qubit]: point for qubit, point in _shelved(pieces)}
+    return {ordered[qubit]: point for qubit, point in _packed_in_rows(pieces)}
 
 
 def _obstacles(graph: nx.Graph) -> Iterator[tuple[str, Sequence[int]]]:
-    """What no part of a grid has, and the qubits that show it. Each check relies on those before it."""
+    """Yield reasons why no grid holds the graph, with the qubits at fault. Only the first is reliable."""
     for qubit, degree in graph.degree:
         if degree > 4:
             yield f"the first of these has {degree} neighbours, and a site has 4", [qubit, *graph[qubit]]
@@ -80,7 +82,7 @@ def _obstacles(graph: nx.Graph) -> Iterator[tuple[str, Sequence[int]]]:
 
 
 def _odd_cycle(graph: nx.Graph) -> list[int]:
-    """An edge within one layer of a breadth-first search closes an odd cycle. Empty if there is none."""
+    """Return an odd cycle, or []. An edge within one layer of a breadth-first search closes one."""
     for piece in nx.connected_components(graph):
         depth = nx.single_source_shortest_path_length(graph, min(piece))
         for a, b in graph.edges(depth):
@@ -91,8 +93,8 @@ def _odd_cycle(graph: nx.Graph) -> list[int]:
     return []
 
 
-def _laid(graph: nx.Graph, budget: Budget) -> dict[int, Point] | None:
-    """A connected graph's points.
+def _embed_connected(graph: nx.Graph, budget: Budget) -> dict[int, Point] | None:
+    """Return a grid point for each node of a connected graph, or None if the search finds no layout.
 
     On the square grid, a ring of a heavy-hex or hexagonal chip has many shapes, and most lead nowhere. On
     its own lattice it has one, so those lattices come first."""
@@ -101,7 +103,7 @@ def _laid(graph: nx.Graph, budget: Budget) -> dict[int, Point] | None:
     if not junctions:
         walk = nx.dfs_preorder_nodes(graph, min(graph, key=graph.degree))
         return dict(zip(walk, _ring(len(graph)) if core else _line(len(graph)), strict=False))
-    root = _central(graph, [qubit for qubit in junctions if qubit in core] or junctions)
+    root = _most_central(graph, [qubit for qubit in junctions if qubit in core] or junctions)
     depth = nx.single_source_shortest_path_length(graph, root)
     index = {qubit: number for number, qubit in enumerate(depth)}
     neighbours = [[index[other] for other in graph[qubit]] for qubit in depth]
@@ -119,8 +121,8 @@ def _laid(graph: nx.Graph, budget: Budget) -> dict[int, Point] | None:
     return None if points is None else dict(zip(depth, points, strict=True))
 
 
-def _central(graph: nx.Graph, qubits: Sequence[int]) -> int:
-    """The one of `qubits` that is nearest to a few far corners of the graph."""
+def _most_central(graph: nx.Graph, qubits: Sequence[int]) -> int:
+    """Return the one of `qubits` that is nearest to a few far corners of the graph."""
     sweeps = [nx.single_source_shortest_path_length(graph, qubits[0])]
     for _ in range(4):
         corner = max(graph, key=lambda qubit: min(sweep[qubit] for sweep in sweeps))
@@ -129,14 +131,14 @@ def _central(graph: nx.Graph, qubits: Sequence[int]) -> int:
 
 
 def _line(length: int) -> list[Point]:
-    """Straight if it is short, and otherwise to and fro."""
+    """Return the points of a path, which is straight if it is short and otherwise snakes."""
     width = max(_LONGEST_STRAIGHT, math.isqrt(length))
     places = (divmod(step, width) for step in range(length))
     return [(row, width - 1 - col if row % 2 else col) for row, col in places]
 
 
 def _ring(length: int) -> list[Point]:
-    """The outline of a comb, whose teeth are two rows high and point east."""
+    """Return the points of a cycle: the outline of a comb, whose teeth are two rows high and point east."""
     width, spare = max(_LONGEST_STRAIGHT, math.isqrt(length)), length // 2
     teeth: list[Point] = []
     row = 0
@@ -158,7 +160,7 @@ def _area(points: Iterable[Point]) -> int:
 
 
 def _upright(points: dict[int, Point]) -> dict[int, Point]:
-    """From row and column 0, no higher than wide, and with the first qubit towards the top left."""
+    """Move and turn the points to start at (0, 0), no higher than wide, with qubit 0 to the top left."""
     height, width = _extent(points.values())
     top, left = map(min, zip(*points.values(), strict=True))
     moved = {qubit: (row - top, col - left) for qubit, (row, col) in sorted(points.items())}
@@ -174,8 +176,8 @@ def _upright(points: dict[int, Point]) -> dict[int, Point]:
     return min(views, key=lambda view: list(view.values()))
 
 
-def _shelved(pieces: Sequence[dict[int, Point]]) -> Iterator[tuple[int, Point]]:
-    """The pieces side by side, a site apart, in rows that make the whole about square."""
+def _packed_in_rows(pieces: Sequence[dict[int, Point]]) -> Iterator[tuple[int, Point]]:
+    """Yield each qubit's point, with the pieces a site apart in rows that make the whole about square."""
     extents = [_extent(piece.values()) for piece in pieces]
     room = math.isqrt(sum((height + 1) * (width + 1) for height, width in extents))
     top = left = bottom = 0

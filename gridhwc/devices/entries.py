@@ -32,7 +32,7 @@ _NOT_NEEDED = ("id", "delay", "reset")
 
 
 class Entry(NamedTuple):
-    """An `Instruction` whose qubits are not yet on the grid."""
+    """An `Instruction` that names its qubits by number, before they have sites."""
 
     name: str
     qubits: tuple[int, ...] | None
@@ -47,6 +47,7 @@ def from_entries(
     times: Mapping[int, Coherence],
     coordinates: dict[int, Point] | None,
 ) -> Device:
+    """Return the device that has these instructions. `times` gives each qubit's T1 and T2."""
     links = links_in(entries)
     chip = _laid_out(name, qubits, links, coordinates)
     site = dict(chip.numbers)
@@ -67,6 +68,7 @@ def from_entries(
 
 
 def placed(entries: Iterable[Entry], chip: Device) -> tuple[Instruction, ...]:
+    """Convert entries to instructions, with each qubit's number replaced by its site."""
     site = dict(chip.numbers)
     return tuple(
         Instruction(gate, None if qubits is None else tuple(site[q] for q in qubits), error, nanos)
@@ -79,13 +81,13 @@ def ibm_points(coords: Iterable[Sequence[int]] | None) -> dict[int, Point]:
     return {number: (y - 1, x - 1) for number, (x, y) in enumerate(coords or ())}
 
 
-def _on(count: int, entries: list[Entry]) -> list[Entry]:
+def _of_width(count: int, entries: list[Entry]) -> list[Entry]:
     return [each for each in entries if WIDTHS.get(each.name) == count]
 
 
 def links_in(entries: list[Entry]) -> list[Entry]:
-    """The gates that a CZ can become. A dead one counts only where its coupler has no other."""
-    entangling = [each for each in _on(2, entries) if each.name != "swap"]
+    """Return the entries that a CZ is translated to. A dead one stays only if its coupler has no other."""
+    entangling = [each for each in _of_width(2, entries) if each.name != "swap"]
     kinds = ([each for each in entangling if each.name in names] for names in (_LIKE_CZ, MAKE_A_CZ))
     links = next(filter(None, kinds), entangling)
     working = {frozenset(each.qubits or ()) for each in links if not is_dead(each.error)}
@@ -105,8 +107,8 @@ def _laid_out(
 
 
 def _dead_qubits(entries: list[Entry], qubits: Sequence[int]) -> set[int]:
-    """IBM gives a faulty qubit's gates or readout an error of 1, or leaves them out."""
-    needed = [each for each in _on(1, entries) if each.name not in _NOT_NEEDED]
+    """Return the faulty qubits. IBM gives their gates or readout an error of 1, or leaves them out."""
+    needed = [each for each in _of_width(1, entries) if each.name not in _NOT_NEEDED]
     dead = {q for each in needed if is_dead(each.error) for q in each.qubits or ()}
     for is_readout in (False, True):
         places = {each.qubits for each in needed if (each.name == "measure") == is_readout}
@@ -120,7 +122,7 @@ def _dead_qubits(entries: list[Entry], qubits: Sequence[int]) -> set[int]:
 
 
 def _coupler_errors(links: list[Entry], site: dict[int, Site]) -> dict[Coupler, float]:
-    """The worst of a coupler's working gates and directions counts: any of them may be emitted."""
+    """Return each coupler's worst error over its gates and directions, since any may be emitted."""
     errors: dict[Coupler, float] = {}
     for each in links:
         if each.qubits and each.error is not None:

@@ -49,7 +49,7 @@ class Figures:
         self._device = device
         self._instructions = {(each.name, each.sites): each for each in device.instructions}
         self._coherence = {site: times for site, *times in device.coherence}
-        self._listed_nanos = functools.lru_cache(maxsize=None, typed=True)(self._looked_up)
+        self._listed_nanos = functools.lru_cache(maxsize=None, typed=True)(self._declared_nanos)
         # Errors that name no gate are those of whichever is used; on a Qiskit device, of its own.
         owner = "cz" if device.instructions else _ANY_GATE
         # A `calibration=` may have put chances of error in place of the `Target`'s infidelities.
@@ -75,18 +75,18 @@ class Figures:
     def of(self, name: str, gate: cirq.Gate, sites: tuple[Any, ...]) -> Figure:
         """Return the figure of a gate that `compile()` emits. On a Qiskit device, that is of one pulse."""
         if not self._instructions:
-            return Figure(self._calibrated(name, sites), self._listed_nanos(gate))
+            return Figure(self._calibrated_loss(name, sites), self._listed_nanos(gate))
         keys = ((each, on) for each in _INSTRUCTIONS.get(name, [name]) for on in (sites, sites[::-1], None))
         found = next(filter(None, map(self._instructions.get, keys)), Instruction(name, sites))
         loss, nanos = self.of_instruction(found.name, found.sites or sites)
-        calibrated = self._calibrated(name, sites)
+        calibrated = self._calibrated_loss(name, sites)
         return Figure(loss if calibrated is None else calibrated, nanos)
 
     def of_instruction(self, name: str, sites: tuple[Any, ...]) -> Figure:
         """Return the figure of one of the `Target`'s own instructions."""
         found = self._instructions.get((name, sites)) or self._instructions.get((name, None))
         error, nanos = (found.error, found.nanos) if found else (None, None)
-        loss = self._calibrated("cz" if name in MAKE_A_CZ else name, sites)
+        loss = self._calibrated_loss("cz" if name in MAKE_A_CZ else name, sites)
         if error is not None and (loss is None or self._of_target):
             # The error of a readout or a reset is a chance already: that of the wrong bit.
             loss = _loss(error if name in (MEASURE, RESET) else error_chance(error, len(sites)))
@@ -96,24 +96,24 @@ class Figures:
         """Return the most ns that the `Target` gives this instruction anywhere, or 0."""
         return self._longest.get(name, 0)
 
-    def _calibrated(self, name: str, sites: tuple[Any, ...]) -> float | None:
+    def _calibrated_loss(self, name: str, sites: tuple[Any, ...]) -> float | None:
         if name and len(sites) == 2 and _ANY_GATE in self._losses:
             name = _ANY_GATE
         return self._losses[name].get(sites, self._worst[name]) if name in self._losses else None
 
     def readout(self, site: Any) -> float:
-        """The loss in measuring the qubit, or 0 if the device does not give it."""
+        """Return the loss of measuring the qubit, or 0 if the device does not give it."""
         return self.of(MEASURE, _MEASUREMENT, (site,)).loss or 0
 
     def decay(self, site: Any) -> float:
-        """The loss in each ns that the qubit idles."""
+        """Return the loss for each ns that the qubit idles."""
         t1, t2 = self._coherence.get(site, (self._device.t1_nanos, None))
         if not t1:
             return 0
         # The chance of a Pauli error is t/4T1 + t/2T2. With no dephasing of its own, T2 is 2·T1.
         return 1 / (4 * t1) + 1 / (2 * min(t2 or math.inf, 2 * t1))
 
-    def _looked_up(self, gate: cirq.Gate) -> float | None:
+    def _declared_nanos(self, gate: cirq.Gate) -> float | None:
         op = gate.on(*cirq.LineQubit.range(cirq.num_qubits(gate)))
         times = (float(time.total_nanos()) for family, time in self._device.durations if op in family)
         nanos = max(times, default=None)

@@ -1,4 +1,4 @@
-"""Turning any networkx graph into a `Device`. `docs/maps.md` says how its nodes get sites and numbers."""
+"""Turning any networkx graph into a `Device`, with a site and a number for each node."""
 
 import math
 import operator
@@ -21,9 +21,9 @@ _FARTHEST = 500_000
 
 
 def from_graph(name: str, graph: nx.Graph, coordinates: Mapping[Any, Point] | None = None) -> Device:
-    """An edge of a directed graph is a one-way coupler, unless the opposite edge is there too.
+    """Return the device whose couplers are the graph's edges. A directed edge with no reverse is one-way.
 
-    `coordinates` are used if they put every coupler between neighbours, and passed over if not."""
+    The `coordinates` are used only if they put every edge between neighbours."""
     edges = {(a, b) for a, b in graph.edges() if a != b}
     plain = nx.Graph()
     plain.add_nodes_from(graph)
@@ -40,11 +40,11 @@ def from_graph(name: str, graph: nx.Graph, coordinates: Mapping[Any, Point] | No
             other=brief(next(node for node in plain if not isinstance(node, Site))),
         )
     else:
-        points = _fitting(plain, {node: node for node in plain}, complete)
+        points = _valid_points(plain, {node: node for node in plain}, complete)
         if points is None:
             numbers = _numbers(list(plain))
             given = [coordinates or {}, *(nx.get_node_attributes(graph, key) for key in ("coords", "pos"))]
-            points = next(filter(None, (_fitting(plain, each, complete) for each in given)), None)
+            points = next(filter(None, (_valid_points(plain, each, complete) for each in given)), None)
         if points is None:
             ordered = sorted(plain, key=numbers.__getitem__)
             points = in_rows(ordered) if complete else embedded(name, plain, ordered)
@@ -61,7 +61,7 @@ def from_graph(name: str, graph: nx.Graph, coordinates: Mapping[Any, Point] | No
 
 
 def _numbers(nodes: list[Hashable]) -> dict[Hashable, int]:
-    """The nodes' own numbers if each has a different one, or else 0, 1, 2… in the order of their names."""
+    """Number the nodes by their own numbers if those are distinct, or else in the order of their names."""
     own = {node: number for node in nodes if (number := _own_number(node)) is not None}
     if len(set(own.values())) == len(nodes):
         return own
@@ -77,12 +77,12 @@ def _own_number(node: object) -> int | None:
 
 
 def _natural_order(node: object) -> list[str | int]:
-    """A sort key that puts QB2 before QB10."""
+    """Return a sort key that puts QB2 before QB10."""
     return [int(piece) if index % 2 else piece for index, piece in enumerate(_DIGITS.split(str(node)))]
 
 
-def _fitting(graph: nx.Graph, given: Mapping[Any, Any], complete: bool) -> dict[Hashable, Point] | None:
-    """`given` as points, if each node has its own, and each edge of a grid chip joins neighbours."""
+def _valid_points(graph: nx.Graph, given: Mapping[Any, Any], complete: bool) -> dict[Hashable, Point] | None:
+    """Return `given` as points if they are distinct and put each edge between neighbours, or else None."""
     points = {node: point for node in graph if (point := _point(given.get(node))) is not None}
     if len(set(points.values())) < len(graph):
         return None
@@ -100,6 +100,6 @@ def _point(value: Any) -> Point | None:
 
 
 def in_rows(nodes: list[Hashable]) -> dict[Hashable, Point]:
-    """A point for each node in the smallest square that holds them, filled row by row."""
+    """Return a point for each node, filling the smallest square that holds them row by row."""
     width = math.isqrt(len(nodes) - 1) + 1
     return {node: divmod(index, width) for index, node in enumerate(nodes)}

@@ -40,7 +40,7 @@ SQUARE, HEXAGONAL, HEAVY_HEX = Lattice(1, 1), Lattice(1, 2), Lattice(2, 4)
 
 @dataclasses.dataclass
 class Budget:
-    """The steps that are left. It is no clock, so that every machine gives the same answer."""
+    """The search steps that are left. Steps, unlike time, give the same answer on every machine."""
 
     steps: int
 
@@ -84,14 +84,14 @@ class _State:
         return _State(*map(copy.copy, vars(self).values()))
 
 
-def _members(bits: int) -> Iterator[int]:
+def _set_bits(bits: int) -> Iterator[int]:
     while bits:
         yield (top := bits.bit_length() - 1)
         bits ^= 1 << top
 
 
 class Search:
-    """Qubits are numbered outwards from qubit 0, which has three neighbours or four.
+    """Places a graph on a lattice. Its qubits are numbered outwards from qubit 0, which has degree 3 or 4.
 
     `core` holds those on or between cycles, and no qubit is more than `reach` steps from qubit 0."""
 
@@ -111,7 +111,7 @@ class Search:
         self._random = random.Random(0)
 
     def run(self, below: int) -> list[Point] | None:
-        """Each qubit's point, with qubit 0 at (0, 0) and its neighbour `below` at (1, 0)."""
+        """Return each qubit's point, or None. Qubit 0 is at (0, 0), and its neighbour `below` at (1, 0)."""
         canvas = self._canvas
         allowed = [canvas.junctions if len(others) > 2 else canvas.sites for others in self._neighbours]
         start = _State(allowed, [0] * len(allowed), {}, set(), set())
@@ -130,7 +130,7 @@ class Search:
         return None
 
     def _descend(self, state: _State, patience: int, shuffled: bool) -> _State | None:
-        """The last state before patience ran out, or a complete one. None if there is no layout."""
+        """Search until all are placed or `patience` dead ends are met. Return None if no layout exists."""
         state = state.copy()
         guesses: list[tuple[_State, int, int]] = []
         while state.waiting and patience > 0 and self._budget.steps > 0:
@@ -151,7 +151,7 @@ class Search:
         return state
 
     def _guess(self, state: _State, shuffled: bool) -> tuple[int, int]:
-        """The most urgent qubit, and its site that lies farthest out, where there is most room.
+        """Return the most constrained qubit, and its site that lies farthest out, where most room is.
 
         The tails of a heavy-hex chip are first tried along its rows, as they are usually drawn."""
         self._budget.steps -= self._step * len(state.waiting) + len(state.allowed) // _COPIED_A_STEP
@@ -168,10 +168,10 @@ class Search:
 
         qubit = min(state.waiting, key=ease)
         is_tail = self._keeps_rows and qubit not in self._core
-        return qubit, max(_members(state.allowed[qubit]), key=remoteness)
+        return qubit, max(_set_bits(state.allowed[qubit]), key=remoteness)
 
     def _narrow(self, state: _State, changed: int) -> int | None:
-        """Pass a change on to all other qubits. At a dead end, return the guesses that are to blame."""
+        """Propagate a change in one qubit's sites. At a dead end, return the mask of guesses to blame."""
         allowed, blame, placed = state.allowed, state.blame, state.placed
         queue, queued = [(0, changed)], {changed}
         while queue and self._budget.steps > 0:
@@ -186,7 +186,7 @@ class Search:
                 if site in state.owners:
                     return self._dead_end(state, qubit) | blame[state.owners[site]]
                 self._place(state, qubit, site)
-                for near in _members(beside & state.taken):  # Their neighbours have lost this site.
+                for near in _set_bits(beside & state.taken):  # Their neighbours have lost this site.
                     queued.add(state.owners[near])
                     heapq.heappush(queue, (1, state.owners[near]))
             for other in self._neighbours[qubit]:
@@ -198,7 +198,7 @@ class Search:
                     blame[other] |= blame[qubit]
                 if occupied := left & state.taken:
                     left ^= occupied
-                    for site in _members(occupied):
+                    for site in _set_bits(occupied):
                         blame[other] |= blame[state.owners[site]]
                         self._budget.steps -= 1
                 if not left:

@@ -65,11 +65,11 @@ RULES: dict[str | None, Rules] = {
 
 
 def maker_of(backend: object) -> str | None:
-    """The maker whose client defines this back end's class, or one that it derives from."""
+    """Return the maker whose package defines this back end's class or a base of it, or None."""
     packages = {kind.__module__.partition(".")[0] for kind in type(backend).__mro__}
     return next((maker for maker, rules in RULES.items() if rules.package in packages), None)
 
 
 def maker_by_name(name: str) -> str | None:
-    """The maker whose chips have such names, for a file that says no more."""
+    """Return the maker whose chips have names like this one, or None."""
     return next((maker for maker, rules in RULES.items() if name.lower().startswith(rules.prefixes)), None)

@@ -29,7 +29,7 @@ _HUGE = sys.float_info.max  # For a bound that is infinite, which JSON cannot ho
 
 
 def require_qiskit() -> ModuleType:
-    """The package `qiskit`, which nothing imports until it is needed."""
+    """Import and return `qiskit`, or raise an error that says how to install it."""
     return _imported("qiskit", "This needs Qiskit.", "qiskit")
 
 
@@ -43,17 +43,17 @@ def _imported(module: str, headline: str, extra: str) -> ModuleType:
 
 
 def is_snapshot_name(text: str) -> bool:
-    return _letters(text).startswith("fake")
+    return _normalised(text).startswith("fake")
 
 
 def snapshot(name: str) -> Device:
-    """One of the copies of IBM's chips that qiskit-ibm-runtime ships. No service is asked."""
+    """Return the named copy of an IBM chip from qiskit-ibm-runtime. This needs no network."""
     provider = _imported(
         "qiskit_ibm_runtime.fake_provider", "IBM's snapshots need qiskit-ibm-runtime.", "ibm"
     )
     kinds = {kind.backend_name: kind for kind in vars(provider).values() if hasattr(kind, "backend_name")}
     for known, kind in kinds.items():
-        if _letters(name) in (_letters(known), _letters(kind.__name__)):
+        if _normalised(name) in (_normalised(known), _normalised(kind.__name__)):
             return _snapshot_of(kind)
     raise unknown_name(name, "device", sorted(kinds))
 
@@ -63,12 +63,12 @@ def _snapshot_of(kind: type) -> Device:
     return from_qiskit(kind())
 
 
-def _letters(name: str) -> str:
+def _normalised(name: str) -> str:
     return re.sub(r"[\s_-]", "", name.lower())
 
 
 def is_qiskit_device(value: object) -> bool:
-    """Whether it is a back end, `Target` or `CouplingMap`. Whoever holds one has imported Qiskit already."""
+    """Return whether the value is a back end, `Target` or `CouplingMap`, without loading Qiskit."""
     if sys.modules.get("qiskit") is None:
         return False
     from qiskit.providers import BackendV2
@@ -116,20 +116,20 @@ def _from_target(name: str, target: Target | None, coordinates: dict[int, Point]
 
 
 def _coherence(known: object) -> Coherence:
-    t1, t2 = (_figure(getattr(known, time, None), _NANOS_PER_SECOND) for time in ("t1", "t2"))
+    t1, t2 = (_scaled_if_valid(getattr(known, time, None), _NANOS_PER_SECOND) for time in ("t1", "t2"))
     return t1, t2
 
 
 def _entries(target: Target) -> Iterator[Entry]:
-    """The target's instructions, in an order that is the same in every run."""
+    """Yield the target's instructions, in an order that is the same in every run."""
     for name in sorted(target.operation_names):
         for qubits, known in sorted(target[name].items(), key=lambda item: item[0] or ()):
             error, seconds = getattr(known, "error", None), getattr(known, "duration", None)
-            yield Entry(name, qubits, _figure(error), _figure(seconds, _NANOS_PER_SECOND))
+            yield Entry(name, qubits, _scaled_if_valid(error), _scaled_if_valid(seconds, _NANOS_PER_SECOND))
 
 
 def _fixed_angles(target: Target) -> dict[str, Bounds]:
-    """The bounds of each standard gate that is listed with a number for an angle. A delay has no angle."""
+    """Return the bounds of each standard gate that the target lists at a fixed angle."""
     from qiskit.circuit import ParameterExpression
 
     found = {}
@@ -143,7 +143,7 @@ def _fixed_angles(target: Target) -> dict[str, Bounds]:
 
 
 def _angle_bounds(target: Target) -> dict[str, Bounds]:
-    """Qiskit has such bounds from version 2.2, and shows their values only in the state that it pickles."""
+    """Return the target's angle bounds. Qiskit has them from 2.2, and shows them only when pickling."""
     if not (hasattr(target, "has_angle_bounds") and target.has_angle_bounds()):
         return {}
     return {
@@ -155,13 +155,13 @@ def _angle_bounds(target: Target) -> dict[str, Bounds]:
     }
 
 
-def _figure(value: float | None, scale: float = 1) -> float | None:
+def _scaled_if_valid(value: float | None, scale: float = 1) -> float | None:
     return float(value) * scale if value is not None and 0 <= value < math.inf else None
 
 
 @functools.cache
 def standard_gates() -> dict[str, Any]:
-    """One of each of Qiskit's own gates, by name."""
+    """Return an instance of each of Qiskit's standard gates, by name."""
     from qiskit.circuit.library import get_standard_gate_name_mapping
 
     return dict(get_standard_gate_name_mapping())

@@ -16,28 +16,28 @@ Coupler: TypeAlias = tuple[Site, Site]
 
 
 def position(site: Site) -> Point:
-    """A sort key that is much quicker than comparing qubits."""
+    """Return (row, column), which as a sort key is much quicker than the qubit."""
     return site.row, site.col
 
 
 def coupler(a: Site, b: Site) -> Coupler:
-    """The pair in its one canonical order."""
+    """Return the pair in its canonical order, lower site first."""
     return (a, b) if position(a) <= position(b) else (b, a)
 
 
 def distance(a: Site, b: Site) -> int:
-    """The number of steps between two sites of an unbroken grid."""
+    """Return the Manhattan distance between two sites."""
     return abs(a.row - b.row) + abs(a.col - b.col)
 
 
 def grid_neighbours(site: Site) -> list[Site]:
-    """The four grid neighbours, clockwise from the east."""
+    """Return the four adjacent sites, clockwise from the east."""
     row, col = site.row, site.col
     return [Site(row, col + 1), Site(row + 1, col), Site(row, col - 1), Site(row - 1, col)]
 
 
 def by_centrality(sites: Collection[Site]) -> list[Site]:
-    """The sites, first those whose farthest fellow is nearest, and among those the nearest to the mean."""
+    """Sort the sites by their distance to the farthest other site, and then to the mean position."""
     sums = [site.row + site.col for site in sites]
     gaps = [site.row - site.col for site in sites]
     low_sum, high_sum, low_gap, high_gap = min(sums), max(sums), min(gaps), max(gaps)
@@ -52,12 +52,12 @@ def by_centrality(sites: Collection[Site]) -> list[Site]:
 
 
 def is_number(value: object) -> bool:
-    """Whether it could be a chip's number for a qubit. A NumPy integer could, and True could not."""
+    """Return whether the value is an integer, NumPy's included, and not a bool."""
     return isinstance(value, numbers.Integral) and not isinstance(value, bool)
 
 
 def spell(sites: Iterable[object], most: int = 6) -> str:
-    """The first few sites, for a message."""
+    """Join the first few sites for a message, and say how many more there are."""
     names = [str(site) for site in sites]
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
@@ -65,7 +65,7 @@ def spell(sites: Iterable[object], most: int = 6) -> str:
 def checked_sites(
     value: object, what: str, *, ordered: bool = True, spelled: Callable[[list[Site]], str] = spell
 ) -> tuple[Site, ...]:
-    """A caller's list of sites. An ordered one may not repeat a site; any other comes back sorted."""
+    """Check that `value` lists sites, and return them: in order with no repeat allowed, or else sorted."""
     example = "[cirq.GridQubit(4, 5), cirq.GridQubit(4, 6)]"
     sites = listed([value] if isinstance(value, cirq.Qid) else value, what, example, ordered=ordered)
     for site in sites:
@@ -84,7 +84,7 @@ def checked_sites(
 
 
 def diamond_radius(sites: int) -> int:
-    """The least r for which the 2r(r + 1) + 1 sites within r steps of one are enough."""
+    """Return the least r such that at least this many sites lie within r steps of one site."""
     radius = max(0, math.isqrt(sites // 2) - 1)
     while 2 * radius * (radius + 1) + 1 < sites:
         radius += 1
@@ -92,6 +92,6 @@ def diamond_radius(sites: int) -> int:
 
 
 def span(sites: Sequence[Site]) -> int:
-    """The distance between the two sites that are farthest apart."""
+    """Return the greatest distance between two of the sites."""
     diagonals = [lambda site: site.row + site.col, lambda site: site.row - site.col]
     return max(distance(min(sites, key=key), max(sites, key=key)) for key in diagonals) if sites else 0

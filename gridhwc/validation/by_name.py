@@ -18,7 +18,7 @@ from gridhwc.validation.report import Violation
 def with_names_judged(
     found: Iterable[Violation], named: Iterable[Named], device: Device, moved: Mapping[cirq.Qid, cirq.Qid]
 ) -> list[Violation]:
-    """The violations of placement, and one for each instruction that the device does not list."""
+    """Return the violations `found`, and one more for each instruction that the device does not list."""
     entries = accepted_instructions(device)
     listed = {(each.name, each.sites) for each in entries}
     names = {name for name, _ in listed}
@@ -26,7 +26,7 @@ def with_names_judged(
     # The list has the last word on these two.
     found = [each for each in found if each.reason not in (report.WRONG_DIRECTION, report.TOO_MANY_QUBITS)]
     misplaced = {(each.line or each.moment, each.qubits) for each in found}
-    for name, own, moment, line, *_ in {_place(each): each for each in named}.values():
+    for name, own, moment, line, *_ in {_identity(each): each for each in named}.values():
         if name in (BARRIER, REGISTER, STORE):
             continue
         qubits = tuple(moved.get(qubit, qubit) for qubit in own)
@@ -58,7 +58,7 @@ def rule_violations(
     named: Iterable[Named], device: Device, moved: Mapping[cirq.Qid, cirq.Qid]
 ) -> Iterator[Violation]:
     """Yield a violation for each angle that is out of bounds, and each breach of the maker's rules."""
-    broken = {(_place(each), rule): each for each, rule in broken_rules(named, device)}
+    broken = {(_identity(each), rule): each for each, rule in broken_rules(named, device)}
     for (_, rule), (name, own, moment, line, *_) in broken.items():
         qubits = tuple(moved.get(qubit, qubit) for qubit in own)
         gate = None if name == REGISTER else Opaque(name, len(qubits))
@@ -66,7 +66,7 @@ def rule_violations(
 
 
 def width_violations(width: int, device: Device) -> list[Violation]:
-    """A circuit of so many qubits must fit the chip, even if most of them are idle."""
+    """Return a violation if the circuit has more qubits than the chip, even if most are idle."""
     most = 1 + max(number for number, _ in device.numbers)
     if width <= most or RULES[device.maker].idle_extras:
         return []
@@ -75,6 +75,6 @@ def width_violations(width: int, device: Device) -> list[Violation]:
     ]
 
 
-def _place(each: Named) -> tuple[object, ...]:
-    """An instruction that a loop repeats is reported once."""
+def _identity(each: Named) -> tuple[object, ...]:
+    """Return a key that is the same for each repetition of an instruction in a loop."""
     return each.name, each.qubits, each.line or each.moment

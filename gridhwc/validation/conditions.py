@@ -14,10 +14,10 @@ _ARITHMETIC = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Mod)
 
 
 def named_in_cirq(circuit: cirq.AbstractCircuit) -> Iterator[Named]:
-    """Each measurement has bits of its own, and the conditions around a gate make one test."""
+    """Yield the circuit's measurements and conditioned gates as Qiskit's named instructions."""
     records: dict[str, list[tuple[object, ...]]] = {}
     for moment, op, conditions in _operations(circuit):
-        test = (_as_one(conditions, records),) if conditions else ()
+        test = (_joint_condition(conditions, records),) if conditions else ()
         if test:
             yield Named("if_else", op.qubits, moment, reads=test[0])
         if cirq.is_measurement(op):
@@ -27,11 +27,11 @@ def named_in_cirq(circuit: cirq.AbstractCircuit) -> Iterator[Named]:
             for qubit, bit in zip(op.qubits, bits, strict=True):
                 yield Named("measure", (qubit,), moment, under=test, writes=(bit,))
         elif test:
-            yield Named(_name(op), op.qubits, moment, under=test)
+            yield Named(_instruction_name(op), op.qubits, moment, under=test)
 
 
-def _name(op: cirq.Operation) -> str:
-    """Some `r` gates make any one-qubit gate. A gate on more qubits takes a CZ."""
+def _instruction_name(op: cirq.Operation) -> str:
+    """Return the instruction that the operation needs: "r" for any one-qubit gate, "cz" for a wider one."""
     if isinstance(op.gate, cirq.ResetChannel | cirq.WaitGate):
         return "reset" if isinstance(op.gate, cirq.ResetChannel) else "delay"
     return "r" if len(op.qubits) < 2 else "cz"
@@ -40,7 +40,7 @@ def _name(op: cirq.Operation) -> str:
 def _operations(
     circuit: cirq.AbstractCircuit,
 ) -> Iterator[tuple[int, cirq.Operation, frozenset[cirq.Condition]]]:
-    """Each operation with its moment and all its conditions. A repeated subcircuit comes once."""
+    """Yield each operation with its moment and all its conditions. A repeated subcircuit comes once."""
     inside = 0
     for index, moment in enumerate(circuit):
         waiting = [(op, frozenset[cirq.Condition]()) for op in moment]
@@ -60,9 +60,10 @@ def _operations(
                 waiting += [(each, conditions) for each in reversed(body)]
 
 
-def _as_one(
+def _joint_condition(
     conditions: frozenset[cirq.Condition], records: dict[str, list[tuple[object, ...]]]
 ) -> Expression:
+    """Describe the AND of the conditions: its widest operand, any arithmetic, and its bit if it has one."""
     operands = []
     for condition in conditions:
         for key in condition.keys:
@@ -78,7 +79,7 @@ def _as_one(
 
 
 def _asks_for_one(condition: cirq.Condition) -> bool:
-    """Whether a condition on a key of one bit holds for 1, and not for 0."""
+    """Return whether a condition on a key of one bit holds for 1, and not for 0."""
     if isinstance(condition, cirq.SympyCondition):
         formula = condition.expr
         return isinstance(formula, sympy.Symbol) or (

@@ -1,4 +1,4 @@
-"""What a device has against one operation."""
+"""Checking one operation against a device."""
 
 import contextlib
 from collections.abc import Callable, Hashable, Iterator
@@ -35,7 +35,7 @@ _TURNS: dict[Any, tuple[str, dict[float, str]]] = {
 
 
 class Judge:
-    """Remembers each verdict: circuits repeat few gates on few pairs."""
+    """Finds why a device cannot run an operation. It caches answers, as circuits repeat few gates."""
 
     def __init__(self, device: Device, native: bool) -> None:
         self.device, self.native = device, native
@@ -50,16 +50,16 @@ class Judge:
         self._answers: dict[Hashable, tuple[bool, cirq.Gate | None]] = {}
 
     def used(self) -> frozenset[Qubits]:
-        """The qubits of each gate so far; one by one, where it acts on each alone."""
+        """Return the qubits of each gate checked so far, and each of those qubits alone."""
         together = (qubits for qubits, alone in self._placements if not alone)
         return frozenset([*together, *((qubit,) for qubits, _ in self._placements for qubit in qubits)])
 
     def faults(self, op: cirq.Operation, gate: cirq.Gate | None, qubits: Qubits, waits: bool) -> list[Fault]:
-        """`op` applies `gate` to `qubits` in the end, and `waits` if it needs a measurement's result."""
+        """Return why `op` cannot run. It comes to `gate` on `qubits`, and `waits` if it is conditioned."""
         self.has_seen_conditions |= waits
-        faults = self._placement(qubits, _acts_alone(gate, qubits))
+        faults = self._placement(qubits, _is_local(gate, qubits))
         against = self.device.one_way and qubits[::-1] in self.device.one_way
-        if against and not self._once("symmetric", gate, lambda: _is_symmetric(gate)):
+        if against and not self._cached("symmetric", gate, lambda: _is_symmetric(gate)):
             way = f"the coupler runs from {self.device.label(qubits[1])} to {self.device.label(qubits[0])}"
             faults = [*faults, (report.WRONG_DIRECTION, way)]
         if not self.native:
@@ -72,14 +72,14 @@ class Judge:
         return self._with_gate_faults(faults, op, gate, waits) or [(report.REFUSED, said)]
 
     def call_faults(self, qubits: Qubits) -> list[Fault]:
-        """Google's devices place an outermost subcircuit as one gate: on two qubits, it needs a coupler."""
+        """Return why an outermost subcircuit cannot run. Google's devices place it as one gate."""
         faults = self._placement(qubits, len(qubits) != 2)
         if self.device.gateset is not None and _EMPTY_CALL not in self.device.gateset:
             faults = [*faults, (report.NOT_NATIVE, "the device takes no subcircuits")]
         return faults
 
     def avoids(self, qubits: Qubits) -> bool:
-        """Whether the caller has ruled these qubits out, which the device's own rules cannot know."""
+        """Return whether the caller avoids these qubits, which the device's own rules cannot know."""
         pairs = [qubits, *(qubit.qubits for qubit in qubits if isinstance(qubit, cirq_google.Coupler))]
         dead = self.device.dead_couplers
         return any(
@@ -128,8 +128,9 @@ class Judge:
     def _with_gate_faults(
         self, faults: list[Fault], op: cirq.Operation, gate: cirq.Gate | None, waits: bool
     ) -> list[Fault]:
+        """Add a fault if the gate is not native. If it is, its number of qubits is no fault."""
         if self.device.gateset is None:
-            runs = len(op.qubits) < 2 or isinstance(gate, cirq.IdentityGate) or _acts_alone(gate, op.qubits)
+            runs = len(op.qubits) < 2 or isinstance(gate, cirq.IdentityGate) or _is_local(gate, op.qubits)
             runs = runs or (
                 len(op.qubits) == 2 and self._is_in(_ANY_CZ, gate, op.without_classical_controls())
             )
@@ -145,10 +146,10 @@ class Judge:
         return faults and [fault for fault in faults if fault[0] != report.TOO_MANY_QUBITS]
 
     def _is_listed(self, gate: cirq.Gate | None) -> bool:
-        """Whether the gate is, up to a phase, one that the `Target` has by name and at this angle."""
+        """Return whether the `Target` lists the gate, up to a phase, by name and at this angle."""
         return bool(self._names) and any(
             name in self._names and not angle_fault(self.device, name, angles)
-            for name, angles in _spellings(gate)
+            for name, angles in _qiskit_names(gate)
         )
 
     def _is_in(self, gateset: cirq.Gateset, gate: cirq.Gate | None, op: cirq.Operation) -> bool:
@@ -157,11 +158,11 @@ class Judge:
         if any(qubit.dimension != 2 for qubit in op.qubits):  # Cirq builds matrices to hash a qudit's gate.
             return _contains(gateset, op)
         try:
-            return self._once(op.tags, gate, lambda: _contains(gateset, op))
+            return self._cached(op.tags, gate, lambda: _contains(gateset, op))
         except TypeError:  # A caller's own tag need not be hashable.
             return _contains(gateset, op)
 
-    def _once(self, question: Hashable, gate: cirq.Gate | None, answer: Callable[[], bool]) -> bool:
+    def _cached(self, question: Hashable, gate: cirq.Gate | None, answer: Callable[[], bool]) -> bool:
         key: tuple[object, ...] = question, type(gate), gate
         try:
             known = self._answers.get(key)
@@ -172,8 +173,8 @@ class Judge:
         return known[0]
 
 
-def _spellings(gate: Any) -> Iterator[tuple[str, list[object]]]:
-    """Qiskit's names for one of Cirq's gates, each with its angles."""
+def _qiskit_names(gate: Any) -> Iterator[tuple[str, list[object]]]:
+    """Yield Qiskit's names for one of Cirq's gates, each with its angles."""
     if gate is None or set(cirq.qid_shape(gate)) != {2}:
         return
     if isinstance(gate, cirq.WaitGate):
@@ -193,7 +194,7 @@ def _radians(half_turns: Any) -> object:
 
 
 def as_site(qubit: cirq.Qid) -> cirq.Qid:
-    """A `GridQid` with two levels is that site."""
+    """Convert a `GridQid` with two levels to its `GridQubit`. Return any other qubit unchanged."""
     return Site(qubit.row, qubit.col) if isinstance(qubit, cirq.GridQid) and qubit.dimension == 2 else qubit
 
 
@@ -210,8 +211,8 @@ def _contains(gateset: cirq.Gateset, op: cirq.Operation) -> bool:
     return False
 
 
-def _acts_alone(gate: cirq.Gate | None, qubits: Qubits) -> bool:
-    """Whether the gate needs no coupler. To Cirq's devices, an identity on two qubits is a two-qubit gate."""
+def _is_local(gate: cirq.Gate | None, qubits: Qubits) -> bool:
+    """Return whether the gate acts on each qubit separately. Cirq's devices deny that of I⊗I."""
     kinds = type(gate).__mro__  # Much quicker than isinstance, since gates have a metaclass.
     if cirq.IdentityGate in kinds:
         return len(qubits) != 2
@@ -219,7 +220,7 @@ def _acts_alone(gate: cirq.Gate | None, qubits: Qubits) -> bool:
 
 
 def _is_symmetric(gate: cirq.Gate | None) -> bool:
-    """Whether a gate on two qubits is known to do the same with its qubits exchanged."""
+    """Return whether a two-qubit gate is known to do the same with its qubits exchanged."""
     if isinstance(gate, cirq.MeasurementGate | cirq.WaitGate | cirq.IdentityGate):
         return True
     if isinstance(gate, cirq.PauliMeasurementGate):

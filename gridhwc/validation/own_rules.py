@@ -25,7 +25,9 @@ def with_own_rules(
     moved: Mapping[cirq.Qid, cirq.Qid],
     as_written: bool,
 ) -> list[Violation]:
-    """The violations of single gates, brought into line with the device's `validate_circuit`."""
+    """Correct the violations `found` by the device's own `validate_circuit`, which has the last word.
+
+    If it accepts the circuit, drop those that it overrules. If not, add whatever else it refuses."""
     rules = judge.device.rules
     assert rules is not None
     Unroller().require_size(circuit.all_operations())  # A device may write out each subcircuit.
@@ -83,7 +85,7 @@ def on_sites(circuit: cirq.AbstractCircuit, sites: Mapping[cirq.Qid, cirq.Qid]) 
 
 
 def _earliest(circuit: cirq.AbstractCircuit) -> Schedule:
-    """The circuit unrolled, with each operation as early as it can be, as when Cirq imports OpenQASM."""
+    """Unroll the circuit and schedule each operation as early as it can be, as Cirq's QASM import does."""
     schedule: Schedule = []
     clock = Clock()
     for index, moment in enumerate(Unroller(keep_gates=True).moments(circuit)):

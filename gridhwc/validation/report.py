@@ -71,7 +71,7 @@ class Violation:
         return printable(name) if fits else type(self.gate).__name__
 
     def to_dict(self) -> dict[str, object]:
-        """The violation in plain JSON values. A grid qubit is [row, column]; any other is its name."""
+        """Return the violation as JSON values. A grid qubit is [row, column]; any other is its name."""
         qubits = [[q.row, q.col] if isinstance(q, Site) else printable(str(q)) for q in self.qubits]
         values = {**vars(self), "gate": self._gate_name, "qubits": qubits, "inside": list(self.inside)}
         indices = values.pop("indices")
@@ -80,7 +80,7 @@ class Violation:
 
 @dataclasses.dataclass(frozen=True, repr=False)
 class ValidationReport:
-    """What `validate` found. It is true if the circuit fits the device, and prints as a list of faults.
+    """The result of `validate`. It is true if the circuit fits the device, and prints its violations.
 
     Attributes:
         device: The device that the circuit was checked against.
@@ -119,7 +119,7 @@ class ValidationReport:
         return self._text(_MOST_SHOWN)
 
     def to_svg(self) -> str:
-        """The sites and couplers that the circuit uses, on the chip, with the violations marked."""
+        """Draw the chip as SVG, with the sites and couplers in use, and the violations marked."""
         groups: list[Any] = sorted(each for each in self._used if all(isinstance(q, Site) for q in each))
         faulty = sorted({q for each in self.violations for q in each.qubits if isinstance(q, Site)})
         bad = {each.qubits for each in self.violations if len(each.qubits) > 1}

@@ -54,13 +54,15 @@ def validate(
 ) -> ValidationReport:
     """Check that a circuit fits a device, and list every operation that cannot run where it stands.
 
-    It takes a circuit of Cirq or Qiskit, a construction, or the path of a file in JSON or OpenQASM. The
-    device defaults to a construction's own, and otherwise to the open grid. With `native`, the gates must be
-    the device's own too, and the rules of a `cirq.Device` or a Qiskit `Target` decide, with IBM's or IQM's
-    on their chips; one that declares no gates runs CZ and any one-qubit operation. Where the qubits have only
-    numbers, `sites` gives the site for each index; on a chip with numbers, the default is its own. A
-    construction goes from one such chip to another by its qubits' numbers. A repeated subcircuit is checked
-    once.
+    Args:
+        circuit: A circuit of Cirq or Qiskit, a construction, or the path of a file in JSON or OpenQASM.
+            A repeated subcircuit is checked once.
+        device: By default a construction's own, and otherwise the open grid. Between two chips that
+            number their qubits, a construction keeps its qubits' numbers.
+        avoid: Qubits, and pairs of qubits, that must not be used.
+        native: Check the gates too, by the rules of the `cirq.Device` or the Qiskit `Target`, and by IBM's
+            or IQM's on their chips. A device that declares no gates runs CZ and any one-qubit operation.
+        sites: The site of each index, if the qubits have only numbers. By default, the chip's own.
 
     >>> validate(cirq.Circuit(cirq.CZ(cirq.GridQubit(0, 0), cirq.GridQubit(1, 1))))
     1 violation on grid:
@@ -85,7 +87,7 @@ def validate(
     chip, gates = get_device(built_for if device is None else device, avoid), subject.circuit
     moved = _placement(subject, chip, sites, None if budget is None else budget.path)
     if built_for is not None and built_for.numbers and chip.numbers:
-        moved = _by_numbers(built_for, chip)
+        moved = _move_by_numbers(built_for, chip)
     by_name = bool(native and chip.instructions and subject.named is not None)
     judge = Judge(chip, bool(native) and not by_name)
     # The subcircuits and the moments of OpenQASM or Qiskit are the reader's, and no device would see them.
@@ -119,8 +121,8 @@ def validate(
     return ValidationReport(chip, bool(native), tuple(found), judge.used(), advice)
 
 
-def _by_numbers(built_for: Device, chip: Device) -> dict[cirq.Qid, cirq.Qid]:
-    """A construction runs on the qubits of the same numbers, wherever each chip has them on the grid."""
+def _move_by_numbers(built_for: Device, chip: Device) -> dict[cirq.Qid, cirq.Qid]:
+    """Map each site of `built_for` to the site of `chip` that has the same number, where they differ."""
     there = dict(chip.numbers)
     moved = ((site, there.get(number, cirq.LineQubit(number))) for number, site in built_for.numbers)
     return {site: other for site, other in moved if site != other}
@@ -129,7 +131,7 @@ def _by_numbers(built_for: Device, chip: Device) -> dict[cirq.Qid, cirq.Qid]:
 def _placement(
     listing: Listing, chip: Device, sites: Sites | None, path: PathLike | None
 ) -> dict[cirq.Qid, cirq.Qid]:
-    """The caller's sites win, then those that a file lists for its qubits, then the chip's own numbers."""
+    """Map numbered qubits to the caller's sites, or else the file's, or else the chip's own."""
     sites = listing.sites if sites is None else sites
     if sites is None and chip.numbers:
         return {cirq.LineQubit(number): site for number, site in chip.numbers}

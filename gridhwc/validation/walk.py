@@ -21,7 +21,7 @@ _TERM = 2 * OPERATION
 
 
 class _Scope(NamedTuple):
-    """What the calls around an operation do to it."""
+    """How the enclosing subcircuits move, condition, invert and resolve an operation."""
 
     moved: Mapping[cirq.Qid, cirq.Qid]
     waits: bool = False
@@ -36,14 +36,14 @@ class _Scope(NamedTuple):
 
 
 class _Body(NamedTuple):
-    """A subcircuit in one scope: its distinct violations, and its operations if it were unrolled."""
+    """The distinct violations of a subcircuit in one scope, and its number of operations if unrolled."""
 
     violations: list[Violation]
     size: int
 
 
 class Walk:
-    """Finds the violations of one circuit. With a `budget`, each body's first visit is free, and no other.
+    """Finds the violations of one circuit. A `budget` pays for each visit to a subcircuit but the first.
 
     Hashing or comparing a nested circuit is slow, so things are remembered by id. The circuit keeps them
     alive, and so their ids unique. Unless it is `as_written`, its subcircuits only group its operations.
@@ -70,7 +70,7 @@ class Walk:
         return found
 
     def pay_for_unrolling(self) -> None:
-        """Call this after the walk, before anything that may unroll the circuit."""
+        """Charge the budget for unrolling the circuit. Call this after `violations`."""
         self._spend(_SLOW_OPERATION * (self._unrolled - self._spelled), "subcircuits that the device unrolls")
 
     def _walk(self, circuit: cirq.AbstractCircuit, scope: _Scope) -> Iterator[Violation]:
@@ -167,7 +167,7 @@ class Walk:
         return self._bodies[key]
 
     def _as_run(self, op: cirq.Operation, scope: _Scope) -> cirq.Operation | None:
-        """The operation inverted and then resolved, as Cirq does it; None where Cirq fails to."""
+        """Return the operation inverted and resolved as its subcircuits ask, or None if Cirq cannot."""
         key = id(op), scope.backwards, scope.values
         if key not in self._changed:
             self._spend(OPERATION, "subcircuits")
@@ -182,7 +182,7 @@ class Walk:
         return self._changed[key]
 
     def _values(self, resolver: cirq.ParamResolver, outer: _Scope) -> frozenset[tuple[str, Any]]:
-        """Each symbol's value inside a call: its own resolver applies first, then those around it."""
+        """Return each symbol's value inside a call. Its own resolver applies first, then outer ones."""
         if not resolver:
             return outer.values
         self._spend(len(resolver.param_dict) + len(outer.values), "parameters of subcircuits")
@@ -190,7 +190,7 @@ class Walk:
         return frozenset((dict(outer.values) | own).items())
 
     def _value(self, value: Any, scope: _Scope) -> Any:
-        """The value in this scope, or NaN if it has none. In floats, since an int could fill any memory."""
+        """Evaluate `value` in this scope, or return NaN. Floats are used, as an int could fill memory."""
         value = sympy.Symbol(value) if isinstance(value, str) else value
         if isinstance(value, sympy.Basic):
             self._pay_for_formulas(_terms(value), scope)
@@ -205,14 +205,14 @@ class Walk:
         return math.nan
 
     def _pay_for_formulas(self, terms: int, scope: _Scope) -> None:
-        """Each of so many terms could turn into the longest of the scope's formulas."""
+        """Charge the budget as if each of so many terms became the longest of the scope's formulas."""
         if self._budget:
             sizes = [_terms(value) for _, value in scope.values]
             steps = _SLOW_OPERATION + _TERM * terms * max(sizes, default=1) + sum(sizes)
             self._spend(steps, "parameters of subcircuits")
 
     def _length(self, thing: object) -> int:
-        """The length of its text, as a measure of the work that it takes to print or to resolve."""
+        """Return the length of the thing's repr, as a measure of the work to print or resolve it."""
         if id(thing) not in self._lengths:
             self._lengths[id(thing)] = 0
             with contextlib.suppress(Exception):

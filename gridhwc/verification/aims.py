@@ -22,7 +22,7 @@ _Demand = tuple[cirq.Condition, bool]
 
 
 def aims(operations: Sequence[cirq.Operation]) -> Iterator[Aim]:
-    """For each gate's conditions, outcomes that meet them all, and outcomes that miss each of them."""
+    """Yield, for each conditioned gate, outcomes that meet all its conditions and that miss each one."""
     widths = {op.gate.key: len(op.qubits) for op in operations if isinstance(op.gate, cirq.MeasurementGate)}
     guards = dict.fromkeys(
         tuple(sorted(op.classical_controls, key=str))
@@ -31,26 +31,26 @@ def aims(operations: Sequence[cirq.Operation]) -> Iterator[Aim]:
     )
     for guard in itertools.islice(guards, _MOST_CONDITIONS):
         for missed in (None, *guard):
-            demands = [part for each in guard for part in _parts(each, met=each is not missed)]
+            demands = [part for each in guard for part in _split_demand(each, met=each is not missed)]
             # A condition may ask for an earlier measurement of its key, which an aim does not have.
             with contextlib.suppress(CannotSimulate):
-                if aim := _aim(demands, widths):
+                if aim := _outcomes_meeting(demands, widths):
                     yield aim
 
 
-def _parts(condition: cirq.Condition, met: bool) -> list[_Demand]:
-    """Demands that come to this one together, and are as small as they can be."""
+def _split_demand(condition: cirq.Condition, met: bool) -> list[_Demand]:
+    """Split "the condition is met", or "is not", into smaller demands that together imply it."""
     if isinstance(condition, cirq.SympyCondition):
         expr = condition.expr
         if isinstance(expr, sympy.Not):
-            return _parts(cirq.SympyCondition(expr.args[0]), not met)
+            return _split_demand(cirq.SympyCondition(expr.args[0]), not met)
         if isinstance(expr, sympy.And if met else sympy.Or):
-            return [part for term in expr.args for part in _parts(cirq.SympyCondition(term), met)]
+            return [part for term in expr.args for part in _split_demand(cirq.SympyCondition(term), met)]
     return [(condition, met)]
 
 
-def _aim(demands: Iterable[_Demand], widths: Mapping[str, int]) -> Aim | None:
-    """Demands that share a key are searched together."""
+def _outcomes_meeting(demands: Iterable[_Demand], widths: Mapping[str, int]) -> Aim | None:
+    """Return outcomes that meet all the demands, or None. Demands that share a key are searched together."""
     groups: dict[frozenset[str], list[_Demand]] = {}
     for demand in demands:
         keys = frozenset(map(str, demand[0].keys))
@@ -58,7 +58,7 @@ def _aim(demands: Iterable[_Demand], widths: Mapping[str, int]) -> Aim | None:
         groups[keys.union(*joined)] = [demand, *(each for group in joined for each in groups.pop(group))]
     aim: dict[str, tuple[int, ...]] = {}
     for keys, group in groups.items():
-        for values in _values({key: widths[key] for key in sorted(keys)}):
+        for values in _candidate_outcomes({key: widths[key] for key in sorted(keys)}):
             records = {key: [bits] for key, bits in values.items()}
             if all(holds(condition, records) == met for condition, met in group):
                 aim |= values
@@ -68,8 +68,8 @@ def _aim(demands: Iterable[_Demand], widths: Mapping[str, int]) -> Aim | None:
     return aim
 
 
-def _values(widths: Mapping[str, int]) -> Iterator[Aim]:
-    """The keys' bits, counting up from all zeros and down from all ones."""
+def _candidate_outcomes(widths: Mapping[str, int]) -> Iterator[Aim]:
+    """Yield bits for the keys, counting up from all zeros and down from all ones in turn."""
     ends = (itertools.product(order, repeat=sum(widths.values())) for order in ((0, 1), (1, 0)))
     for pair in itertools.islice(zip(*ends, strict=True), _MOST_VALUES):
         for bits in map(iter, pair):

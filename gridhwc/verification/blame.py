@@ -23,20 +23,22 @@ _OUTCOMES_TRIED = 16
 
 
 def first_wrong_stage(task: Task, parts: Sequence[Stage], starts: np.ndarray, seed: int) -> str | None:
-    """The stage's name, or None if no stage can be singled out."""
+    """Return the name of the first stage whose gates break the claim, or None if none stands out."""
     runs = MixedRuns(task, parts)
     first = bisect.bisect_left(range(len(parts) + 1), True, key=lambda real: runs.fails(real, starts, seed))
     return parts[first - 1].name if 0 < first <= len(parts) else None
 
 
 class MixedRuns:
+    """Runs the real gates of the first few stages, and the claimed effects of the rest."""
+
     def __init__(self, task: Task, parts: Sequence[Stage]) -> None:
         self._task, wires = task, task.wires
         self._real = [translate(part.operations, wires) for part in parts]
         self._claimed = [instructions(part.effects, wires) for part in parts]
 
     def fails(self, real: int, starts: np.ndarray, seed: int) -> bool:
-        """Whether the claim breaks on these basis states, when the first `real` stages run their gates."""
+        """Return whether the claim breaks on `starts` when the first `real` stages run their gates."""
         program = [step for steps in (*self._real[:real], *self._claimed[real:]) for step in steps]
         measures = any(name in READOUTS for name, _ in program)
         try:

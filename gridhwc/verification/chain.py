@@ -31,8 +31,7 @@ class _Guess(NamedTuple):
 
 
 class _Chain:
-    """Runs the instructions that effects stand for: their only `relabel` is a Hadamard, their only
-    `control` a CNOT, and every `turn` is about Zs."""
+    """Runs the instructions of effects: `relabel` is a Hadamard, `control` a CNOT, `turn` about Z."""
 
     def __init__(self, starts: np.ndarray, even_odds: np.ndarray, rng: np.random.Generator) -> None:
         self.bits, self.even_odds, self.rng = starts.copy(), even_odds, rng

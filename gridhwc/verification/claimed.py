@@ -13,6 +13,7 @@ from gridhwc.errors import GridhwcError, flag, listed, plural, problem
 
 
 def claim_of(given: dict[str, Any], inputs: int, outputs: int, controlled: bool) -> Claim:
+    """Return the claim that the keywords `given` make, for so many inputs and outputs."""
     weights = Claim(listed(given.get("weights", [1] * inputs), "the weights", "[3, 1, 4]")).weights
     if len(weights) != inputs:
         raise problem(
@@ -43,7 +44,7 @@ def claim_of(given: dict[str, Any], inputs: int, outputs: int, controlled: bool)
 
 
 def _tables(function: Any, weights: Sequence[int]) -> tuple[Table | Steps, ...]:
-    """Unlike the builders, this reads "majority", "and" and "or" on any sum that is never negative."""
+    """Tabulate the function. Unlike the builders, allow "majority", "and" and "or" on any sum ≥ 0."""
     function = list(function) if isinstance(function, Iterator) else function
     least, greatest = sum_range(weights)
     if set(weights) != {1}:

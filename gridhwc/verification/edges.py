@@ -69,12 +69,12 @@ class Subsets:
 
     @functools.cached_property
     def _sorted_sums(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """For each half, its sums in order, and the mask of each."""
-        sums = [_sums(self._sizes[half]) for half in self._halves]
+        """For each half, its subset sums in order, and the bit mask of each subset."""
+        sums = [_subset_sums(self._sizes[half]) for half in self._halves]
         return [(each[masks], masks) for each, masks in zip(sums, map(np.argsort, sums), strict=True)]
 
     def _settings(self, target: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
-        """The heavy inputs to set: in every way if they are few, or else greedily, in several orders."""
+        """Yield sets of heavy inputs to try: all sets if they are few, or else greedy ones."""
         heavy = self._heavy
         for index in range(1 << min(len(heavy), _TRIED)):
             if self.exhaustive:
@@ -84,7 +84,7 @@ class Subsets:
 
 
 def _greedy(sizes: np.ndarray, heavy: np.ndarray, rest: int) -> np.ndarray:
-    """Those of the `heavy` inputs that leave of `rest` about half of what the other inputs can add up to."""
+    """Choose `heavy` inputs so that what is left of `rest` is about half the sum of the light ones."""
     later, taken = int(sizes.sum()), np.zeros(len(heavy), dtype=bool)
     middle = (later - int(sizes[heavy].sum())) // 2
     for index, size in enumerate(sizes[heavy].tolist()):
@@ -94,8 +94,8 @@ def _greedy(sizes: np.ndarray, heavy: np.ndarray, rest: int) -> np.ndarray:
     return np.asarray(heavy[taken])
 
 
-def _sums(sizes: np.ndarray) -> np.ndarray:
-    """The sum of each subset, indexed by its mask."""
+def _subset_sums(sizes: np.ndarray) -> np.ndarray:
+    """Return the sum of each subset, indexed by its bit mask."""
     sums = np.zeros(1, dtype=sizes.dtype)
     for size in sizes:
         sums = np.concatenate([sums, sums + size])

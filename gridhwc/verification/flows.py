@@ -29,11 +29,11 @@ from gridhwc.verification.trial import Advance, Fault, Outcome
 
 
 class Broken(Exception):
-    """The tracked Paulis in the mask do not flow back."""
+    """Raised with the mask of the tracked Paulis that anticommute with a measurement or a reset."""
 
 
 class Flows:
-    """Many Paulis, carried backwards at once. Pauli k is i^(low + 2·high)·X^x·Z^z, by bit k of each."""
+    """Paulis, conjugated backwards together. Pauli k is i^(low + 2·high)·X^x·Z^z, by bit k of each."""
 
     def __init__(self, size: int) -> None:
         self.x, self.z = [0] * size, [0] * size
@@ -54,7 +54,7 @@ class Flows:
             getattr(self, name)(*arguments)
 
     def control(self, a: int, axis_a: int, b: int, axis_b: int) -> None:
-        at_a, at_b = self._clashes(a, axis_a), self._clashes(b, axis_b)
+        at_a, at_b = self._anticommuting_at(a, axis_a), self._anticommuting_at(b, axis_b)
         self._multiply(at_a, b, axis_b)
         self._multiply(at_b, a, axis_a)
         self.high ^= at_a & at_b
@@ -72,12 +72,12 @@ class Flows:
 
     def turn(self, factors: Factors, angle: float) -> None:
         """Track the turn's axis, unless it commutes with all that is tracked, and so changes nothing."""
-        if self._clashing(factors):
+        if self._anticommuting(factors):
             self.angles[len(self.tracked)] = angle
             self.track(factors)
 
     def quarter_turn(self, factors: Factors) -> None:
-        mask = self._clashing(factors)
+        mask = self._anticommuting(factors)
         for wire, axis in factors:
             self._multiply(mask, wire, axis)
         self._times_i(mask)
@@ -108,7 +108,7 @@ class Flows:
                 self._waiting[key] = self._waiting.get(key, 0) ^ mask
 
     def read(self, wires: Iterable[int]) -> list[tuple[int, Factors]]:
-        """Each tracked Pauli as it now stands on these wires, with its sign."""
+        """Return the sign of each tracked Pauli, and its factors on these wires."""
         found: list[list[tuple[int, int]]] = [[] for _ in self.tracked]
         for wire in wires:
             x, z = self.x[wire], self.z[wire]
@@ -124,13 +124,13 @@ class Flows:
             for power, factors in zip(powers, found, strict=True)
         ]
 
-    def _clashes(self, wire: int, axis: int) -> int:
+    def _anticommuting_at(self, wire: int, axis: int) -> int:
         return self.z[wire] if axis == X else self.x[wire] if axis == Z else self.x[wire] ^ self.z[wire]
 
-    def _clashing(self, factors: Factors) -> int:
+    def _anticommuting(self, factors: Factors) -> int:
         mask = 0
         for wire, axis in factors:
-            mask ^= self._clashes(wire, axis)
+            mask ^= self._anticommuting_at(wire, axis)
         return mask
 
     def _multiply(self, mask: int, wire: int, axis: int) -> None:
@@ -186,7 +186,7 @@ def prove_stage(part: Stage, scratch: Collection[cirq.Qid], advance: Advance | N
         raise fault(f"{what} follows from the data alone", "it depends on a random outcome") from None
 
     error = 0.0
-    for factors, angle in _net_turns(flows, data).items():
+    for factors, angle in _net_rotations(flows, data).items():
         if abs(rest := math.remainder(angle, math.pi / 2)) > TOLERANCE:
             raise fault("no rotation beyond the claim's", f"one of {rest:.6g} about {spelled(factors)}")
         error = max(error, abs(rest))
@@ -199,8 +199,8 @@ def prove_stage(part: Stage, scratch: Collection[cirq.Qid], advance: Advance | N
     return Outcome(error)
 
 
-def _net_turns(flows: Flows, data: Sequence[int]) -> dict[Factors, float]:
-    """The rotations, all brought to the start, where they must commute to be added up."""
+def _net_rotations(flows: Flows, data: Sequence[int]) -> dict[Factors, float]:
+    """Return the total angle about each axis, once all rotations are moved to the stage's start."""
     paulis, net = flows.read(data), dict[Factors, float]()
     for index, angle in flows.angles.items():
         sign, factors = paulis[index]

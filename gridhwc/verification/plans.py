@@ -58,15 +58,15 @@ _RANDOM_SHARE = 4
 _FINEST_ROTATION = 10 * NOISE
 
 
-class _Shape(NamedTuple):
-    """The inputs in one trial, the most if there are many weights, and the widest cluster that fits."""
+class _Limits(NamedTuple):
+    """A trial's usual number of inputs, its most if there are many weights, and its widest cluster."""
 
     batch: int
     largest_batch: int
     widest: int
 
 
-_WHOLE, _BROAD, _NARROW = _Shape(2048, 2048, 6), _Shape(256, 4096, 8), _Shape(4, 4, 15)
+_WHOLE, _BROAD, _NARROW = _Limits(2048, 2048, 6), _Limits(256, 4096, 8), _Limits(4, 4, 15)
 
 
 class Run(NamedTuple):
@@ -77,8 +77,9 @@ class Run(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """The `runs` are always made. `more` go on to other weights and outcomes, as work allows.
-    A `doubt` says why it would mean too little if all of them passed."""
+    """One way to check a circuit. All `runs` are made, and as many of `more` as the work allows.
+
+    A `doubt` says why the circuit would count as not checked even if all of them passed."""
 
     method: str
     runs: Sequence[Run]
@@ -89,6 +90,8 @@ class Plan(NamedTuple):
 
 @dataclasses.dataclass
 class Planner:
+    """Makes the plans for checking one subject."""
+
     subject: Subject
     trials: int | None
     seed: int
@@ -101,7 +104,7 @@ class Planner:
 
     @functools.cached_property
     def parts(self) -> list[Stage]:
-        """The stages are found once all is written out, so that no gate can hide a key that it measures."""
+        """The stages with their gates, found after unrolling so that no gate hides a measured key."""
         return unpacked(unrolled(self._moments, self.budget), self.subject.stages)
 
     @functools.cached_property
@@ -110,7 +113,7 @@ class Planner:
 
     @functools.cached_property
     def _operations(self) -> list[cirq.Operation]:
-        """All but a final readout of every qubit that the author has used or named."""
+        """The unrolled operations, without a final readout of every qubit that is used or named."""
         subject, task = self.subject, self.subject.task
         operations = [op for moment in self._moments for op in moment]
         if not subject.bare or not measures(operations):
@@ -125,16 +128,16 @@ class Planner:
 
     @property
     def _erases(self) -> bool:
-        """Whether adders are erased. Such stages keep their claims only on the states that reach them."""
+        """Whether a stage erases adders. It then keeps its claim only on the states that reach it."""
         return any(stage.erases for stage in self.subject.stages)
 
     def has_fine_rotations(self) -> bool:
-        """Whether any rotation is so fine that a simulation would not notice if it were missing."""
+        """Return whether a rotation is so small that a simulation would not notice its absence."""
         exponents = (op.gate.exponent for op in self._operations if isinstance(op.gate, cirq.EigenGate))
         return any(0 < abs(exponent) < _FINEST_ROTATION for exponent in exponents)
 
     def plans(self, method: str) -> Iterator[Plan]:
-        """The ways to check it, best first. The next is needed only if a state turns out too wide."""
+        """Yield the plans for `method`, best first. The next is needed only if one cannot be simulated."""
         operations = self._operations
         task = self.subject.task.covering(qubit for op in operations for qubit in op.qubits)
         self.subject = self.subject._replace(task=task)
@@ -142,7 +145,7 @@ class Planner:
         size = max(_FEWEST_OPERATIONS, len(operations))
         large = self.subject.stages and qubits > _LARGEST_MEASURED_RUN and not self._erases
         if method == STAGES or (method == AUTO and large and measures(operations)):
-            yield self._stages()
+            yield self._plan_by_stages()
         if method == STAGES:
             return
         measured = any(isinstance(op.gate, cirq.MeasurementGate | cirq.ResetChannel) for op in operations)
@@ -155,7 +158,7 @@ class Planner:
             dense = functools.partial(run_state_vector, task, operations)
             draws = [self._draws(i) for i in range(self.trials or (count if measured else 1))]
             runs = [Run(functools.partial(dense, each)) for each in draws]
-            more = (Run(functools.partial(dense, each)) for each in self._aimed())
+            more = (Run(functools.partial(dense, each)) for each in self._aimed_draws())
             yield Plan(STATE_VECTOR, runs, more, measured)
             return
         if qubits > _WIDEST_RUN:
@@ -174,19 +177,19 @@ class Planner:
             yield Plan(CLUSTERS, runs, iter(()), measured)
         for shape in (_BROAD, _NARROW):
             trial = functools.partial(run_trial, task, program, shape.widest)
-            runs, weights, doubt = self._sampled(trial, shape, count)
-            aimed = map(functools.partial(self._run, trial, runs[0].values), self._aimed())
+            runs, weights, doubt = self._sampled_runs(trial, shape, count)
+            aimed = map(functools.partial(self._run, trial, runs[0].values), self._aimed_draws())
             yield Plan(CLUSTERS, runs, itertools.chain(weights, aimed), measured, doubt)
 
     def _draws(self, index: int) -> Draws:
         return Draws.of_trial(self.seed, index)
 
-    def _aimed(self) -> Iterator[Draws]:
+    def _aimed_draws(self) -> Iterator[Draws]:
         for index, aim in enumerate(aims(self._operations) if self.trials is None else ()):
             yield dataclasses.replace(self._draws(index), aim=aim)
 
-    def _stages(self) -> Plan:
-        """One trial for each stage, and then some for the chain of their claims."""
+    def _plan_by_stages(self) -> Plan:
+        """Return a plan with one proof for each stage, and then trials of the chain of their claims."""
         task, stages = self.subject.task, self.subject.stages
         if not stages:
             raise CannotSimulate("The circuit has no stages.")
@@ -197,13 +200,13 @@ class Planner:
         proofs = [Run(functools.partial(prove_stage, part, scratch)) for part in self.parts]
         chain = functools.partial(run_chain, task, instructions(effects, task.wires))
         # Few inputs fill the batch again and again, each time with guesses of their own.
-        runs, more, doubt = self._sampled(chain, _BROAD, _TRIALS, fill=True)
+        runs, more, doubt = self._sampled_runs(chain, _BROAD, _TRIALS, fill=True)
         return Plan(STAGES, proofs + runs, more, measured=True, doubt=doubt)
 
-    def _sampled(
-        self, trial: Callable[..., Outcome], shape: _Shape, usual: int, fill: bool = False
+    def _sampled_runs(
+        self, trial: Callable[..., Outcome], shape: _Limits, usual: int, fill: bool = False
     ) -> tuple[list[Run], Iterator[Run], str]:
-        """The runs that are always made, those that the weights need beyond them, and the plan's doubt."""
+        """Return the runs that are always made, further ones for untried weights, and the plan's doubt."""
         task, count, batch = self.subject.task, self.trials or usual, shape.batch
         if (everything := 1 << len(task.free)) <= batch:
             every = task.numbered(np.arange(batch if fill else everything))
@@ -237,5 +240,5 @@ class Planner:
 def _from_values(
     trial: Callable[..., Outcome], task: Task, values: np.ndarray, draws: Draws, advance: Advance | None
 ) -> Outcome:
-    """Whole basis states are large, so they are made only when their trial runs."""
+    """Run the trial from these values of the free wires. Whole states are large, so are made only now."""
     return trial(task.starts(values), draws, advance)

@@ -10,7 +10,7 @@ from gridhwc.circuits.feedforward import keys_read
 def without_readout(
     operations: Sequence[cirq.Operation], qubits: Collection[cirq.Qid]
 ) -> list[cirq.Operation] | None:
-    """The operations less their final readout, or None unless that reads every one of these qubits.
+    """Return the operations without their final measurements, or None unless those read all `qubits`.
 
     A measurement is final if no condition reads it, and nothing but swaps follows on its qubits. Those undo
     the routing of a transpiled circuit."""

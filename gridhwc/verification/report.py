@@ -50,28 +50,28 @@ class Counterexample:
             "note": self.detail or None,
             "first wrong stage": self.stage,
         }
-        shown = {name: _cut(value) for name, value in rows.items() if value is not None}
+        shown = {name: _shortened(value) for name, value in rows.items() if value is not None}
         return "\n".join([f"{self.reason}.", *aligned(shown)])
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False)
 class VerificationReport:
-    """What `verify` found, and how sure it is. It is true only if the circuit was checked and passed.
+    """The result of `verify`, and how sure it is. It is true only if the circuit was checked and passed.
 
     Attributes:
         status: "passed", "failed" or "not checked".
         claim: What the circuit should compute, in words.
         method: How it was checked: "state-vector", "clusters" or "stages". None if no method could.
         seed: The seed that gives this report again.
-        free_qubits: The qubits that may start in any state: borrowed ones and an oracle's targets too.
+        free_qubits: How many qubits may start in any state: inputs, borrowed ones and an oracle's targets.
         inputs: How many distinct basis states of those were tried, out of 2^free_qubits.
         trials: The number of independent runs.
         measured: Whether the circuit measures.
         proof: Whether it is `exact`, and no input and no measurement outcome was left out.
         counterexample: For a failure, an input that shows it.
         obstacle: Why the circuit was not checked, if it was not.
-        tolerance: A pass holds to within this in any amplitude.
-        function: Names an oracle's function or a phase's angles, and a weighted sum's weights.
+        tolerance: The largest error in an amplitude that still passes.
+        function: The oracle's function or the phase's angles, and any weights, in words.
         exact: Whether no rotation was dropped, and no error was seen beyond rounding.
         weights_tried: How many different sums the tried inputs had. With a control, a sum counts once it
             was tried both on and off.
@@ -109,7 +109,7 @@ class VerificationReport:
         return self.ok
 
     def to_dict(self) -> dict[str, Any]:
-        """The fields and `ok`, as plain values."""
+        """Return the fields and `ok` as JSON values."""
         return {"ok": self.ok, **dataclasses.asdict(self)}
 
     def _repr_html_(self) -> str:
@@ -126,9 +126,9 @@ class VerificationReport:
         if self.counterexample is not None:
             function += [f"With {_spelled(values)}." for values in self.symbols[-1:]]
             return "\n".join([f"Failed: {run}", *function, str(self.counterexample)])
-        return "\n".join([f"Passed: {run}", *function, *self._worth()])
+        return "\n".join([f"Passed: {run}", *function, *self._coverage_lines()])
 
-    def _worth(self) -> Iterator[str]:
+    def _coverage_lines(self) -> Iterator[str]:
         everything = self.inputs == 1 << self.free_qubits
         inputs = f"all {self.inputs:,}" if everything else f"{self.inputs:,} of the 2^{self.free_qubits}"
         within = "exact up to rounding" if self.exact else f"to within {self.tolerance:g}"
@@ -158,11 +158,11 @@ class VerificationReport:
 
 
 def _spelled(values: dict[str, float]) -> str:
-    shown = [f"{_cut(name)} = {value:.4g}" for name, value in sorted(values.items())]
+    shown = [f"{_shortened(name)} = {value:.4g}" for name, value in sorted(values.items())]
     return ", ".join(shown[:_MOST_SYMBOLS]) + (", …" if shown[_MOST_SYMBOLS:] else "")
 
 
-def _cut(value: object) -> str:
+def _shortened(value: object) -> str:
     if isinstance(value, int) and value.bit_length() > _LONGEST_NUMBER:
         return brief(value)  # Python refuses to print integers of thousands of digits.
     text = f"{value:.6g}" if isinstance(value, float) else printable(str(value))

@@ -17,7 +17,7 @@ _QUIET_SECONDS = 1.0
 
 
 def first_fault(trials: Sequence[Trial], executor: Executor | None) -> tuple[list[Outcome], Fault | None]:
-    """The outcomes of the trials before the first fault, and the fault. They are the same on any executor."""
+    """Run the trials up to the first fault. Return the outcomes before it, and the fault or None."""
     bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False)
     job, begun = bar.add_task("Verifying", total=len(trials)), time.monotonic()
 

@@ -25,8 +25,9 @@ _STEP, _AMPLITUDE = 100_000, 5
 def run_state_vector(
     task: Task, operations: Sequence[cirq.Operation], draws: Draws, advance: Advance | None = None
 ) -> Outcome:
-    """Raise a `Fault` unless the final state is the claimed one. Any difference between the circuit and its
-    claim moves almost every state, so one random state stands for them all."""
+    """Run a random superposition of all inputs, and raise a `Fault` unless it ends as claimed.
+
+    Any difference between the circuit and its claim moves almost every state, so one stands for them all."""
     rng = draws.rng
     starts = task.starts(task.numbered(np.arange(1 << len(task.free))))
     ends, signs = task.ends(starts)
@@ -65,7 +66,7 @@ def run_state_vector(
 def _evolved(
     vector: np.ndarray, operations: Sequence[cirq.Operation], wires: Mapping[cirq.Qid, int], draws: Draws
 ) -> np.ndarray:
-    """`cirq.Simulator` would do, but it fails on most SymPy conditions and never meets a rare outcome."""
+    """Return the final state. `cirq.Simulator` fails on most SymPy conditions and misses rare outcomes."""
     state = vector.reshape((2,) * len(wires))
     buffer = np.empty_like(state)
     for op in operations:
@@ -90,7 +91,7 @@ def _evolved(
 
 
 def _measure(state: np.ndarray, draws: Draws, axis: int, wanted: bool | None = None) -> bool:
-    """The state collapses in place, and keeps its norm."""
+    """Draw a qubit's outcome and return it. The state collapses in place, and keeps its norm."""
     halves = np.moveaxis(state, axis, 0)
     squares = np.array([np.linalg.norm(half) ** 2 for half in halves])
     outcome = draws.draw(squares[1] / squares.sum(), wanted)

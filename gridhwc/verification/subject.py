@@ -43,22 +43,20 @@ COPY_AND_UNDO = (
 
 
 class Subject(NamedTuple):
-    """`error_bound` is above 0 where rotations were dropped. An `obstacle` says why the circuit does not
-    stand for all that its file does, and so cannot be checked. `reread` reads the circuit again with numbers
-    for its parameters, where its reader keeps no symbols. It is `bare` unless it is a construction's. `spare`
-    qubits are a chip's, which a transpiler has added."""
+    """A circuit, and the task that it is checked against."""
 
     circuit: cirq.AbstractCircuit
     task: Task
     stages: tuple[PackedStage, ...] = ()
-    error_bound: float = 0.0
-    obstacle: str = ""
+    error_bound: float = 0.0  # It is above 0 if rotations were dropped.
+    obstacle: str = ""  # Why it cannot be checked, if the reader could not follow all of it.
+    # Reads the circuit again with numbers for its parameters, if its reader keeps no symbols.
     reread: Callable[[Values], tuple[cirq.AbstractCircuit, str]] | None = None
-    bare: bool = True
-    spare: frozenset[cirq.Qid] = frozenset()
+    bare: bool = True  # Whether it came without a construction.
+    spare: frozenset[cirq.Qid] = frozenset()  # The chip's other qubits, which a transpiler has added.
 
     def at(self, values: Values) -> "Subject":
-        """With numbers for the symbols of every claim. Those of the gates get theirs as they are unrolled."""
+        """Return the subject with numbers for its claims' symbols. Gates get theirs when unrolled."""
         circuit, obstacle = self.reread(values) if self.reread else (self.circuit, self.obstacle)
         task = dataclasses.replace(self.task, claim=values.in_claim(self.task.claim))
         task = task.covering(circuit.all_qubits())
@@ -67,7 +65,7 @@ class Subject(NamedTuple):
 
 
 def subject_of(thing: object, given: dict[str, Any]) -> Subject:
-    """`given` holds the keywords that describe a bare circuit, where the caller passed them."""
+    """Return the subject for `verify`'s first argument and the keywords `given` that describe it."""
     if isinstance(thing, str | os.PathLike):
         found = opened(thing)
         return _from_listing(found, given, thing) if isinstance(found, Listing) else subject_of(found, given)
@@ -87,27 +85,27 @@ def subject_of(thing: object, given: dict[str, Any]) -> Subject:
         named = {
             name: qubits_named(thing, _items(given[name], name), name) for name in _NAMING if name in given
         }
-        task = dataclasses.replace(_described(listing.circuit, given | named), by_index=True)
-        reread = functools.partial(_assigned, thing) if thing.parameters else None
+        task = dataclasses.replace(_task_from_keywords(listing.circuit, given | named), by_index=True)
+        reread = functools.partial(_reread_qiskit, thing) if thing.parameters else None
         obstacle = _obstacle(listing.unfollowed, "circuit")
-        return Subject(listing.circuit, task, obstacle=obstacle, reread=reread, spare=_spare(thing))
+        return Subject(listing.circuit, task, obstacle=obstacle, reread=reread, spare=_added_qubits(thing))
     if not isinstance(thing, cirq.AbstractCircuit):
         raise problem(
             "verify takes a Construction, a cirq.Circuit, or the path of a file, or else a QuantumCircuit.",
             "Wrap operations in cirq.Circuit(...).",
             given=brief(thing),
         )
-    return Subject(thing, _described(thing, given))
+    return Subject(thing, _task_from_keywords(thing, given))
 
 
-def _spare(circuit: Any) -> frozenset[cirq.Qid]:
+def _added_qubits(circuit: Any) -> frozenset[cirq.Qid]:
     own = circuit.num_qubits
     with contextlib.suppress(AttributeError, TypeError):  # Only the transpiler's layouts know of ancillas.
         own = len(circuit.layout.initial_index_layout(filter_ancillas=True))
     return frozenset(cirq.LineQubit.range(own, circuit.num_qubits))
 
 
-def _assigned(circuit: Any, values: Values) -> tuple[cirq.AbstractCircuit, str]:
+def _reread_qiskit(circuit: Any, values: Values) -> tuple[cirq.AbstractCircuit, str]:
     from qiskit.circuit import CircuitError
 
     numbers = {parameter: values.named(parameter.name) for parameter in circuit.parameters}
@@ -119,7 +117,7 @@ def _assigned(circuit: Any, values: Values) -> tuple[cirq.AbstractCircuit, str]:
     return listing.circuit, _obstacle(listing.unfollowed, "circuit")
 
 
-def _with_inputs(path: PathLike, names: dict[str, str], values: Values) -> tuple[cirq.AbstractCircuit, str]:
+def _reread_file(path: PathLike, names: dict[str, str], values: Values) -> tuple[cirq.AbstractCircuit, str]:
     try:
         listing = read_circuit(path, inputs=lambda name: values.named(names.get(name, name)))
     except GridhwcError as error:
@@ -132,29 +130,29 @@ def _with_inputs(path: PathLike, names: dict[str, str], values: Values) -> tuple
 
 
 def _from_listing(listing: Listing, given: dict[str, Any], path: PathLike) -> Subject:
-    """The file's comments supply whatever the caller left out."""
+    """Return the subject of a file. Its comments supply the keywords that the caller left out."""
     circuit, stated = placed(listing), read_claim(listing.notes.comments, path)
     _require_claim(stated, given, path)
-    declared = _declared(listing)
+    declared = _declared_qubits(listing)
     passed = {
         name: _in_file(_register(_numbered(_items(given[name], name)), name), name, circuit, declared, path)
         for name in _NAMING
         if name in given
     }
     taken = {qubit for qubits in passed.values() for qubit in qubits}
-    roles = {role: _at(span, role, declared, path) for role, span in stated.roles.items()}
+    roles = {role: _qubits_at(span, role, declared, path) for role, span in stated.roles.items()}
     for role in roles.keys() & {"ancillas", "borrowed", "control"}:
         roles[role] = [qubit for qubit in roles[role] if qubit not in taken]
     replaced = _JOBS if _JOBS & given.keys() else ()
     keywords = {name: value for name, value in stated.keywords.items() if name not in replaced}
-    task = _described(circuit, {"inverse": stated.inverse, **keywords, **roles, **given, **passed})
-    reread = functools.partial(_with_inputs, path, renamed_inputs(listing.notes.comments, path))
+    task = _task_from_keywords(circuit, {"inverse": stated.inverse, **keywords, **roles, **given, **passed})
+    reread = functools.partial(_reread_file, path, renamed_inputs(listing.notes.comments, path))
     obstacle = _obstacle(listing.unfollowed, "file")
     return Subject(circuit, task, (), stated.error_bound, obstacle, reread if obstacle else None)
 
 
 def _require_claim(stated: Stated, given: dict[str, Any], path: PathLike) -> None:
-    """The Hamming weight is the default claim only where the file hints at no other."""
+    """Raise if the file hints at a claim that neither its comments nor the caller give in full."""
     if stated.unsettled is None:
         if stated.roles and not given.keys() & {"inputs", "weights", *_JOBS}:
             raise problem(
@@ -176,15 +174,15 @@ def _require_claim(stated: Stated, given: dict[str, Any], path: PathLike) -> Non
         )
 
 
-def _declared(listing: Listing) -> Sequence[cirq.Qid] | None:
-    """The qubit of each index, idle ones too, where that is known."""
+def _declared_qubits(listing: Listing) -> Sequence[cirq.Qid] | None:
+    """Return the file's qubit for each index, idle ones too, or None if they are not known."""
     numbers = listing.notes.numbers
     if numbers is None and listing.sites is None and listing.notes.declared is not None:
         numbers = range(listing.notes.declared)
     return listing.sites if numbers is None else [cirq.LineQubit(number) for number in numbers]
 
 
-def _at(
+def _qubits_at(
     span: Sequence[int], role: str, declared: Sequence[cirq.Qid] | None, path: PathLike
 ) -> Sequence[cirq.Qid]:
     if declared is None:
@@ -208,7 +206,7 @@ def _in_file(
     declared: Sequence[cirq.Qid] | None,
     path: PathLike,
 ) -> Sequence[cirq.Qid]:
-    """The caller's qubits as the circuit has them. Where the file names sites, a LineQubit is an index."""
+    """Return the caller's qubits as the file names them, where a LineQubit is an index. Raise for strays."""
     if declared is None:
         # An idle qubit leaves no trace in a circuit, so only one of another kind is surely a mistake.
         known = sorted(circuit.all_qubits())
@@ -240,8 +238,7 @@ def _obstacle(unfollowed: Sequence[str], whole: str) -> str:
     return f"Some of the {whole} has an effect that is not known: {quoted}{more}."
 
 
-def _described(circuit: cirq.AbstractCircuit, given: dict[str, Any]) -> Task:
-    """The task that the keywords of `verify` describe."""
+def _task_from_keywords(circuit: cirq.AbstractCircuit, given: dict[str, Any]) -> Task:
     inputs, outputs, ancillas, borrowed = (_register(given.get(name, ()), name) for name in REGISTERS)
     if len(control := _register(given.get("control", ()), "control")) > 1:
         raise problem("control must be one qubit.", "Pass the one that must be 1.", given=spell(control))
@@ -288,7 +285,7 @@ def _task(
     registers: list[tuple[cirq.Qid, ...]],
     final: tuple[cirq.Qid, ...] = (),
 ) -> Task:
-    """A qubit that has no role is held to start and end in |0>. `final` is where inputs end that move."""
+    """Return the task, with every unnamed qubit as an ancilla. Inputs that move end on `final`."""
     inputs, outputs, ancillas, borrowed = registers
     inputs, elsewhere = (final, inputs) if final and not claim.inverse else (inputs, final)
     held = set(inputs)
@@ -299,7 +296,7 @@ def _task(
 
 
 def _items(value: Any, name: str) -> Sequence[Any]:
-    """A register in which one qubit, or its index, may stand alone."""
+    """Return a register's items. One qubit, or its index, may stand for a list of one."""
     if not isinstance(value, Iterable):  # A register of Qiskit's has a length, but no iterator.
         return list(value) if hasattr(value, "__len__") and hasattr(value, "__getitem__") else [value]
     return listed(value, name, "[0, 1, 2]", ordered=name in _ORDERED)

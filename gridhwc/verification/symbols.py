@@ -31,9 +31,9 @@ class NotReal(Exception):
 
 
 class Values(cirq.ParamResolver):
-    """A number for any symbol, by its name. `drawn` holds those that were asked for.
+    """A resolver that draws a seeded number for any symbol, by its name, and records it in `drawn`.
 
-    So a symbol that only the circuit has, or only the claim, moves one and not the other."""
+    A symbol that only the circuit has, or only the claim, thus changes one and not the other."""
 
     def __init__(self, *, seed: int, span: tuple[float, float]) -> None:
         super().__init__()
@@ -62,7 +62,7 @@ class Values(cirq.ParamResolver):
         raise NotReal
 
     def _number(self, formula: Any) -> float:
-        """The formula's value in floats, which overflow where SymPy would work on without end."""
+        """Evaluate the formula in floats, which overflow where SymPy would work on without end."""
         if isinstance(formula, sympy.Symbol):
             return self.named(formula.name)
         if not formula.args or not all(isinstance(part, sympy.Expr) for part in formula.args):

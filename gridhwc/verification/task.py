@@ -19,12 +19,12 @@ _MOST_JUMPS = 16
 
 @dataclasses.dataclass(frozen=True)
 class Task:
-    """Arrays of bits are indexed [wire, case]. Wires follow the registers: inputs first, borrowed last.
-    A control is the last input.
+    """A claim on numbered wires: the inputs with any control last, then outputs, ancillas and borrowed
+    qubits.
 
-    The registers are as they stand while the result is there. Inputs that move lie `elsewhere` at the other
-    end of the circuit: at the start or, for an inverse, at the end. If `by_index`, the caller knows each
-    LineQubit by its number alone."""
+    Arrays of bits are indexed [wire, case]. The registers are as they stand while the result is there. Inputs
+    that move lie `elsewhere` at the other end of the circuit: at the start or, for an inverse, at the end. If
+    `by_index`, messages name each LineQubit by its number alone."""
 
     claim: Claim
     inputs: tuple[cirq.Qid, ...]
@@ -65,7 +65,7 @@ class Task:
 
     @functools.cached_property
     def _without_result(self) -> Mapping[str, Sequence[int]]:
-        """Where inputs move, a sum's outputs are just so many more wires in |0>."""
+        """The registers' wires before the result exists. If inputs move, a sum's outputs are ancillas."""
         if not self.elsewhere:
             return self.registers
         wires, registers = self.wires, self.registers
@@ -81,13 +81,13 @@ class Task:
         return [wire for name in names for wire in self.at_start[name]]
 
     def starts(self, values: np.ndarray) -> np.ndarray:
-        """Whole basis states, from the values of the free wires."""
+        """Return the basis states of all wires at the start, given the values of the free wires."""
         bits = np.zeros((len(self.qubits), values.shape[1]), dtype=bool)
         bits[self.free] = values
         return self._with_effect(bits)[0] if self.claim.inverse else bits
 
     def ends(self, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The claimed final basis states, and the factor on each: a sign, or a phase."""
+        """Return the claimed final basis states, and the phase factor on each."""
         if self.claim.inverse:
             bits, signs = self._with_effect(starts)
             return self._moved(bits), signs
@@ -102,7 +102,7 @@ class Task:
         return moved
 
     def _with_effect(self, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Outputs beyond the claim's are leading zeros."""
+        """Apply the claim, and return the bits and phase factors. Spare outputs are leading zeros."""
         flips, negated = self.claim.effect(starts[: len(self.inputs)])
         bits, stop = starts.copy(), self.registers["outputs"].stop
         bits[stop - len(flips) : stop] ^= flips
@@ -111,12 +111,13 @@ class Task:
         return bits, np.where(negated, -1, 1)
 
     def numbered(self, numbers: np.ndarray) -> np.ndarray:
-        """The values of the free wires that spell these numbers."""
+        """Return the values of the free wires that spell these numbers in binary."""
         return np.asarray(numbers >> np.arange(len(self.free))[::-1, None] & 1, dtype=bool)
 
     def sample(self, count: int, rng: np.random.Generator) -> np.ndarray:
-        """Values of the free wires. The first case is all zeros, so that every trial's phases are tied to
-        one state. Uniform bits would give only middling weights, so the weights are drawn instead."""
+        """Return `count` random values of the free wires. The first is all zeros, as a reference phase.
+
+        The number of ones is drawn first, since uniform bits would give only middling weights."""
         n = len(self.claim.weights)
         edges = {n, n - 1, *(min(n, (1 << k) - step) for k in range(n.bit_length()) for step in (0, 1))}
         for table in (table for table in self.claim.tables if isinstance(table, tuple)):

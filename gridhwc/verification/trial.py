@@ -29,15 +29,14 @@ REASONS = {
 
 
 class Outcome(NamedTuple):
-    """What a trial that passed reports: the largest error that it let by, and the work that it took."""
+    """The result of a trial that passed: the largest error that it saw, and the work that it took."""
 
     error: float = 0.0
     work: int = 0
 
 
 class Fault(Exception):
-    """The claim is broken. `starts` are the basis states that show it, and `miss` is the error in an
-    amplitude, a phase or a chance."""
+    """Raised if the basis states `starts` break the claim. `miss` is the error in an amplitude or a phase."""
 
     def __init__(self, counterexample: Counterexample, starts: np.ndarray, miss: float = 1) -> None:
         super().__init__(counterexample, starts, miss)
@@ -76,7 +75,7 @@ def run_trial(
 
 
 def _check_ends(task: Task, state: State, starts: np.ndarray) -> float:
-    """The largest error in an amplitude or a phase, or a `Fault` if that is too large.
+    """Return the largest error in a final amplitude or phase, or raise a `Fault` if it is too large.
 
     A slight miss is raised last, so that rounded angles do not take the blame for a circuit that is wrong."""
     ends, signs = task.ends(starts)
@@ -102,6 +101,7 @@ def _check_ends(task: Task, state: State, starts: np.ndarray) -> float:
 
 
 def check_phases(task: Task, starts: np.ndarray, amplitudes: np.ndarray, signs: np.ndarray) -> float:
+    """Return the largest error in a phase relative to the first case, or raise a `Fault` for it."""
     ratios = amplitudes / amplitudes[0]
     claimed = signs / signs[0]
     errors = abs(np.angle(ratios / claimed))
@@ -136,9 +136,9 @@ def _wrong_value(task: Task, state: State, starts: np.ndarray, case: int, name: 
 def wrong_end(
     task: Task, start: np.ndarray, end: np.ndarray, name: str, wire: int, detail: str, miss: float = 1
 ) -> Fault:
-    """The `end` is wrong at this wire of the named register. Outputs are shown whole, as a number."""
+    """Return the fault for a wrong `wire` in the register `name`. Outputs are shown whole, as a number."""
     shown = task.registers[name] if name == "outputs" else [wire]
-    right, wrong = (_spelled(bits[shown]) for bits in (task.ends(start)[0][:, 0], end))
+    right, wrong = (_bit_string(bits[shown]) for bits in (task.ends(start)[0][:, 0], end))
     if name == "outputs" and wrong == right[::-1] and miss > ROUNDED_ANGLES:
         detail += "; the bits are reversed, and outputs must be named top bit first"
     reason = (
@@ -148,9 +148,9 @@ def wrong_end(
 
 
 def fault(task: Task, starts: np.ndarray, miss: float = 1, **findings: Any) -> Fault:
-    """A fault at the first of `starts`; a second one is what it is compared with."""
-    first = {name: _spelled(starts[wires, 0]) for name, wires in task.at_start.items()}
-    versus = _spelled(starts[task.at_start["inputs"], 1]) if starts.shape[1] > 1 else None
+    """Return a fault at the first of `starts`. A second one is the state that it is compared with."""
+    first = {name: _bit_string(starts[wires, 0]) for name, wires in task.at_start.items()}
+    versus = _bit_string(starts[task.at_start["inputs"], 1]) if starts.shape[1] > 1 else None
     inputs = first.pop("inputs")
     start = {name: bits for name, bits in first.items() if "1" in bits}
     if miss <= ROUNDED_ANGLES:
@@ -161,5 +161,5 @@ def fault(task: Task, starts: np.ndarray, miss: float = 1, **findings: Any) -> F
     return Fault(Counterexample(input=inputs, start=start, versus=versus, **findings), starts, miss)
 
 
-def _spelled(bits: np.ndarray) -> str:
+def _bit_string(bits: np.ndarray) -> str:
     return "".join("01"[bit] for bit in bits.tolist())

@@ -66,8 +66,8 @@ def verify(
     """Check that a circuit computes what it should, by simulating its gates on inputs in superposition.
 
     It checks the outputs, that inputs, ancillas and borrowed qubits are restored, that each phase is
-    the claimed one, and that no measurement learns anything of it. If a bare circuit ends by measuring
-    every qubit, that readout is left out.
+    the claimed one, and that no measurement reveals anything about the input. If a circuit that is not a
+    construction ends by measuring every qubit, that readout is left out.
 
     Args:
         subject: A construction, or anyone's circuit with the next keywords to describe it. Or the path
@@ -79,8 +79,8 @@ def verify(
         ancillas: Qubits that start and end in |0>. Any qubit that is not named is one.
         borrowed: Qubits that may start in any state, and must get it back.
         weights: One for each input, of either sign. All 1 by default.
-        function: Makes it an oracle for this function of the sum: a name, a callable or a table.
-        phase: The oracle gives a sign, and has no outputs.
+        function: Check an oracle for this function of the sum: a name, a callable or a table.
+        phase: Check an oracle that flips the sign, and has no outputs.
         method: "state-vector", "clusters", "stages", or "auto" for the strongest that is quick.
         trials: How many independent runs to make. By default, enough to try every weight, within a fixed
             amount of work that is worth about a minute.
@@ -88,11 +88,11 @@ def verify(
         executor: Runs the trials; by default they run here, one after another.
         final_inputs: Where each input ends, if not where it began. A sum's outputs may then be qubits on
             which inputs start.
-        modulus: The outputs hold only the low bits of the sum.
-        angle: Makes it a phase, as in `weight_phase`. Symbols, and Qiskit's parameters of the same names, are
+        modulus: Check that the outputs hold the sum modulo this power of two.
+        angle: Check a phase, as in `weight_phase`. Symbols, and Qiskit's parameters of the same names, are
             given a few seeded values.
         control: The oracle or the phase acts only where this qubit is 1.
-        inverse: The circuit undoes what the other keywords describe, which name the qubits of that.
+        inverse: Check the inverse of the claim. Name the registers as for the forward circuit.
 
     >>> import gridhwc
     >>> verify(gridhwc.hamming_weight(5))
@@ -137,7 +137,7 @@ def verify(
 
     def check(checked: Subject, values: Values | None) -> VerificationReport:
         budget = _budget_for(subject) if isinstance(subject, str | os.PathLike) else None
-        return _checked(Planner(checked, trials, seed, budget, values), method, blank, executor)
+        return _try_plans(Planner(checked, trials, seed, budget, values), method, blank, executor)
 
     if not task.claim.angles:
         return check(checked, None)
@@ -150,7 +150,7 @@ def _at_seeded_values(
     blank: VerificationReport,
     spans: list[tuple[float, float]],
 ) -> VerificationReport:
-    """A phase is checked once for each set of values, or just once if no symbol turns up."""
+    """Check a phase with its symbols drawn from each span in turn, or just once if it has none."""
     total = dataclasses.replace(blank, obstacle="The angles are not real at any of the values tried.")
     for span in spans:
         values = Values(seed=blank.seed, span=span)
@@ -172,9 +172,10 @@ def _at_seeded_values(
     return total
 
 
-def _checked(
+def _try_plans(
     planner: Planner, method: str, blank: VerificationReport, executor: Executor | None
 ) -> VerificationReport:
+    """Return the report of the first plan that can be simulated, or else why none can."""
     if obstacle := planner.subject.obstacle:
         return dataclasses.replace(blank, obstacle=printable(obstacle))
     try:
@@ -193,7 +194,7 @@ def _checked(
 
 
 def _budget_for(path: PathLike) -> Budget:
-    """Each byte of the file pays for one more operation, so that gates such as Toffolis can be split up."""
+    """Return a file's budget, with one more operation for each byte, so that wide gates can be split."""
     budget = Budget(path)
     budget.left += OPERATION * stored_size(path)
     return budget
@@ -218,14 +219,14 @@ def _carry_out(
         blank,
         method=plan.method,
         trials=done,
-        inputs=1 << blank.free_qubits if whole else _distinct(batches),
+        inputs=1 << blank.free_qubits if whole else _count_distinct(batches),
         measured=plan.measured,
         readout_left_out=planner.leaves_out_readout,
         weights_tried=len(weights.sums) if whole else weights.tried(batches),
         weights_total=len(weights.sums) if weights.complete else None,
     )
     if fault is not None:
-        example = dataclasses.replace(fault.counterexample, stage=_stage_of(fault, plan, planner))
+        example = dataclasses.replace(fault.counterexample, stage=_stage_to_blame(fault, plan, planner))
         if planner.subject.bare and example.reason == REASONS["inputs"] and fault.miss > ROUNDED_ANGLES:
             advice = f"if the circuit is meant to overwrite its inputs, {COPY_AND_UNDO}"
             example = dataclasses.replace(example, detail=f"{example.detail}; {advice}")
@@ -238,7 +239,7 @@ def _carry_out(
     return dataclasses.replace(found, status=report.PASSED, exact=exact, proof=exact and complete)
 
 
-def _stage_of(fault: Fault, plan: Plan, planner: Planner) -> str | None:
+def _stage_to_blame(fault: Fault, plan: Plan, planner: Planner) -> str | None:
     if not planner.subject.stages or plan.method == STAGES:
         return fault.counterexample.stage
     try:
@@ -247,5 +248,5 @@ def _stage_of(fault: Fault, plan: Plan, planner: Planner) -> str | None:
         return None
 
 
-def _distinct(batches: Sequence[np.ndarray]) -> int:
+def _count_distinct(batches: Sequence[np.ndarray]) -> int:
     return len({case.tobytes() for values in batches for case in np.packbits(values.T, axis=1)})

@@ -20,7 +20,7 @@ _MOST_STEPS = 16
 
 
 class Weights:
-    """`sums` are the reachable weights in order: all of them, if `complete`.
+    """Finds the sums that a claim's inputs can have. `sums` lists them in order: all, if `complete`.
 
     Inputs of equal weight are taken in bundles of 1, 2, 4, … and the rest, which make up any number of them.
     """
@@ -46,7 +46,7 @@ class Weights:
         self.complete = True
 
     def agenda(self, rng: np.random.Generator) -> np.ndarray:
-        """A number for each weight, or two if there is a control: 2·(its place in `sums`) + the control.
+        """Return the cases to try, in order, each as 2·(the weight's index in `sums`) + the control bit.
 
         Those come first where a function changes, and then where a carry runs far. Where the sums are not all
         known, the places are in `_edges` instead, and random inputs do the rest."""
@@ -67,7 +67,7 @@ class Weights:
 
     @functools.cached_property
     def _edges(self) -> np.ndarray:
-        """As [input, case]: both sides of each change in a function, or in the sign of a counter's sum."""
+        """Inputs, as [input, case], on both sides of each change in a function or in a sum's sign."""
         claim = self._task.claim
         least, greatest = sum_range(claim.weights)
         steps = {0} if claim.counts else set()
@@ -83,7 +83,7 @@ class Weights:
         return np.column_stack([np.zeros((len(self._weights), 0), dtype=bool), *cases])
 
     def cases(self, entries: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """Random values of the free wires, one case for each of these entries of the agenda."""
+        """Return random values of the free wires, one case for each of these entries of the agenda."""
         values = rng.random((len(self._task.free), len(entries))) < 0.5
         if not len(entries):
             return values
@@ -96,7 +96,7 @@ class Weights:
         return values
 
     def inputs_with(self, places: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """Random inputs, as [input, case], that add up to the `sums` in these places."""
+        """Return random inputs, as [input, case], that add up to the `sums` at these indices."""
         values = rng.random((len(self._weights), len(places))) < 0.5
         rest, counts = self.sums[places], dict[int, np.ndarray]()
         for index, (weight, size) in reversed(list(enumerate(self._bundles))):
@@ -110,7 +110,7 @@ class Weights:
         return values
 
     def tried(self, batches: Iterable[np.ndarray]) -> int:
-        """How many weights these cases have. With a control, a weight counts if it is met both on and off."""
+        """Count the sums that the cases have. With a control, a sum counts if it is met both on and off."""
         n, controlled = len(self._weights), self._task.claim.controlled
         on, off = set[int](), set[int]()
         for values in batches:
@@ -121,5 +121,6 @@ class Weights:
 
 
 def _split(count: int) -> list[int]:
+    """Split `count` into 1, 2, 4, … and the rest."""
     powers = [1 << k for k in range((count + 1).bit_length() - 1)]
     return powers + [count - sum(powers)] * (count > sum(powers))

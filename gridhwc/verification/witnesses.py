@@ -19,14 +19,14 @@ _MOST_STRETCHES = 8
 def witnesses(
     task: Task, weights: Weights, batches: Iterable[np.ndarray], rng: np.random.Generator
 ) -> tuple[np.ndarray, str]:
-    """Cases for each value of a function that the batches never give it, and the doubt that remains.
+    """Return inputs for each value that the batches never give a function, and the doubt that remains.
 
     That is "" if every value that was not found is known never to occur."""
     claim, subsets = task.claim, Subsets(task.claim.weights)
     cases, doubt = np.zeros((len(task.free), 0), dtype=bool), ""
     for row, value in _unseen(claim, batches):
         table = _table(claim, row)
-        inputs, sure = _listed(weights, table, value, rng) or _searched(claim, subsets, table, value, rng)
+        inputs, sure = _look_up(weights, table, value, rng) or _search(claim, subsets, table, value, rng)
         if inputs is not None:
             case = rng.random(len(task.free)) < 0.5
             case[: len(inputs) + claim.controlled] = [*inputs, *[True] * claim.controlled]
@@ -37,8 +37,9 @@ def witnesses(
 
 
 def _unseen(claim: Claim, batches: Iterable[np.ndarray]) -> list[tuple[int, bool]]:
-    """Each (function, value) that no case has while its control is on. A phase is one function, which is
-    true where it differs from the phase of all zeros."""
+    """Return each (function, value) that no case has while its control is on.
+
+    A phase counts as one function, which is true where it differs from the phase of all zeros."""
     rows = 1 if claim.phase else len(claim.tables)
     unseen = [(row, value) for row in range(rows) for value in (True, False) if value or claim.tables]
     for values in batches:
@@ -49,7 +50,7 @@ def _unseen(claim: Claim, batches: Iterable[np.ndarray]) -> list[tuple[int, bool
         if not inputs.size:
             continue
         if claim.angles:
-            found = _turned(claim, radians(claim, inputs))[None]
+            found = _differs_from_zeros(claim, radians(claim, inputs))[None]
         else:
             flips, signs = claim.effect(inputs)
             found = signs[None] if claim.phase else flips
@@ -57,33 +58,33 @@ def _unseen(claim: Claim, batches: Iterable[np.ndarray]) -> list[tuple[int, bool
     return unseen
 
 
-def _turned(claim: Claim, angles: np.ndarray) -> np.ndarray:
+def _differs_from_zeros(claim: Claim, angles: np.ndarray) -> np.ndarray:
     zeros = np.zeros((len(claim.weights) + claim.controlled, 1), dtype=bool)
     return np.asarray(abs(np.exp(1j * angles) - np.exp(1j * radians(claim, zeros))) > TOLERANCE)
 
 
 def _table(claim: Claim, row: int) -> np.ndarray | Steps:
     if claim.angles:
-        return _turned(claim, np.array(claim.angles, dtype=float))
+        return _differs_from_zeros(claim, np.array(claim.angles, dtype=float))
     if isinstance(table := claim.tables[row], Steps):
         return table
     return np.asarray(np.bitwise_xor.reduce(np.array(claim.tables if claim.phase else [table], dtype=bool)))
 
 
-def _listed(
+def _look_up(
     weights: Weights, table: np.ndarray | Steps, value: bool, rng: np.random.Generator
 ) -> tuple[np.ndarray | None, bool] | None:
-    """The answer of `_searched`, where the sums that are listed give one."""
+    """Answer as `_search` does, from the known sums. Return None if they do not settle it."""
     places = np.flatnonzero(table[weights.sums - weights.least] == value)
     if len(places):
         return weights.inputs_with(places[:1], rng)[:, 0], True
     return (None, True) if weights.complete else None
 
 
-def _searched(
+def _search(
     claim: Claim, subsets: Subsets, table: np.ndarray | Steps, value: bool, rng: np.random.Generator
 ) -> tuple[np.ndarray | None, bool]:
-    """Inputs at which the table has the value, or None. And whether that answer is certain."""
+    """Return inputs at which the table has the value, or None, and whether that answer is certain."""
     least, sure = sum_range(claim.weights)[0], True
     for count, (start, stop) in enumerate(_stretches(table, value, math.gcd(*claim.weights))):
         if count == _MOST_STRETCHES:
@@ -95,7 +96,7 @@ def _searched(
 
 
 def _stretches(table: np.ndarray | Steps, value: bool, unit: int) -> Iterator[tuple[int, int]]:
-    """Each (start, stop) within which the table has the value at every multiple of `unit`."""
+    """Yield each (start, stop) within which the table has the value at every multiple of `unit`."""
     if isinstance(table, Steps):
         spans = [(table.start, table.stop)] if value else [(0, table.start), (table.stop, table.size)]
         yield from ((start, stop) for start, stop in spans if start + -start % unit < stop)

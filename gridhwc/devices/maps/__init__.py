@@ -1,4 +1,4 @@
-"""Device maps: telling a file's format, and making its device. `docs/maps.md` lists the formats."""
+"""Device maps: recognising the format of a file that describes a chip, and making its device."""
 
 import dataclasses
 import itertools
@@ -29,7 +29,7 @@ _NO_PICTURE = re.compile(r'[^01\s,;"\[\]]|[01]{2}')
 
 
 def read_map(path: PathLike) -> Device:
-    """The chip that the file describes, whatever its name ends with."""
+    """Return the chip that the file describes. The format is told from the content, not the name."""
     text = read_text(path, "device", LARGEST_MAP).replace("\r\n", "\n").replace("\r", "\n")
     name = as_path(path).name if as_path(path).suffix else f"the map {as_path(path).name}"
     if listing := listing_in_json(text, path):
@@ -53,7 +53,7 @@ def read_map(path: PathLike) -> Device:
         raise problem("The file holds no map of a chip.", _EXAMPLES, file=path)
     require_fit(points, path)
     sites = {point: Site(*point) for point in sorted(points)}  # In order, they lie close in memory.
-    couplers = frozenset((sites[a], sites[b]) for a, b in table or _neighbouring(sites))
+    couplers = frozenset((sites[a], sites[b]) for a, b in table or _adjacent_pairs(sites))
     errors = tuple(((sites[a], sites[b]), error) for (a, b), error in table.items() if error is not None)
     return Device(name, frozenset(sites.values()), couplers, errors=errors)
 
@@ -77,9 +77,9 @@ def _from_numbered(name: str, couplers: Numbered) -> Device:
 
 
 def _in_any_format(lines: Sequence[Line]) -> tuple[set[Point], Table, Numbered]:
-    """The map's points and table, or else its numbered couplers. With no header, those come last."""
+    """Parse the lines as a picture, a table or numbered couplers. The results that do not apply are empty."""
     try:
-        points, table = _drawn_or_listed(lines)
+        points, table = _picture_or_table(lines)
     except Unclear:
         if numbered := read_numbered(lines):
             return set(), {}, numbered
@@ -87,14 +87,14 @@ def _in_any_format(lines: Sequence[Line]) -> tuple[set[Point], Table, Numbered]:
     return points, table, read_numbered(lines) if not points or (not table and is_headed(lines)) else {}
 
 
-def _drawn_or_listed(lines: Sequence[Line]) -> tuple[set[Point], Table]:
-    """The chip's sites, and its couplers if the map lists them."""
+def _picture_or_table(lines: Sequence[Line]) -> tuple[set[Point], Table]:
+    """Return the chip's points, and its couplers if the lines are a table."""
     header = find_header(lines)
     if header is not None and (table := _table(lines, header)) is not None:
         return set(itertools.chain.from_iterable(table)), table
-    letters, numbers = _gathered(lettered_points(lines)), lines_of_bits(lines)
+    letters, numbers = _capped(lettered_points(lines)), lines_of_bits(lines)
     if not letters:
-        return _gathered(bit_points(bit_rows(lines) if numbers else ())), {}
+        return _capped(bit_points(bit_rows(lines) if numbers else ())), {}
     # One line of digits beside a picture is a title, or numbers its columns, unless it has as many qubits.
     if len(numbers) > 1 or (numbers and numbers[0].text.count("1") >= len(letters)):
         way_out = "Put # before the lines that are not the map."
@@ -103,7 +103,7 @@ def _drawn_or_listed(lines: Sequence[Line]) -> tuple[set[Point], Table]:
 
 
 def _table(lines: Sequence[Line], header: Header) -> Table | None:
-    """The table, or None if its rows are those of a picture in 0s and 1s."""
+    """Return the table, or None if its rows are those of a picture in 0s and 1s."""
     body = [line for line in lines[header.start :] if line.text.strip(' \t,;"')]
     if header.written or any(_NO_PICTURE.search(line.text) for line in body):
         return read_table(lines, header)
@@ -124,16 +124,16 @@ def _table(lines: Sequence[Line], header: Header) -> Table | None:
     return table
 
 
-def _gathered(points: Iterable[Point]) -> set[Point]:
-    """Stop at the first point that is one too many."""
+def _capped(points: Iterable[Point]) -> set[Point]:
+    """Collect the points, and stop at the first that is one too many."""
     return set(itertools.islice(points, MOST_SITES + 1))
 
 
-def _neighbouring(points: Collection[Point]) -> Iterator[tuple[Point, Point]]:
+def _adjacent_pairs(points: Collection[Point]) -> Iterator[tuple[Point, Point]]:
     pairs = (((row, col), other) for row, col in points for other in ((row, col + 1), (row + 1, col)))
     return (pair for pair in pairs if pair[1] in points)
 
 
 def _is_one_piece(points: set[Point]) -> bool:
-    graph = nx.Graph(list(_neighbouring(points)))
+    graph = nx.Graph(list(_adjacent_pairs(points)))
     return len(graph) == len(points) > 0 and nx.is_connected(graph)

@@ -36,26 +36,26 @@ def from_capabilities(document: dict[str, Any]) -> Listing:
     on_one = _ON_ONE | {"rx": _RIGETTIS_RX} if "rigetti" in schema else _ON_ONE
     turns = {name for native in natives for name in on_one.get(native, ())}
     qubits, arrows = _connectivity(paradigm)
-    errors, nanos = _of_the_whole_chip(document.get("provider") or {}, known)
+    errors, nanos = _chip_defaults(document.get("provider") or {}, known)
     entries, times = [Entry("if_else", None)] * ("cc_prx" in natives), {}
     for q in qubits:
         own = (known.get("oneQubitProperties") or {}).get(str(q)) or {}
         times[q] = _time(own.get("T1")) or nanos["T1"], _time(own.get("T2")) or nanos["T2"]
-        pulse = _worst(_measured_by("RANDOMIZED_BENCHMARKING", own), errors["1Q"])
-        readout = _worst(_measured_by("READOUT", own), errors["spam"])
+        pulse = _worst_error(_fidelities_of_type("RANDOMIZED_BENCHMARKING", own), errors["1Q"])
+        readout = _worst_error(_fidelities_of_type("READOUT", own), errors["spam"])
         entries += (Entry(name, (q,), *((0, 0) if name == "rz" else (pulse, nanos["1Q"]))) for name in turns)
         entries.append(Entry("measure", (q,), readout, nanos["readout"]))
-    figures = _by_coupler(known.get("twoQubitProperties") or {})
+    figures = _fidelities_by_coupler(known.get("twoQubitProperties") or {})
     for name in {_ON_TWO[native] for native in natives & _ON_TWO.keys()} or {"cz"}:
         for pair in arrows | {(b, a) for a, b in arrows if name in SYMMETRIC}:
-            error = _worst(figures.get((name, frozenset(pair)), ()), errors["2Q"])
+            error = _worst_error(figures.get((name, frozenset(pair)), ()), errors["2Q"])
             entries.append(Entry(name, pair, error, nanos["2Q"]))
         require_few(len(entries))
     return Listing(IQM if "iqm" in schema else None, qubits, entries, times)
 
 
 def _connectivity(paradigm: dict[str, Any]) -> tuple[list[int], set[tuple[int, ...]]]:
-    """The qubits, and each coupler in the directions that are listed."""
+    """Return the qubits, and each coupler in the directions that are listed."""
     if not (connectivity := paradigm.get("connectivity")):
         raise ValueError('it lists no couplers, as with a simulator, for which "all-to-all" will do')
     graph = connectivity.get("connectivityGraph") or {}
@@ -71,19 +71,19 @@ def _connectivity(paradigm: dict[str, Any]) -> tuple[list[int], set[tuple[int, .
     return qubits, {(a, b) for a, b in arrows if a != b}
 
 
-def _of_the_whole_chip(
+def _chip_defaults(
     provider: dict[str, Any], known: dict[str, Any]
 ) -> tuple[dict[str, float | None], dict[str, float | None]]:
-    """The errors and the times that stand where a qubit or a coupler has none of its own."""
+    """Return the errors and the times for a qubit or a coupler that has none of its own."""
     means, timing = provider.get("fidelity") or {}, provider.get("timing") or {}
     errors = {
-        key: _worst(known.get(field) or [{"fidelity": (means.get(key) or {}).get("mean")}])
+        key: _worst_error(known.get(field) or [{"fidelity": (means.get(key) or {}).get("mean")}])
         for key, field in _FIDELITIES.items()
     }
     return errors, {key: _time(known.get(at)) or nanos_in(timing.get(key), "s") for key, at in _TIMES.items()}
 
 
-def _measured_by(method: str, qubit: dict[str, Any]) -> list[Any]:
+def _fidelities_of_type(method: str, qubit: dict[str, Any]) -> list[Any]:
     listed = qubit.get("oneQubitFidelity") or ()
     kinds = ["_".join((each.get("fidelityType") or {}).get("name", "").upper().split()) for each in listed]
     for kind in kinds:
@@ -94,8 +94,8 @@ def _measured_by(method: str, qubit: dict[str, Any]) -> list[Any]:
     return [each for each, kind in zip(listed, kinds, strict=True) if kind.endswith(method)]
 
 
-def _by_coupler(listed: dict[str, Any]) -> dict[tuple[str | None, frozenset[int]], list[Any]]:
-    """The fidelities of each gate on each coupler, whose key is such as "1-2"."""
+def _fidelities_by_coupler(listed: dict[str, Any]) -> dict[tuple[str | None, frozenset[int]], list[Any]]:
+    """Group the fidelities by (gate, coupler). Braket's key for a coupler is such as "1-2"."""
     found: dict[tuple[str | None, frozenset[int]], list[Any]] = {}
     for key, properties in listed.items():
         pair = frozenset(map(qubit_in, key.split("-")))
@@ -104,7 +104,7 @@ def _by_coupler(listed: dict[str, Any]) -> dict[tuple[str | None, frozenset[int]
     return found
 
 
-def _worst(measurements: Iterable[Any], otherwise: float | None = None) -> float | None:
+def _worst_error(measurements: Iterable[Any], otherwise: float | None = None) -> float | None:
     fidelities = (chance_in(each["fidelity"]) for each in measurements)
     return max((1 - each for each in fidelities if each is not None), default=otherwise)
 

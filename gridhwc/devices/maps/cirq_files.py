@@ -65,7 +65,7 @@ def device_in_json(text: str, path: PathLike) -> cirq.Device:
 
 
 def _points_in_json(text: str) -> list[Point]:
-    """The rows and columns in the text, before any qubit is made of them."""
+    """Return the (row, col) of each qubit in the JSON, without making any qubit."""
     objects: list[dict[str, object]] = []
     with contextlib.suppress(ValueError, RecursionError):  # from_json says what is wrong.
         json.loads(text, object_hook=objects.append)
@@ -83,7 +83,7 @@ def specified_device(text: str, path: PathLike) -> cirq.Device:
         text_format.Parse(text, specification)
         names = map(_QUBIT_NAME.match, specification.valid_qubits)  # Cirq refuses any other name.
         points = [(int(name[1]), int(name[2])) for name in names if name]
-        _settle_gates(specification)
+        _normalise_gates(specification)
         ends = _count_ends(specification)
     except (text_format.ParseError, ValueError, RecursionError) as error:
         raise _invalid(error, path) from None
@@ -105,7 +105,7 @@ def _invalid(error: Exception, path: PathLike) -> GridhwcError:
     )
 
 
-def _settle_gates(specification: v2.device_pb2.DeviceSpecification) -> None:
+def _normalise_gates(specification: v2.device_pb2.DeviceSpecification) -> None:
     """List each gate once in `valid_gates`, where Cirq looks."""
     picos = {gate.WhichOneof("gate"): gate.gate_duration_picos for gate in specification.valid_gates}
     older = [] if picos else [gate for gates in specification.valid_gate_sets for gate in gates.valid_gates]
@@ -122,7 +122,7 @@ def _settle_gates(specification: v2.device_pb2.DeviceSpecification) -> None:
 
 
 def _count_ends(specification: v2.device_pb2.DeviceSpecification) -> int:
-    """How many qubits the targets name. Cirq would drop a coupler without an ordering in silence."""
+    """Count the qubits that the targets name. Raise for an unordered pair, which Cirq would drop."""
     for group in specification.valid_targets:
         if not group.target_ordering and any(len(target.ids) == 2 for target in group.targets):
             raise ValueError(f"the pairs of {brief(group.name)} need target_ordering: SYMMETRIC")

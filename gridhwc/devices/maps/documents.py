@@ -21,7 +21,7 @@ _MARK = re.compile(r'"(?:paradigm|braketSchemaHeader|coupling_map|backend_name|l
 
 
 def listing_in_json(text: str, path: PathLike) -> Listing | None:
-    """None if the text is not one of these documents."""
+    """Read IBM's or Braket's JSON of a chip. Return None if the text is neither."""
     if not (_START.match(text) and _MARK.search(text)):
         return None
     try:
@@ -39,7 +39,7 @@ def listing_in_json(text: str, path: PathLike) -> Listing | None:
 
 
 def _unwrapped(value: Any) -> Any:
-    """`json.dump(properties.json(), file)` wraps Braket's document in a string, as `get-device` does."""
+    """Remove one wrapper from Braket's document: a JSON string, or the reply of `get-device`."""
     value = json.loads(value) if isinstance(value, str) else value
     return value.get("deviceCapabilities", value) if isinstance(value, dict) else value
 

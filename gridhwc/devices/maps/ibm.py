@@ -43,7 +43,7 @@ _OPERATIONAL = {"yes": True, "true": True, "1": True, "": True, "no": False, "fa
 
 
 def from_configuration(document: dict[str, Any]) -> Listing:
-    """It has the chip's gates, feed-forward and coordinates, but no errors or times."""
+    """Read IBM's configuration, which has gates, feed-forward and coordinates, but no errors or times."""
     pairs = [(qubit_in(a), qubit_in(b)) for a, b in document["coupling_map"] or ()]
     count = document.get("n_qubits", document.get("num_qubits"))
     qubits = sorted({q for pair in pairs for q in pair}) if count is None else qubits_up_to(count)
@@ -84,7 +84,7 @@ def _entry(name: str, on: Sequence[Any], error: float | None = None, nanos: floa
 
 
 def _error(known: dict[str, Any], name: str) -> float | None:
-    """A part that is not operational gets an error of 1, which is IBM's other mark for it."""
+    """Return the named error, or 1 if the part is not operational."""
     if "operational" in known and not known["operational"]["value"]:
         return 1.0
     return chance_in(known[name]["value"]) if name in known else None
@@ -95,7 +95,7 @@ def _time(known: dict[str, Any], name: str) -> float | None:
 
 
 def from_table(lines: Sequence[Line]) -> Listing | None:
-    """None if no line near the top is the header of a calibration table."""
+    """Read IBM's calibration table. Return None if no line near the top is its header."""
     for index, line in enumerate(lines[:MOST_TITLES]):
         for delimiter in ",;\t" if "qubit" in line.text.lower() else "":
             header = fields_of(line.text.rstrip(delimiter), delimiter)
@@ -124,14 +124,14 @@ def _read_rows(
         fields += [""] * (len(header) - len(fields)) * (delimiter == "\t")
         if len(fields) < len(header) or any(fields[len(header) :]):
             raise Unclear(line, f"The row has {len(fields)} values for {len(header)} columns.", way_out)
-        row = _ungrouped({key: fields[at] for key, at in columns.items()})
+        row = _without_thousands_marks({key: fields[at] for key, at in columns.items()})
         try:
             # Some tables write Q0 for qubit 0, and some leave its cell empty.
             if (q := qubit_in(row["qubit"].lstrip("Qq").removesuffix(".0") or 0)) in times:
                 raise ValueError(f"qubit {q} has two rows")
             t1, t2 = (nanos_in(_value(row.get(key)), units.get(key, "")) for key in ("T1", "T2"))
             times[q] = t1, t2
-            entries += [*_on_the_qubit(q, row, units), *_on_its_couplers(q, row, units)]
+            entries += [*_qubit_entries(q, row, units), *_coupler_entries(q, row, units)]
             require_few(len(entries))
         except ValueError as error:
             raise Unclear(line, f"The row cannot be read: {error}.", way_out) from None
@@ -143,8 +143,8 @@ def _read_rows(
     return Listing(IBM, sorted(times), entries + back, times)
 
 
-def _ungrouped(row: dict[str, str]) -> dict[str, str]:
-    """Take the marks between thousands out of the numbers. The row's errors show which is the decimal one."""
+def _without_thousands_marks(row: dict[str, str]) -> dict[str, str]:
+    """Remove thousands separators from the cells. The row's errors show which mark is the decimal one."""
     errors = "".join(row.get(key, "") for key in ("measure", "sx", "x"))
     mark = r"[\s.]" if "," in errors else r"[\s,]" if "." in errors else r"\s"
     grouped = re.compile(rf"[1-9][0-9]{{0,2}}(?:{mark}[0-9]{{3}})+(?:[.,][0-9]*)?")
@@ -152,7 +152,7 @@ def _ungrouped(row: dict[str, str]) -> dict[str, str]:
 
 
 def _unit(heading: str, key: str) -> str:
-    """A spreadsheet that saves in another encoding may have spoilt the µ."""
+    """Return a column's unit of time. A unit that is not ASCII is µs, perhaps spoilt by a spreadsheet."""
     if found := _UNIT.search(heading):
         return found[1] if found[1].isascii() and "?" not in found[1] else "us"
     return "us" if key in ("T1", "T2") else "ns"
@@ -166,8 +166,8 @@ def _value(cell: str | None) -> float | None:
     return number
 
 
-def _on_the_qubit(q: int, row: dict[str, str], units: dict[str, str]) -> Iterator[Entry]:
-    """Every chip of IBM's has these instructions, whichever columns its table has."""
+def _qubit_entries(q: int, row: dict[str, str], units: dict[str, str]) -> Iterator[Entry]:
+    """Yield the one-qubit instructions that every IBM chip has, with the figures that the row gives."""
     if (works := _OPERATIONAL.get(row.get("operational", "").lower())) is None:
         raise ValueError(f"Operational must be Yes or No, and is {brief(row['operational'])}")
     errors = {key: chance_in(_value(row.get(key))) for key in ("id", "sx", "x", "measure", "measure_2")}
@@ -183,7 +183,7 @@ def _on_the_qubit(q: int, row: dict[str, str], units: dict[str, str]) -> Iterato
         yield Entry("measure_2", (q,), errors["measure_2"])
 
 
-def _on_its_couplers(q: int, row: dict[str, str], units: dict[str, str]) -> Iterator[Entry]:
+def _coupler_entries(q: int, row: dict[str, str], units: dict[str, str]) -> Iterator[Entry]:
     lengths = _by_pair(q, row.get("pair length", ""))
     for name in _PAIR_GATES:
         for pair, error in _by_pair(q, row.get(name, "")).items():
@@ -192,6 +192,7 @@ def _on_its_couplers(q: int, row: dict[str, str], units: dict[str, str]) -> Iter
 
 
 def _by_pair(q: int, cell: str) -> dict[tuple[int, int], float | None]:
+    """Parse a cell of qubit q's row, such as "0_1:0.002;0_2:0.003", into a value for each coupler."""
     found = {}
     for item in filter(None, map(str.strip, _BETWEEN_PAIRS.split(cell))):
         if match := _PAIR.fullmatch(item):

@@ -46,11 +46,12 @@ def qubits_up_to(count: Any, most: int = MOST_QUBITS) -> range:
 
 
 def chance_in(value: Any) -> float | None:
-    """An error or a fidelity, or None if it is unknown."""
+    """Check that the value is a probability, and return it. Return None if it is unknown."""
     return _number(value, 1, "an error or a fidelity must be from 0 to 1")
 
 
 def nanos_in(value: Any, unit: str) -> float | None:
+    """Check a time in the given unit, and return it in ns. Return None if it is unknown."""
     if (time := _number(value, 1e15, "a time must be 0 or more, and finite")) is None:
         return None
     if unit.lower() not in _NANOS_IN:
@@ -72,7 +73,7 @@ def require_few(entries: int) -> None:
 
 
 def device_of(name: str, listing: Listing, path: PathLike) -> Device:
-    """A device like that of a `Target`. If we cannot build in its gates, it keeps only its couplers."""
+    """Return the listed chip. If gridhwc cannot build in its gates, keep only its couplers and errors."""
     entries = sorted(listing.entries, key=lambda each: (each.name, each.qubits or ()))
     if strays := {q for each in entries for q in each.qubits or ()}.difference(listing.qubits):
         headline = "The file has gates on qubits that it does not list, so it may be cut short."

@@ -40,18 +40,18 @@ class _Columns(NamedTuple):
 
 
 def is_headed(lines: Sequence[Line]) -> bool:
-    """Whether a header names the columns of the two qubits. "A B" above one line may be a picture."""
+    """Return whether a header names the two qubits' columns. "A B" above one line may be a picture."""
     start = _first_row(lines)
-    ends = _ends(names := _names(lines[start - 1])) if start else None
+    ends = _qubit_columns(names := _names(lines[start - 1])) if start else None
     return ends is not None and (len(names[ends[0]]) > 1 or len(lines) - (start or 0) > 1)
 
 
 def read_numbered(lines: Sequence[Line]) -> Numbered:
-    """Empty if the lines do not look like such a list."""
+    """Return the couplers that the lines list by number, or {} if they do not look like such a list."""
     if (start := _first_row(lines)) is None:
         return {}
     bracketed = _OPENING.match(lines[start].text)
-    rows = list(_in_brackets(lines[start:]) if bracketed else _in_lines(lines[start:]))
+    rows = list(_rows_in_brackets(lines[start:]) if bracketed else _rows_in_lines(lines[start:]))
     beyond_bits = any((_number(field) or 0) > 1 for _, fields in rows for field in fields[:2])
     shaped = sum(len(fields) in (2, 3) for _, fields in rows) > len(rows) // 2
     no_picture = (beyond_bits and len(rows) > 1) or _PAIR.search(lines[start].text)  # "2 1" may be a slip.
@@ -60,7 +60,7 @@ def read_numbered(lines: Sequence[Line]) -> Numbered:
     for line in lines[:start]:
         digits, letters = (sum(map(kind, line.text)) for kind in (str.isdigit, str.isalpha))
         starts_with_number = any(_number(field) is not None for field in _fields(line.text)[:1])
-        if (digits > letters or starts_with_number) and not _ends(_names(line)):
+        if (digits > letters or starts_with_number) and not _qubit_columns(_names(line)):
             raise Unclear(line, "The line could be a coupler, or a title.", "Mend it, or put # before it.")
     columns = _columns(lines[start - 1], lines[start]) if start else _Columns()
     listed: Numbered = {}
@@ -121,7 +121,7 @@ def _first_row(lines: Sequence[Line]) -> int | None:
     return None
 
 
-def _in_lines(lines: Sequence[Line]) -> Iterator[_Row]:
+def _rows_in_lines(lines: Sequence[Line]) -> Iterator[_Row]:
     for line in lines:
         fields = _fields(line.text)
         pairs = list(itertools.takewhile(bool, map(_PAIR.fullmatch, fields)))
@@ -131,7 +131,7 @@ def _in_lines(lines: Sequence[Line]) -> Iterator[_Row]:
             yield line, [*pairs[0].groups(), *fields[1:]] if pairs and pairs[0] else fields
 
 
-def _in_brackets(lines: Sequence[Line]) -> Iterator[_Row]:
+def _rows_in_brackets(lines: Sequence[Line]) -> Iterator[_Row]:
     text = " ".join(line.text for line in lines).replace("EdgeList", " " * len("EdgeList"), 1)
     ends = list(itertools.accumulate(len(line.text) + 1 for line in lines))
     for group in _INNERMOST.finditer(text):
@@ -147,17 +147,17 @@ def _names(line: Line) -> list[str]:
     return [re.sub(r"[\s_-]", "", field.lower()) for field in _fields(line.text)]
 
 
-def _ends(names: list[str]) -> tuple[int, int] | None:
+def _qubit_columns(names: list[str]) -> tuple[int, int] | None:
     return next(((names.index(a), names.index(b)) for a, b in _ENDS if a in names and b in names), None)
 
 
 def _columns(above: Line, first: Line) -> _Columns:
-    """What the line above the first row says of the columns, unless it is only a title."""
+    """Return what each column holds, from the line above the first row, unless that is only a title."""
     names, fields = _names(above), _fields(first.text)
     if set(names[:2]) in _COORDINATES:
         way_out = 'Draw them in a picture, or list couplers under "qubit1,qubit2" or "row1,col1,row2,col2".'
         raise Unclear(above, "The file lists sites, and no couplers.", way_out)
-    if (ends := _ends(names)) is None and len(names) != len(fields):
+    if (ends := _qubit_columns(names)) is None and len(names) != len(fields):
         return _Columns()
     if fields and _PAIR.fullmatch(fields[0]):
         names, ends = ["", *names], None

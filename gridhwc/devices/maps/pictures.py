@@ -23,20 +23,20 @@ _NOT_BITS = re.compile("[^01]+")
 _EMPTY = " \t,;\"'"
 
 
-def _plain(line: Line) -> str | None:
-    """The line with its numbers as bare digits, or None if it holds more than 0s, 1s and punctuation."""
+def _as_bits(line: Line) -> str | None:
+    """Return the line with each number as one digit, or None if it has more than 0s, 1s and punctuation."""
     text = _FRACTION.sub("", line.text)
     return text.replace('"', "").replace("'", "") if _NO_WORDS.fullmatch(text) else None
 
 
 def lines_of_bits(lines: Sequence[Line]) -> list[Line]:
-    """The lines that hold 0s or 1s, and no words."""
-    return [line for line in lines if (text := _plain(line)) and ("0" in text or "1" in text)]
+    """Return the lines that hold 0s or 1s, and no words."""
+    return [line for line in lines if (text := _as_bits(line)) and ("0" in text or "1" in text)]
 
 
 def bit_rows(lines: Sequence[Line]) -> list[str]:
-    """The picture's rows, as digits alone. `lines_of_bits` must have found some."""
-    plain = [(line, _plain(line)) for line in lines if line.text.strip(_EMPTY)]
+    """Return the picture's rows as strings of digits. `lines_of_bits` must have found some."""
+    plain = [(line, _as_bits(line)) for line in lines if line.text.strip(_EMPTY)]
     drawn = [index for index, (_, text) in enumerate(plain) if text is not None]
     body = []
     for line, text in plain[drawn[0] : drawn[-1] + 1]:
@@ -66,7 +66,7 @@ def bit_points(rows: Sequence[str]) -> Iterator[Point]:
 
 
 def _unbracketed(body: Sequence[tuple[Line, str]]) -> Iterator[tuple[Line, str]]:
-    """Each row's text, and the line on which it ends."""
+    """Split an array in brackets into rows. Yield the line on which each ends, and its text."""
     opened = sum(text.count("[") for _, text in body)
     if opened != sum(text.count("]") for _, text in body):
         raise Unclear(body[-1][0], "The brackets do not match.", "Keep the array alone, and all of it.")
@@ -89,7 +89,7 @@ def _unbracketed(body: Sequence[tuple[Line, str]]) -> Iterator[tuple[Line, str]]
 
 
 def _matlab_rows(pieces: Sequence[str], line: Line) -> list[str]:
-    """Within a single pair of brackets, a semicolon or a new line ends a row."""
+    """Split the text within a single pair of brackets into rows, at semicolons and line ends."""
     rows = [row for row in ";".join(pieces).split(";") if row.strip()]
     if len(rows) > 1 and len(rows[0].strip(_EMPTY)) == 1:
         raise Unclear(line, "The list could be a row or a column.", "Write one row a line, without brackets.")
@@ -97,7 +97,7 @@ def _matlab_rows(pieces: Sequence[str], line: Line) -> list[str]:
 
 
 def _resembles_row(text: str, width: int) -> bool:
-    """A row with a slip or a label in it must not pass for a title, nor may the columns' numbers."""
+    """Return whether a supposed title may be a mistyped or labelled row, or the columns' numbers."""
     digits, letters = sum(map(str.isdigit, text)), sum(map(str.isalpha, text))
     cells = re.findall(r"[^\s,;\[\]\"']+", text)
     if (digits and digits >= letters) or (len(cells) == width and ("0" in cells or "1" in cells)):
@@ -106,20 +106,20 @@ def _resembles_row(text: str, width: int) -> bool:
 
 
 def _is_adjacency_matrix(rows: Sequence[str]) -> bool:
-    """Square and symmetric, with 0s on the diagonal. As a picture, that is a chip cut in two."""
+    """Return whether the rows are symmetric with a zero diagonal. As a picture, that chip is cut in two."""
     if len(rows) != len(rows[0]) or any(row[index] == "1" for index, row in enumerate(rows)):
         return False
     return "1" in "".join(rows) and list(map("".join, zip(*rows, strict=True))) == rows
 
 
 def _cells(line: Line) -> str:
-    """One character for each site, or "" if the line cannot be a row."""
+    """Return one character for each site, or "" if the line cannot be a row."""
     row = "".join(words := line.text.upper().split())
     return row if len(words) in (1, len(row)) and _LETTER_ROW.fullmatch(row) else ""
 
 
 def _is_patterned(row: str) -> bool:
-    """One letter throughout, or a run of the alphabet: no word is like that."""
+    """Return whether the row repeats one letter or runs through the alphabet, as no word does."""
     letters = row.replace("-", "").replace(".", "")
     if len(set(letters)) <= 1 or letters in string.ascii_uppercase:
         return True
@@ -130,7 +130,7 @@ def _is_patterned(row: str) -> bool:
 
 
 def lettered_points(lines: Sequence[Line]) -> Iterator[Point]:
-    """The picture's qubits. There are none if no line is surely a row."""
+    """Yield the point of each letter in the picture, or nothing if no line is surely a row."""
     cells = list(map(_cells, lines))
     sure = [index for index, row in enumerate(cells) if row.strip(_BLANKS) and _is_patterned(row)]
     if not sure:

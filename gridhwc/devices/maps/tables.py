@@ -85,7 +85,7 @@ def number_in(cell: str) -> float | None:
 
 
 def error_in(text: str, line: Line, *, may_be_dead: bool = False) -> float | None:
-    """None if it is unknown. An error of 1 marks a dead coupler."""
+    """Parse a cell as a coupler's error, or None if it is unknown. 1 is allowed only if `may_be_dead`."""
     if text.lower() in ("", "-", "nan", "n/a"):
         return None
     if (error := number_in(text)) is None or not (0 <= error < 1 or (may_be_dead and error == 1)):

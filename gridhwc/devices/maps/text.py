@@ -37,6 +37,8 @@ class Line(NamedTuple):
 
 @dataclasses.dataclass
 class Unclear(Exception):
+    """Raised for a line of a map that cannot be read, or could be read in two ways."""
+
     line: Line
     cause: str
     way_out: str = "Put # before it if it is a comment, or draw it like the other rows."
@@ -48,7 +50,7 @@ def too_large(path: PathLike, limit: str) -> GridhwcError:
 
 
 def require_fit(points: Collection[Point], path: PathLike) -> None:
-    """Sites cost far more than points, so they are made only once the map is known to fit."""
+    """Raise if the map is too large. Call this before making sites, which cost far more than points."""
     if len(points) > MOST_SITES:
         raise too_large(path, f"{MOST_SITES:,} qubits")
     if points and max(points)[0] - min(points)[0] >= MOST_ROWS:
@@ -58,7 +60,7 @@ def require_fit(points: Collection[Point], path: PathLike) -> None:
 
 
 def lines_of(text: str, path: PathLike) -> list[Line]:
-    """The lines that say something. They keep their indentation. `text` ends its lines with \\n."""
+    """Return the numbered lines without comments and blank lines, but with their indentation."""
     stripped = map(str.rstrip, _COMMENT.sub("", text).split("\n"))
     filled = (Line(number, line) for number, line in enumerate(stripped, 1) if line)
     if len(lines := list(itertools.islice(filled, MOST_LINES + 1))) > MOST_LINES:

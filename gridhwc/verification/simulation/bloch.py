@@ -33,6 +33,7 @@ class Interaction(NamedTuple):
 
 
 def rotation_of(matrix: np.ndarray) -> Rotation:
+    """Return the Bloch-sphere rotation that a one-qubit unitary makes."""
     return _snapped(_transfer(matrix, _PAULIS)[1:, 1:].tolist())
 
 
@@ -55,18 +56,18 @@ def product(later: Rotation, earlier: Rotation) -> Rotation:
 
 
 def _snapped(rows: list[Vector] | list[list[float]]) -> Rotation:
-    """Rounding errors would otherwise pile up, and turn Clifford gates into tiny rotations."""
+    """Round entries that are nearly integers, lest errors pile up and make Cliffords tiny rotations."""
     return tuple(tuple(float(round(x)) if abs(x - round(x)) < NOISE else x for x in row) for row in rows)
 
 
 def _transfer(matrix: np.ndarray, basis: np.ndarray) -> np.ndarray:
-    """Entry [a, b] is how much of Pauli product a the gate makes out of product b."""
+    """Return the Pauli transfer matrix: entry [a, b] is how much of Pauli a the gate makes of b."""
     images = matrix @ basis @ matrix.conj().T
     return np.asarray(np.einsum("aij,bji->ab", basis, images).real / len(matrix))
 
 
 def simple_interaction(matrix: np.ndarray) -> Interaction | None:
-    """The gate with at most one turn, if it is of that kind: CNOT, a controlled phase, either with a swap.
+    """Decompose the gate with at most one turn, as for a CNOT or a controlled phase, or return None.
 
     The axes of one turn are unique, so they are the same however the gate was compiled.
     """
@@ -86,7 +87,7 @@ def simple_interaction(matrix: np.ndarray) -> Interaction | None:
 
 
 def any_interaction(matrix: np.ndarray) -> Interaction:
-    """The gate with up to three turns. Cirq's decomposition is sensitive to its tolerance, so try two."""
+    """Decompose any gate with up to three turns. Cirq's KAK is sensitive to its tolerance, so try two."""
     options = []
     for tolerance in (NOISE, 1e-8):
         kak = cirq.kak_decomposition(matrix, atol=tolerance, rtol=0, check_preconditions=False)
@@ -100,7 +101,7 @@ def any_interaction(matrix: np.ndarray) -> Interaction:
 def _with_turns(
     matrix: np.ndarray, turns: tuple[tuple[Vector, Vector, float], ...]
 ) -> tuple[Interaction, float]:
-    """What is left of the gate without the turns, and how far that is from two one-qubit gates."""
+    """Return the interaction with these turns that comes nearest to the gate, and its error."""
     for first, second, angle in turns:
         pauli = np.kron(np.tensordot(first, _PAULIS[1:], 1), np.tensordot(second, _PAULIS[1:], 1))
         matrix = math.cos(angle / 2) * matrix + 1j * math.sin(angle / 2) * pauli @ matrix

@@ -19,7 +19,7 @@ _NEARLY = 1 - 1e-9
 
 
 class CannotSimulate(GridhwcError):
-    """The circuit is beyond the simulator. This says nothing about whether it is right."""
+    """Raised if the circuit is beyond the simulator. This says nothing about whether it is right."""
 
 
 class TooWide(CannotSimulate):
@@ -27,7 +27,7 @@ class TooWide(CannotSimulate):
 
 
 class Cluster:
-    """`vectors[branch]` is normalised, and bit i of its index belongs to `qubits[i]`.
+    """The state of a few qubits in each branch. Bit i of an index of `vectors[branch]` is `qubits[i]`.
 
     A Pauli X^x·Z^z is given by its masks over the whole register; other qubits' bits are ignored.
     """
@@ -41,7 +41,7 @@ class Cluster:
         return Cluster(self.qubits + other.qubits, vectors.reshape(len(vectors), -1))
 
     def image(self, x: int, z: int) -> np.ndarray:
-        """X^x·Z^z times the vectors."""
+        """Return X^x·Z^z times the vectors."""
         return self._image(*(sum((mask >> q & 1) << i for i, q in enumerate(self.qubits)) for mask in (x, z)))
 
     def _image(self, x: int, z: int) -> np.ndarray:
@@ -49,19 +49,19 @@ class Cluster:
         return vectors[:, _indices(len(self.qubits)) ^ x] if x else vectors
 
     def where(self, qubit: int) -> np.ndarray:
-        """Which indices have this qubit at 1."""
+        """Return which indices have this qubit at 1."""
         return _signs(len(self.qubits), 1 << self.qubits.index(qubit)) < 0
 
     def hadamard(self, qubit: int) -> None:
         self.vectors = (self.image(1 << qubit, 0) + self.image(0, 1 << qubit)) * math.sqrt(0.5)
 
     def halves(self, qubit: int) -> np.ndarray:
-        """The vectors as [branch, the qubit's value, the other qubits]."""
+        """Return the vectors, indexed [branch, the qubit's value, the other qubits]."""
         parts = self.vectors.reshape(len(self.vectors), -1, 2, 1 << self.qubits.index(qubit))
         return parts.transpose(0, 2, 1, 3).reshape(len(parts), 2, -1)
 
     def stabiliser(self) -> tuple[int, int] | None:
-        """The masks of a Pauli that has a definite value in every branch, if the search finds one."""
+        """Return the masks (x, z) of a Pauli with a definite value in every branch, or None."""
         # A Pauli changes amplitudes by powers of i, so its X part must be a period of their fourth powers.
         power = (abs(walsh(self.vectors[:_BRANCHES_READ] ** 4)) ** 2).sum(axis=0)
         overlap = walsh(power)
@@ -75,7 +75,7 @@ class Cluster:
         return None
 
     def factor(self) -> tuple[Cluster, float] | None:
-        """Take out a qubit that is not entangled with the others, if any, and say what that neglects."""
+        """Remove an unentangled qubit, if any. Return its own cluster, and the amplitude neglected."""
         for qubit in self.qubits if len(self.qubits) > 1 else ():
             halves = self.halves(qubit)
             rest, _ = larger_half(halves)
@@ -86,13 +86,13 @@ class Cluster:
 
 
 def larger_half(halves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The larger half of each branch, normalised, and the norms of both halves."""
+    """Return the larger half of each branch, normalised, and the norms of both halves."""
     norms = np.linalg.norm(halves, axis=2)
     return halves[np.arange(len(halves)), norms.argmax(axis=1)] / norms.max(axis=1)[:, None], norms
 
 
 def _across(units: np.ndarray, others: np.ndarray) -> float:
-    """How far the rows of the two are from parallel."""
+    """Return how far the rows of `others` are from parallel to those of `units`."""
     along = (units.conj() * others).sum(axis=1, keepdims=True)
     return float(abs(others - along * units).max())
 

@@ -26,7 +26,7 @@ class Pauli(NamedTuple):
 
 
 class Frame:
-    """Gates on real qubits combine rows, and gates on virtual qubits rewrite columns.
+    """An inverse tableau. Gates on real qubits combine rows, and gates on virtual qubits rewrite columns.
 
     Three spare rows follow the real ones, so that a Pauli of interest keeps up with the columns.
     """
@@ -66,7 +66,7 @@ class Frame:
             self.rows[target] = rows
 
     def control(self, a: int, axis_a: int, b: int, axis_b: int) -> None:
-        """The real gate that applies b's Pauli where a's is −1, which is the same the other way round."""
+        """Apply b's Pauli where a's is −1, on real qubits. The gate is the same the other way round."""
         for wire, axis, other, other_axis in ((a, axis_a, b, axis_b), (b, axis_b, a, axis_a)):
             if other_axis in (X, Z):
                 source = self.rows[other][other_axis == Z]
@@ -77,7 +77,7 @@ class Frame:
                     self._multiply(row, source)
 
     def relabel(self, wire: int, *images: tuple[int, float]) -> None:
-        """The real one-qubit Clifford gate after which X and Z mean these signed axes."""
+        """Apply the real one-qubit Clifford gate after which X and Z mean these signed axes."""
         for spare, (axis, _) in zip(self.spare, images, strict=False):
             self.load(spare, ((wire, axis),))
         for spare, (_, sign), row in zip(self.spare, images, self.rows[wire], strict=False):
@@ -92,14 +92,14 @@ class Frame:
         z ^= differ
 
     def quarter_phase(self, qubit: int) -> None:
-        """The virtual gate S."""
+        """Apply S to a virtual qubit."""
         x, z, bit = self._column(qubit)
         hit = np.flatnonzero(x & bit)
         self.powers[hit] += 1
         z[hit] ^= bit
 
     def controlled(self, qubit: int, pauli: Pauli) -> None:
-        """The virtual gate that applies a Hermitian `pauli` where `qubit` is 1."""
+        """Apply a Hermitian `pauli` where `qubit` is 1, on virtual qubits."""
         x, z, bit = self._column(qubit)
         words = np.array([self._words(pauli.x), self._words(pauli.z)])
         clashes = np.zeros(len(self.table), dtype="<u8")
@@ -138,7 +138,7 @@ def top_bit(number: int) -> int:
 
 
 def ones(number: int) -> list[int]:
-    """The positions of the set bits."""
+    """Return the positions of the set bits."""
     if number.bit_count() > MANY_BITS:
         data = np.frombuffer(number.to_bytes(number.bit_length() // 8 + 1, "little"), dtype=np.uint8)
         return list(np.flatnonzero(np.unpackbits(data, bitorder="little")).tolist())

@@ -12,7 +12,7 @@ from gridhwc.verification.simulation.bloch import X, Z
 
 
 class Do(enum.StrEnum):
-    """Whatever runs instructions has a method of each name. These are its arguments."""
+    """The kinds of instruction. Each simulator has a method of each name, with the arguments shown."""
 
     CONTROL = "control"  # wire, axis, wire, axis: the second Pauli, where the first is −1
     RELABEL = "relabel"  # wire, and the signed axes that X and Z become
@@ -33,6 +33,7 @@ Factors: TypeAlias = tuple[tuple[int, int], ...]
 
 
 def instructions(effects: Iterable[Effect], wires: Mapping[cirq.Qid, int]) -> list[Instruction]:
+    """Translate claimed effects into instructions. Every check of stages reads effects through this."""
     return [step for effect in effects for step in _meaning(effect, wires)]
 
 

@@ -24,7 +24,7 @@ _RAREST_FOLLOWED = 1e-8
 
 @dataclasses.dataclass
 class Draws:
-    """The outcomes of one run. At `even_odds`, a rare one comes as often as the other."""
+    """Draws and records the outcomes of one run. At `even_odds`, a rare one comes as often as the other."""
 
     rng: np.random.Generator
     even_odds: bool = False
@@ -33,11 +33,11 @@ class Draws:
 
     @classmethod
     def of_trial(cls, seed: int, index: int) -> Self:
-        """Every second trial is at even odds."""
+        """Return the seeded draws of one trial. Every second trial is at even odds."""
         return cls(np.random.default_rng([seed, index]), even_odds=index % 2 == 1)
 
     def draw(self, chance: float, wanted: bool | None = None) -> bool:
-        """An outcome that has this chance of being 1. It is the `wanted` one, if that can be followed."""
+        """Return an outcome with this chance of being 1, or the `wanted` one unless it is too rare."""
         if _RAREST_FOLLOWED < chance < 1 - _RAREST_FOLLOWED:
             if wanted is not None:
                 return wanted
@@ -52,7 +52,7 @@ class Draws:
         inverted: Sequence[bool],
         measure: Callable[[int, bool | None], bool],
     ) -> None:
-        """`measure` takes a wire, and the outcome that is wanted of it."""
+        """Measure the wires under `key`. `measure` takes a wire, and the outcome that is wanted of it."""
         aimed = dict(zip(wires, self.aim.get(key, ()), strict=False))
         bits = tuple(
             int(measure(wire, aimed[wire] != flip if wire in aimed else None) != flip)
@@ -70,7 +70,7 @@ def require_measured(keys: Sequence[str], measured: Container[str]) -> None:
 
 
 def holds(condition: cirq.Condition, records: Records) -> bool:
-    """Whether the condition is met. All of its keys must have been measured."""
+    """Return whether the condition is met. All of its keys must have been measured."""
     if keys := parity_keys(condition):
         latest = [records[key][-1] for key in keys]
         if sum(map(len, latest)) == len(latest):
@@ -88,7 +88,7 @@ def holds(condition: cirq.Condition, records: Records) -> bool:
 
 
 def _is_true(expr: sympy.Basic, records: Records) -> bool:
-    """Cirq would put numbers into SymPy's And and Or, which take only truth values."""
+    """Evaluate a condition. Cirq would put numbers into SymPy's And and Or, which take only Booleans."""
     if isinstance(expr, BooleanFunction):
         return bool(expr.func(*(_is_true(argument, records) for argument in expr.args)))
     values = {key: cirq.big_endian_bits_to_int(records[key.name][-1]) for key in expr.atoms(sympy.Symbol)}

@@ -26,8 +26,9 @@ from gridhwc.verification.simulation.outcomes import require_measured
 
 
 class _Held(NamedTuple):
-    """What is held back on a wire, and the axis of the last gate let through. Row a of `rotation` is the
-    real qubit's Pauli a, in terms of the simulated qubit's Paulis."""
+    """The rotation that is held back on a wire, and the axis of the last gate let through.
+
+    Row a of `rotation` is the real qubit's Pauli a, in terms of the simulated qubit's Paulis."""
 
     rotation: Rotation = STILL
     last: int = Z
@@ -90,7 +91,7 @@ class _Translator:
             self.program.append((Do.RUN_IF, (tuple(item.classical_controls), body)))
 
     def settle(self, wires: Iterable[int]) -> None:
-        """Let through all that is held back."""
+        """Emit all the rotations that are held back on these wires."""
         for wire in wires:
             turns, images = _settled(self.held.pop(wire, _NOTHING))
             self.program += [(Do.TURN, (((wire, axis),), angle)) for axis, angle in turns]
@@ -103,7 +104,7 @@ class _Translator:
         if gate.swap:
             program.append((Do.PERMUTE, ((a, b), (b, a))))
             before = before[::-1]
-        steps, held[a], held[b] = _interacted(gate, *before)
+        steps, held[a], held[b] = _interaction_steps(gate, *before)
         for first, second, angle in steps:
             if first is None or second is None:
                 program.append((Do.TURN, (((a, first) if second is None else (b, second),), angle)))
@@ -115,7 +116,7 @@ class _Translator:
 
 @cached_by(steps_key)
 def _parts(steps: tuple[Step, ...]) -> list[tuple[Interaction | Rotation, tuple[int, ...]]]:
-    """A block as one simple interaction, or else step by step if each is simple, or else as it comes."""
+    """Decompose a block: as one simple interaction, or else gate by gate, or else by KAK."""
     pairs = [step for step in steps if len(step[1]) == 2]
     if not pairs:
         return [(_rotation(gate), where) for gate, where in steps]
@@ -135,11 +136,12 @@ def _rotation(gate: cirq.Gate) -> Rotation:
 
 
 @functools.lru_cache(maxsize=1 << 14)
-def _interacted(
+def _interaction_steps(
     gate: Interaction, *before: _Held
 ) -> tuple[list[tuple[int | None, int | None, float | None]], _Held, _Held]:
-    """Steps of (axis on the first wire, axis on the second, angle), and what is then held back. A step
-    with no angle is a controlled Pauli."""
+    """Return the steps of a two-qubit gate, and the rotation that is then held back on each wire.
+
+    A step is (axis on the first wire, axis on the second, angle). With no angle, it is a controlled Pauli."""
     a, b = (
         _Held(bloch.product(r, held.rotation), held.last)
         for r, held in zip(gate.rotations, before, strict=True)
@@ -163,7 +165,7 @@ def _interacted(
 
 
 def _aligned(held: _Held, axis: Vector, slack: float) -> tuple[list[tuple[int, float]], _Held, float]:
-    """The turns to let through so that the real `axis` is a simulated Pauli: `last`, with a sign."""
+    """Return turns that make the real `axis` a simulated Pauli, what is then held back, and the sign."""
     rotation = held.rotation
     turns: list[tuple[int, float]] = []
     while True:
@@ -181,7 +183,7 @@ def _aligned(held: _Held, axis: Vector, slack: float) -> tuple[list[tuple[int, f
 
 @functools.lru_cache(maxsize=4096)
 def _settled(held: _Held) -> tuple[list[tuple[int, float]], tuple[tuple[int, float], ...] | None]:
-    """Turns, then the signed axes that the real X and Z have become, unless they are X and Z."""
+    """Split a held rotation into turns, and the signed axes that X and Z become (None if unchanged)."""
     turns: list[tuple[int, float]] = []
     images = []
     # First the real axis that is nearest to the last one, since a turn about it may be all that is held.

@@ -39,7 +39,7 @@ class ClusterSimulator(cirq.SimulatesSamples):
     def run_sweep_iter(
         self, program: cirq.AbstractCircuit, params: cirq.Sweepable, repetitions: int = 1
     ) -> Iterator[cirq.Result]:
-        """One result for each setting of the parameters. `run`, `run_sweep` and `sample` all come here."""
+        """Yield a result for each setting of the parameters. `run`, `run_sweep` and `sample` call this."""
         return super().run_sweep_iter(program, params, whole_number(repetitions, "repetitions", 0))
 
     def _run(

@@ -33,7 +33,7 @@ _NO_PARITY: tuple[int, np.ndarray] = (0, np.zeros(1, dtype=bool))
 
 
 class Leak(Exception):
-    """A measurement tells branches apart. `chances` holds each one's probability of reading 1."""
+    """Raised if a measurement tells branches apart. `chances` holds each one's probability of reading 1."""
 
     def __init__(self, what: str, chances: np.ndarray) -> None:
         super().__init__(what)
@@ -41,12 +41,12 @@ class Leak(Exception):
 
 
 class Undecided(Exception):
-    """A function was to be computed from qubits that have no definite value."""
+    """Raised if a function is to be computed from qubits that have no definite value."""
 
 
 class State:
     def __init__(self, bits: np.ndarray, draws: Draws, widest: int) -> None:
-        """`bits[wire, branch]` is where it starts. No cluster may have more than `widest` qubits."""
+        """Start in the basis states `bits[wire, branch]`. No cluster may exceed `widest` qubits."""
         self.frame = Frame(len(bits))
         self.bits = np.array(bits, dtype=bool)
         self.amplitudes = np.ones(bits.shape[1], dtype=complex)
@@ -60,7 +60,7 @@ class State:
         self._wanted, self._found = self.frame.spare[1:]
 
     def copy(self, branch: int | None = None) -> State:
-        """A copy, of one branch if that is given, that draws from the same random numbers."""
+        """Return a copy, of one branch if that is given, that draws from the same random numbers."""
         rng, rows = self.draws.rng, self.frame.rows
         twin = copy.deepcopy(self, {id(rng): rng, id(rows): list(rows)})
         if branch is not None:
@@ -81,7 +81,7 @@ class State:
             self.run(body)
 
     def turn(self, factors: Factors, angle: float) -> None:
-        """exp(−i·angle·P/2), for a product P of real Paulis."""
+        """Apply exp(−i·angle·P/2), for a product P of real Paulis."""
         cluster, values = self._focus(factors)
         cos, sin = math.cos(angle / 2), math.sin(angle / 2)
         if cluster is None:
@@ -90,12 +90,12 @@ class State:
             cluster.vectors, cluster.searched = cos * cluster.vectors - 1j * sin * values, False
 
     def flip(self, wire: int, where: np.ndarray) -> None:
-        """X on a real qubit, in the chosen branches."""
+        """Apply X to a real qubit, in the chosen branches."""
         if where.any():
             self._apply(self.frame.read(self.frame.rows[wire][0]), where)
 
     def compute(self, claim: Claim, inputs: Sequence[int], outputs: Sequence[int]) -> None:
-        """A claim's own map, with no gates."""
+        """Apply a claim's map directly, with no gates."""
         chances = np.array([Reading(self, wire).chances for wire in inputs])
         if chances.min(axis=1).max() > TOLERANCE**2:
             raise Undecided
@@ -114,7 +114,7 @@ class State:
             self.frame.relabel(wire, (X, 1), (Z, -1))
 
     def measure(self, wire: int, what: str, wanted: bool | None = None) -> bool:
-        """One outcome for all branches. Raises `Leak` unless it is as likely in each."""
+        """Draw one outcome for all branches. Raise `Leak` unless it is as likely in each."""
         reading = Reading(self, wire)
         sizes = np.sqrt(reading.chances)
         if np.ptp(sizes, axis=1).max() > TOLERANCE:
@@ -124,12 +124,13 @@ class State:
         return outcome
 
     def _focus(self, factors: Factors) -> tuple[Cluster | None, np.ndarray]:
-        """Confine a product of real Paulis to one cluster: that cluster, and the product's image of it.
-        Where the product has a definite value there is no cluster, and ±1 for each branch."""
+        """Confine a product P of real Paulis to one cluster. Return the cluster, and P times its vectors.
+
+        If P has a definite value, return None, and ±1 for each branch."""
         self.work += _FOCUS + len(self.frame.table) + _AMPLITUDE * len(self.amplitudes)
         self.frame.load(self._wanted, factors)
         pauli = self.frame.read(self._wanted)
-        touched = self._touched(pauli)
+        touched = self._clusters_under(pauli)
         if len(touched) + bool(pauli.x & ~self._clustered) > 1 and not all(c.searched for c in touched):
             for cluster in touched:
                 self._split(cluster)
@@ -140,7 +141,7 @@ class State:
             bit = self.bits[qubit]
             self._adopt(Cluster([qubit], np.array([~bit, bit], dtype=complex).T))
         values = self._values(pauli)
-        if not (touched := self._touched(pauli)):
+        if not (touched := self._clusters_under(pauli)):
             return None, values
         cluster, *others = touched
         if (width := sum(len(part.qubits) for part in touched)) > self._widest:
@@ -209,15 +210,15 @@ class State:
                 cluster.searched = True
 
     def _apply(self, pauli: Pauli, where: np.ndarray) -> None:
-        """A virtual Pauli, in the chosen branches."""
+        """Apply a virtual Pauli, in the chosen branches."""
         self.amplitudes[where] *= self._values(pauli)[where]
-        for cluster in self._touched(pauli):
+        for cluster in self._clusters_under(pauli):
             cluster.vectors = np.where(where[:, None], cluster.image(pauli.x, pauli.z), cluster.vectors)
         self.bits[ones(pauli.x & ~self._clustered)] ^= where
         self._long = _NO_PARITY
 
     def _values(self, pauli: Pauli) -> np.ndarray:
-        """For each branch, the factor that the Pauli's power and its Zs on definite bits come to."""
+        """Return, for each branch, the factor from the Pauli's power of i and its Zs on definite bits."""
         mask = pauli.z & ~self._clustered
         # Long products come in runs that differ in few places, so the last one is worth keeping.
         known, odd = self._long if (mask ^ self._long[0]).bit_count() < mask.bit_count() else _NO_PARITY
@@ -228,7 +229,7 @@ class State:
         unit = _POWERS_OF_I[pauli.power]
         return np.where(odd, -unit, unit)
 
-    def _touched(self, pauli: Pauli) -> list[Cluster]:
+    def _clusters_under(self, pauli: Pauli) -> list[Cluster]:
         return list(
             dict.fromkeys(self._clusters[qubit] for qubit in ones((pauli.x | pauli.z) & self._clustered))
         )
