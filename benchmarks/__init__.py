@@ -1,1 +1,1 @@
-"""Measurements of cost, speed and memory. `docs/benchmarks.md` holds the current figures."""
+"""Measurements of cost, speed and memory. `docs/benchmarks.md` explains the figures in `results/`."""

@@ -132,10 +132,14 @@ def main() -> None:
             peers[device, size] = list(peer_rows(device, _inputs(size), arguments.all))
             yield from ((device, gate_of(device), size, row.name, row) for row in peers[device, size])
 
-    print_table(["Device", "Gate", "n", "Peer, router", "Depth (count)"], rows())
+    whole = arguments.cases == CASES  # A run of some cases leaves the saved results alone.
+    print_table(["Device", "Gate", "n", "Peer, router", "Depth (count)"], rows(), "peers" if whole else None)
     case, sides = ["Device", "Gate", "n", "Our inputs"], ["gridhwc", "Method; ancillas", "Best peer", "Which"]
-    print_table([*case, "Light cone", *sides, "Peer's depth ÷ ours"], summary(peers, "depth"))
-    print_table([*case, *sides, "Peer's count ÷ ours"], summary(peers, "gates"))
+    for objective, header in (
+        ("depth", [*case, "Light cone", *sides, "Peer's depth ÷ ours"]),
+        ("gates", [*case, *sides, "Peer's count ÷ ours"]),
+    ):
+        print_table(header, summary(peers, objective), f"peers_{objective}" if whole else None)
 
 
 if __name__ == "__main__":

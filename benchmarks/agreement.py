@@ -55,4 +55,4 @@ def rows() -> Iterator[tuple[object, ...]]:
 
 if __name__ == "__main__":
     print_machine("qiskit", "qualtran")
-    print_table(["n", "Method", "Agrees with Qualtran", "Agrees with Qiskit"], rows())
+    print_table(["n", "Method", "Agrees with Qualtran", "Agrees with Qiskit"], rows(), "agreement")

@@ -50,7 +50,11 @@ def growth(path: str) -> Iterator[tuple[object, ...]]:
 
 if __name__ == "__main__":
     print_machine("sympy")
-    print_table(["Building `direct` at n", "s", "Peak MB"], [(63, *in_fresh_process(build, 63))])
+    print_table(
+        ["Building `direct` at n", "s", "Peak MB"], [(63, *in_fresh_process(build, 63))], "dynamic_build"
+    )
     header = ["Device", "Method", "Ancillas at 2^20", "Exponent from 2^12", "Fewer than the row above from"]
-    print_table(header, growth(sys.argv[1] if len(sys.argv) > 1 else "docs/ancillas.svg"))
-    print_table(["Device", "Method", *(f"n = {n}" for n in SIZES), "Estimate at 10^6"], depths())
+    print_table(header, growth(sys.argv[1] if len(sys.argv) > 1 else "docs/ancillas.svg"), "dynamic_ancillas")
+    print_table(
+        ["Device", "Method", *(f"n = {n}" for n in SIZES), "Estimate at 10^6"], depths(), "dynamic_depth"
+    )

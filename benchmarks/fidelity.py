@@ -67,4 +67,6 @@ def rows(backend: BackendV2) -> Iterator[tuple[object, ...]]:
 if __name__ == "__main__":
     print_machine("qiskit", "qiskit-aer", "qiskit-ibm-runtime")
     header = ["Chip", "n", "Shots", "`fidelity`", "With the readout", "Right in Aer"]
-    print_table(header, (row for backend in (FakeBerlin(), FakeBoston()) for row in rows(backend)))
+    print_table(
+        header, (row for backend in (FakeBerlin(), FakeBoston()) for row in rows(backend)), "fidelity"
+    )

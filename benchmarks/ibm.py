@@ -61,7 +61,7 @@ def main() -> None:
     print_machine("qiskit", "qiskit-ibm-runtime")
     ratio = "Our loss ÷ the peer's"
     header = ["Chip", "n", "Best peer", "Which", "Our inputs stay", ratio, "Our inputs may move", ratio]
-    print_table(header, map(row, cases))
+    print_table(header, map(row, cases), "ibm" if cases == CASES else None)
 
 
 if __name__ == "__main__":

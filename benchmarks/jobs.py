@@ -131,4 +131,4 @@ def rows() -> Iterator[tuple[object, ...]]:
 if __name__ == "__main__":
     print_machine("qiskit")
     objectives = ['`objective="gates"`', '`objective="depth"`']
-    print_table(["Job", *objectives, "Toffoli chain", "Swap network", "Parity network"], rows())
+    print_table(["Job", *objectives, "Toffoli chain", "Swap network", "Parity network"], rows(), "jobs")

@@ -163,4 +163,6 @@ def _row(chip: Chip, n: int, name: str, counter: Counter) -> tuple[object, ...]:
 if __name__ == "__main__":
     print_machine("qiskit", "qiskit-ibm-runtime")
     header = ["Chip", "n", "Counter", "CZs", "No error", "Weight right", "Weight and data right", "We are"]
-    print_table(header, (row for chip in (willow(), berlin()) for n in SIZES for row in rows(chip, n)))
+    print_table(
+        header, (row for chip in (willow(), berlin()) for n in SIZES for row in rows(chip, n)), "noise"
+    )

@@ -51,5 +51,11 @@ def majority() -> Iterator[tuple[object, ...]]:
 
 if __name__ == "__main__":
     print_machine("qiskit")
-    print_table(["Device", "Counter", "n", "CZ depth", "Bound", "Depth ÷ bound", "Ancillas"], bounds())
-    print_table(["n", "gridhwc", "Best peer counter, twice", "Qiskit's sum and comparator"], majority())
+    print_table(
+        ["Device", "Counter", "n", "CZ depth", "Bound", "Depth ÷ bound", "Ancillas"], bounds(), "oracles"
+    )
+    print_table(
+        ["n", "gridhwc", "Best peer counter, twice", "Qiskit's sum and comparator"],
+        majority(),
+        "oracles_majority",
+    )

@@ -126,6 +126,6 @@ def counter_rows() -> Iterator[list[object]]:
 if __name__ == "__main__":
     print_machine("qiskit", "qualtran")
     print("\nPhasing. The last two columns are CZ depth (count).")
-    print_table(HEADER, phasing_rows())
+    print_table(HEADER, phasing_rows(), "qualtran_phasing")
     print("\nThe counter. Qualtran's leaves its carries behind, and its inputs changed.")
-    print_table(HEADER, counter_rows())
+    print_table(HEADER, counter_rows(), "qualtran_counter")

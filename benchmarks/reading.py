@@ -57,4 +57,4 @@ if __name__ == "__main__":
     print_machine("qiskit")
     header = ["OpenQASM", "Gates", "s", "µs a gate", "Qiskit's time ÷ ours", "Peak MB", "Qiskit's peak MB"]
     with tempfile.TemporaryDirectory() as folder:
-        print_table(header, rows(Path(folder, "flat.qasm")))
+        print_table(header, rows(Path(folder, "flat.qasm")), "reading")

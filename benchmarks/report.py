@@ -1,5 +1,7 @@
-"""What every benchmark shares: a clock, and Markdown tables that the docs can take as they are."""
+"""What every benchmark shares: a clock, and tables that are printed as Markdown and saved as CSV."""
 
+import csv
+import io
 import math
 import multiprocessing
 import os
@@ -9,9 +11,13 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from importlib.metadata import version
+from pathlib import Path
 from typing import TypeVar
 
+from gridhwc.files import write_file
+
 Result = TypeVar("Result")
+RESULTS = Path(__file__).parent / "results"
 
 
 def timed(work: Callable[..., Result], *args: object, **options: object) -> tuple[Result, float]:
@@ -37,11 +43,17 @@ def print_machine(*packages: str) -> None:
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {libraries}")
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Each row is printed as soon as it is known."""
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], name: str | None) -> None:
+    """Print each row as soon as it is known. With a name, save the whole as `results/NAME.csv`."""
+    saved = io.StringIO()
+    writer = csv.writer(saved, lineterminator="\n")
+    writer.writerow(header)
     print(f"\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
     for row in rows:
         print(f"| {' | '.join(map(_cell, row))} |", flush=True)
+        writer.writerow(f"{value:.2f}" if isinstance(value, float) else value for value in row)
+    if name:
+        write_file(RESULTS / f"{name}.csv", saved.getvalue())
 
 
 def wilson(right: int, shots: int) -> tuple[float, float]:

@@ -77,6 +77,6 @@ def plot(depths: dict[tuple[str, str], list[int]], path: str) -> None:
 
 if __name__ == "__main__":
     depths: dict[tuple[str, str], list[int]] = {}
-    print_table(["Device", "Method", "Bound", *(f"n = {n}" for n in SIZES)], measured(depths))
+    print_table(["Device", "Method", "Bound", *(f"n = {n}" for n in SIZES)], measured(depths), "scaling")
     plot(depths, sys.argv[1] if len(sys.argv) > 1 else "docs/scaling.svg")
-    print_table(["Device", "Method", "Shallower than `fourier` from"], crossings())
+    print_table(["Device", "Method", "Shallower than `fourier` from"], crossings(), "scaling_crossings")

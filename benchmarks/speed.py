@@ -32,7 +32,7 @@ def race(device: str, n: int) -> tuple[object, ...]:
 def print_races() -> None:
     race(*WARM_UP)
     header = ["Device", "n", "gridhwc, s", "Qiskit, s", "Qiskit's time ÷ ours"]
-    print_table(header, (race(*case) for case in RACES))
+    print_table(header, (race(*case) for case in RACES), "speed")
 
 
 def build(n: int) -> tuple[int, float]:
@@ -47,4 +47,4 @@ if __name__ == "__main__":
     _, idle = in_fresh_process(build, 3)
     runs = ((n, *in_fresh_process(build, n)) for n in (1023, 10_000))
     rows = ((n, gates, 1e6 * s / gates, round((peak - idle) * 2**20 / gates)) for n, (gates, s), peak in runs)
-    print_table(["n", "Gates", "µs for each", "Bytes for each, at the peak"], rows)
+    print_table(["n", "Gates", "µs for each", "Bytes for each, at the peak"], rows, "speed_per_gate")

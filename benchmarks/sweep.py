@@ -55,7 +55,9 @@ def rows(name: str, share: float) -> Iterator[tuple[object, ...]]:
 def main() -> None:
     print_machine("qiskit")
     header = ["Device", "Dead qubits", "Our inputs", "Depth, as n: ours/best peer", "Count, likewise"]
-    print_table(header, (row for name in CHIPS for share in (0, DEAD_SHARE) for row in rows(name, share)))
+    print_table(
+        header, (row for name in CHIPS for share in (0, DEAD_SHARE) for row in rows(name, share)), "sweep"
+    )
 
 
 if __name__ == "__main__":

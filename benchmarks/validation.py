@@ -25,4 +25,4 @@ def rows() -> Iterator[tuple[object, ...]]:
 
 if __name__ == "__main__":
     print_machine()
-    print_table(["Operations", "s", "µs for each", "Cirq's time ÷ ours"], rows())
+    print_table(["Operations", "s", "µs for each", "Cirq's time ÷ ours"], rows(), "validation")

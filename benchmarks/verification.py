@@ -44,6 +44,10 @@ def faults(n: int, count: int) -> Iterator[tuple[object, ...]]:
 
 if __name__ == "__main__":
     print_machine("numpy")
-    print_table(["Device", "n", "Gates × qubits", "s", "Peak MB"], scaling())
+    print_table(["Device", "n", "Gates × qubits", "s", "Peak MB"], scaling(), "verification")
     header = ["n", "Mutation", "Mutants", "Wrong in Cirq", "Failed", "Passed", "Not checked"]
-    print_table(header, (row for n, count in ((10, 40), (255, 20)) for row in faults(n, count)))
+    print_table(
+        header,
+        (row for n, count in ((10, 40), (255, 20)) for row in faults(n, count)),
+        "verification_mutants",
+    )

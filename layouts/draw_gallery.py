@@ -122,7 +122,7 @@ def picture(name: str) -> str:
 def page() -> str:
     parts = [
         "# Gallery",
-        "`make gallery` draws these. [Pictures](../docs/pictures.md) says how to draw your own.",
+        "`make gallery` draws these. [Start](../docs/index.md#pictures) says how to draw your own.",
     ]
     for heading, section in SECTIONS.items():
         parts.append(f"## {heading}")

@@ -1,6 +1,6 @@
 """How long a compiled circuit lasts on its device, and how likely it is to run without an error.
 
-`docs/noise.md` defines both. A loss is −ln of the chance of no error, so losses add up.
+`docs/chips.md` defines both. A loss is −ln of the chance of no error, so losses add up.
 """
 
 import functools

@@ -16,7 +16,7 @@ from gridhwc.devices import Device
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Resources:
-    """What a circuit costs, counted from its gates. The manual's page on costs has the fine print.
+    """What a circuit costs, counted from its gates. `docs/choosing.md` says how.
 
     Attributes:
         qubits: All qubits that have a role.

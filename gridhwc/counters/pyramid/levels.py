@@ -19,7 +19,7 @@ from gridhwc.devices import Point
 from gridhwc.gadgets.cells import CopyStep, CrossbarStep, Load, data_site, together, with_undoing
 from gridhwc.gadgets.decoder import STEP_NAMES, WRITE, Decoder, counting_load, encoding_turns, scratch_of
 
-# CZ depth and feed-forward rounds: of one level, and of each further one. `docs/dynamic.md` derives them.
+# CZ depth and feed-forward rounds: of one level, and of each further one. `docs/methods.md` derives them.
 _ON_GRID = (37, 46), (18, 22)
 _ALL_TO_ALL = (27, 54), (18, 34)
 # All-to-all, a crossing takes two hops, each of two CZs and two measurements, and one CZ to meet.

@@ -1,1 +1,1 @@
-"""OpenQASM 2 and 3. `docs/openqasm.md` says what is followed, and what is not."""
+"""OpenQASM 2 and 3. `docs/files.md` says what is followed, and what is not."""
