@@ -6,6 +6,7 @@ lists in index.md, and the API reference from the names in api.md. Any warning f
 
 import dataclasses
 import inspect
+import os
 import re
 import shutil
 from pathlib import Path
@@ -121,7 +122,7 @@ def offer_folders(app, doctree):
         relative, folder = app.env.relfn2path(link["reftarget"])
         if Path(folder).is_dir():
             archive = Path(shutil.make_archive(str(app.doctreedir / "folders" / relative), "zip", folder))
-            target = "/" + archive.relative_to(app.srcdir).as_posix()
+            target = "/" + Path(os.path.relpath(archive, app.srcdir)).as_posix()
             link.replace_self(addnodes.download_reference("", "", *link.children, reftarget=target))
 
 
