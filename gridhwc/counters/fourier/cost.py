@@ -8,7 +8,7 @@ from gridhwc.circuits.cost import Cost, TCost, of_weights
 from gridhwc.claims.tally import Tally, counted, lowest_set_bit, size_of, width_of
 from gridhwc.counters.fourier.leaves import Gait, Leaves
 from gridhwc.counters.fourier.rounds import rounds
-from gridhwc.counters.fourier.steps import IN_CZ, Change, timed
+from gridhwc.counters.fourier.steps import IN_CZ, FrameChange, finish_times
 from gridhwc.counters.request import Request
 from gridhwc.devices.sites import diamond_radius, span
 from gridhwc.layout.broadcast import broadcast_edges, doubling_parent
@@ -29,12 +29,12 @@ _COMB_DEPTH, _RAGGED_COMB = 2.8, 1.1
 
 
 def _most_arms(width: int) -> int:
-    """Each arm costs the root a layer, so with more it would be slower than the sweeps of a single arm."""
+    """Return the most arms worth having: each costs the root a layer, and more would be slower than one."""
     return 3 * width + 4
 
 
 def arm_counts(edges: int, width: int) -> list[int]:
-    """On all-to-all, the numbers of the root's arms that are worth trying."""
+    """Return the numbers of subtrees of the root that are worth trying on an all-to-all device."""
     choices = list(range(1, min(edges, _most_arms(width)) + 1))
     if edges < LARGEST_SEARCHED:
         return choices
@@ -43,9 +43,11 @@ def arm_counts(edges: int, width: int) -> list[int]:
 
 
 def turns(tally: Tally, width: int, in_a_round: int = _TURNS_OF_A_SITE) -> TCost:
-    """Round j turns each input by its weight over 2^(j+1): for ones, a Clifford gate, a T, then rotations.
+    """Return a bound on the counter's T gates and rotations.
 
-    An input's compensation is as fine as its last round. A chain holds `in_a_round` of a round's T gates.
+    Round j rotates each input by its weight over 2^(j+1): for ones, a Clifford gate, a T, then finer
+    rotations. An input's compensation is as fine as its last round. At most `in_a_round` of a round's T gates
+    lie on one chain.
     """
     inputs = of_weights(tally, [*range(1, width + 1), width])
     depth = min(inputs.t_count, in_a_round * inputs.t_depth)
@@ -53,18 +55,24 @@ def turns(tally: Tally, width: int, in_a_round: int = _TURNS_OF_A_SITE) -> TCost
 
 
 def _of_finished_bits(width: int) -> TCost:
-    """A finished bit takes a T in the next round, a rotation in each later one, and its compensation."""
+    """Return the T cost of finished bits: a T in the next round, and a rotation in each later one.
+
+    Each also takes its compensation.
+    """
     t_count = width - 1 + (width > 1)
     return TCost(t_count, t_count, max(0, width - 2) * (width + 1) // 2)
 
 
 def own_turns(width: int) -> TCost:
-    """Each output's turn in its own round depends on an oracle's offset, so it counts as either kind."""
+    """Return the T cost of each output's rotation in its own round.
+
+    The angle depends on an oracle's offset, so it counts both as a T gate and as a rotation.
+    """
     return TCost(width - 1, width - 1, max(0, width - 2))
 
 
 def of_request(request: Request) -> Cost:
-    """Given inputs may lie far apart, and then the tree is at least as long."""
+    """Return a bound on the counter's cost, allowing for given inputs that lie far apart."""
     weights = request.weights if request.inputs and not request.device.all_to_all else ()
     reach = span(list(itertools.compress(request.inputs or (), weights)))
     found = of_tally(request.tally, request.device.all_to_all, request.width, reach)
@@ -78,12 +86,12 @@ def of_request(request: Request) -> Cost:
 
 
 def gates_of_a_comb(edges: int, width: int) -> int:
-    """One site in three is in the frame, at two CZs a round, and the other two walk, at one."""
+    """Return the CZs of a comb: in a round, one site in three takes two, and the leaves take one each."""
     return math.ceil(_RAGGED_COMB * edges * (2 * (width + 1) + 2 * (width + 2)) / 3)
 
 
 def room(request: Request) -> tuple[int, int]:
-    """The square within its diamond."""
+    """Return the rows and columns of the largest square within the counter's diamond of sites."""
     side = diamond_radius(request.n + request.width) - 1
     return side, side
 
@@ -121,19 +129,21 @@ def _two_qubit_cost(tally: Tally, all_to_all: bool, width: int, reach: int) -> C
 
 
 def _timed(edges: int, width: int, arms: int, gait: Gait) -> tuple[int, int]:
-    """The depth and count on all-to-all. Node 0 is the root, and the other outputs come next."""
+    """Return the CZ depth and count of an all-to-all counter with so many arms, by timing its steps."""
     parents = {node + 1: 0 if node < arms else doubling_parent(node, arms) + 1 for node in range(edges)}
     pairs = [edge[:2] for edge in sorted(broadcast_edges(0, parents), key=lambda edge: edge[2])]
     partners = [None, *range(1, width), None]
     changes = [
-        Change[int]([], each, frozenset(range(frame + 1, width))) for frame, each in enumerate(partners)
+        FrameChange[int]([], each, frozenset(range(frame + 1, width))) for frame, each in enumerate(partners)
     ]
     schedule = list(rounds(0, pairs, (), changes, Leaves(0, pairs, (), changes, gait)))
-    return max(timed(schedule, edges + 1, IN_CZ)), sum(IN_CZ[step[0]] for steps in schedule for step in steps)
+    return max(finish_times(schedule, edges + 1, IN_CZ)), sum(
+        IN_CZ[step[0]] for steps in schedule for step in steps
+    )
 
 
 def least_fourier_operations(tally: Tally, reach: int = 0) -> int:
-    """A lower bound on the Fourier counter's size, if two of its inputs lie `reach` steps apart."""
+    """Return a lower bound on the counter's operations, if two of its inputs lie `reach` steps apart."""
     tally, width = counted(tally), width_of(tally)
     inputs, finished = size_of(tally), width * (width - 1) // 2
     # An edge takes at least one CNOT in each round, and those on the way to the root take two.

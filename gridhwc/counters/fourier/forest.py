@@ -48,7 +48,7 @@ class Forest:
         return math.log2(self.total + 1)
 
     def edges(self) -> list[tuple[int, int]]:
-        """Parents first. Lanes come before other children, and then the slowest."""
+        """Return the edges, parents first. Among children, lanes come first, and then the slowest."""
         found: list[tuple[int, int]] = []
         order = [0]
         for node in order:
@@ -67,9 +67,11 @@ class Forest:
         seed: int = 0,
         leeway: float = math.inf,
     ) -> float:
-        """Keep the best tree met, and return its score: by default its `own_score`. `heat` is the rise in
-        score that the first steps readily accept; it falls to zero. A move that adds more than `leeway`
-        of the total load is not worth scoring."""
+        """Make `steps` random moves, keep the best tree met, and return its score.
+
+        `score` is `own_score` by default. `heat` is the rise in score that the first steps readily accept; it
+        falls to zero. A move that adds more than `leeway` of the total load is refused without scoring.
+        """
         rng, score = random.Random(seed), score or self.own_score
         least = current = score()
         best = self._remembered()
@@ -98,7 +100,7 @@ class Forest:
         return {child: parent for parent, child in remembered}
 
     def _move(self, node: int, rng: random.Random) -> tuple[int, int]:
-        """Another parent for the node's subtree, or for a loose leaf, perhaps another site too."""
+        """Return a random new site and parent for the node. Only a loose leaf changes its site."""
         site = node
         if node in self.loose and not self.children[node] and rng.random() < _CHANCE_OF_NEW_SITE:
             near = self.neighbours[self._movable[int(rng.random() * len(self._movable))]]
@@ -137,8 +139,11 @@ class Forest:
 
 
 class PricedForest(Forest):
-    """Its `price` is the sum, over the nodes, of what `price_of(forest, node)` asks for the edges to that
-    node's children. That may depend on which of them are leaves, and on nothing further down."""
+    """A forest whose score is its `price`: the sum of `price_of(forest, node)` over its nodes.
+
+    That is the price of the edges to the node's children. It may depend on which of them are leaves, and on
+    nothing further down.
+    """
 
     def __init__(self, shape: Forest, price_of: Callable[[Forest, int], float]) -> None:
         self._price_of = price_of
@@ -154,7 +159,7 @@ class PricedForest(Forest):
         return self.price
 
     def _update(self, node: int, change: int) -> None:
-        """The loads wait until the tree is planted again."""
+        """Update the price after the node's children changed. The loads are stale until `_plant`."""
         # The node's parent is concerned only if it has become a leaf, or has ceased to be one.
         for each in (node, self.parent[node]) if node and len(self.children[node]) < 2 else (node,):
             price = self._price_of(self, each)
@@ -162,7 +167,7 @@ class PricedForest(Forest):
             self._prices[each] = price
 
     def _remembered(self) -> Any:
-        """Far quicker than putting the edges in order, which only the loads could."""
+        """Return a copy of the parents, since ordering the edges would need the loads."""
         return self.parent[:]
 
     def _recalled(self, remembered: Any) -> dict[int, int]:

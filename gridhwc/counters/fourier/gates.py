@@ -19,7 +19,7 @@ from gridhwc.counters.draft import Draft
 from gridhwc.counters.fourier.leaves import Leaves
 from gridhwc.counters.fourier.plan import Plan
 from gridhwc.counters.fourier.rounds import lanes_at
-from gridhwc.counters.fourier.steps import CNOT, FIRST_TOUCH, HOP, TOUCH, WALK, Step
+from gridhwc.counters.fourier.steps import CNOT, FIRST_TOUCH, HOP, TOUCH, WALK, TreeStep
 from gridhwc.counters.fourier.trial import Prices, Trial
 from gridhwc.counters.request import Request
 from gridhwc.devices import Site
@@ -31,6 +31,7 @@ from gridhwc.layout.moving import moved
 
 
 def drafted(plan: Plan, request: Request) -> Draft:
+    """Return the stages and the layout of the counter that the plan describes."""
     device = request.device
     used = {*plan.sites, *(site for swap in plan.arrival for site in swap)}
     borrowed = tuple(sorted(used.difference(plan.inputs, plan.outputs, plan.lanes), key=position))
@@ -42,6 +43,7 @@ def drafted(plan: Plan, request: Request) -> Draft:
 
 
 def _lanes(plan: Plan) -> list[list[Site]]:
+    """Return the plan's lanes as paths that lead away from the root."""
     paths: list[list[Site]] = []
     lanes = set(plan.lanes)
     for parent, child in (edge for edge in plan.edges if edge[1] in lanes):
@@ -51,19 +53,19 @@ def _lanes(plan: Plan) -> list[list[Site]]:
     return paths
 
 
-def _stages(plan: Plan, rounds: Iterable[Sequence[Step[Site]]], offset: int) -> Iterator[Stage]:
+def _stages(plan: Plan, rounds: Iterable[Sequence[TreeStep[Site]]], offset: int) -> Iterator[Stage]:
     root, width, cnot = plan.root, len(plan.bits), functools.cache(cirq.CNOT.on)
     leaves = Leaves(root, plan.edges, plan.lanes, plan.changes, plan.gait)
     ready = [site for site in plan.bits if site not in plan.lanes]
     away: dict[Site, Site] = {}  # For each parent that holds a leaf's bit, that leaf.
 
     def to_frame(frame: int) -> list[Effect]:
-        """A stage's claim is about frames. These lead there from the state in which this round ends."""
+        """Return the effects that lead from the end of this round to its frame, with no leaf at rest."""
         walks = [xor([leaf], [parent]) for parent, leaf in away.items()]
         return walks + [xor([parent], [leaf]) for leaf, parent in leaves.resting[frame].items()]
 
     def gates(
-        steps: Sequence[Step[Site]], angles: Mapping[Site, Fraction | float]
+        steps: Sequence[TreeStep[Site]], angles: Mapping[Site, Fraction | float]
     ) -> Iterator[cirq.Operation]:
         owed = dict(angles)
         for kind, a, b in steps:
@@ -81,7 +83,7 @@ def _stages(plan: Plan, rounds: Iterable[Sequence[Step[Site]]], offset: int) -> 
         yield from phase_each({holders.get(site, site): angle for site, angle in owed.items()})
 
     def share(first_round: int) -> Fraction:
-        """The phase that a unit of weight needs for x alone, over the rounds from this one on."""
+        """Return the half turns that an input of weight 1 takes alone, from this round on."""
         return Fraction(1, 2**first_round) - Fraction(1, 2**width)
 
     arrival = [op for output, other in plan.arrival for op in shift(other, output)]

@@ -28,7 +28,10 @@ _HURRIES = (4.0, 1.0, 0.25, 10.0)
 
 
 class Growth(NamedTuple):
-    """`hub` is the root and then the other outputs' places. `idle` are places that an oracle asked for."""
+    """A patch as a tree, with the sites that have a role in it.
+
+    `hub` lists the root and then the other outputs' sites. `idle` are the sites reserved for an oracle.
+    """
 
     hub: list[Site]
     lanes: list[Site]
@@ -37,7 +40,7 @@ class Growth(NamedTuple):
 
 
 class Grower:
-    """With `losses`, it keeps to the best couplers."""
+    """Grows patches on the free sites of a device. Given `losses`, it prefers the best couplers."""
 
     def __init__(self, request: Request, losses: Losses | None = None) -> None:
         device, taken = request.device, request.taken
@@ -48,7 +51,7 @@ class Grower:
         )
 
     def roots(self, count: int) -> list[Site]:
-        """Those with the most room close about them, or the best couplers."""
+        """Return up to `count` roots: those with the most free sites near them, or the best couplers."""
         device, taken = self._request.device, self._request.taken
         if device.sites is None:
             return [clear_of(device, taken)((diamond_radius(self._size) + _MARGIN,) * 2)]
@@ -60,7 +63,7 @@ class Grower:
         return sorted(ranked, key=self._crowding)[:count]
 
     def is_in_the_open(self, root: Site) -> bool:
-        """Whether nothing is missing or taken within the patch's reach."""
+        """Return whether no site or coupler is missing or taken within a patch's reach of `root`."""
         reach = diamond_radius(self._size)
         near = itertools.takewhile(lambda site: distance(site, root) <= reach, lattice(root))
         return self._request.device.sites is None or all(
@@ -68,6 +71,7 @@ class Grower:
         )
 
     def _crowding(self, root: Site) -> float:
+        """Return Σ 2^distance over the nearest free sites that a patch needs, or infinity if too few."""
         steps, order, wanted = {root: 0}, [root], self._size + _SPARE_SITES
         for site in order:
             for other in self.free(site) if len(order) < wanted else ():
@@ -77,12 +81,12 @@ class Grower:
         return sum(1 << steps[site] for site in order[:wanted]) if len(order) >= self._size else math.inf
 
     def _loss(self, parent: Site, child: Site) -> float:
-        """For each of an edge's gates. There is about one for every √n layers."""
+        """Return the loss for each gate on an edge, with the child's decay in the √n layers between gates."""
         assert self._losses is not None
         return self._losses.of_gate(parent, child) + math.sqrt(self._size) * self._losses.of_layer(child)
 
     def _readout(self, site: Site) -> float:
-        """An output's, shared among the gates of an edge: two in each round."""
+        """Return an output's readout loss, divided among the gates of its edge: two in each round."""
         assert self._losses is not None
         return self._losses.of_output(site) / (2 * (self._request.width + 1))
 
@@ -90,6 +94,7 @@ class Grower:
         return self._loss(parent, child) + self._readout(child)
 
     def _loss_about(self, hurry: float, root: Site) -> float:
+        """Return the loss of a patch grown greedily from `root`, or infinity if none fits."""
         assert self._losses is not None
         edges = list(itertools.islice(self._by_least_loss(root, {}, hurry), self._size - 1))
         steps = {root: 0}
@@ -103,8 +108,11 @@ class Grower:
     def _by_least_loss(
         self, root: Site, parents: dict[Site, Site], hurry: float
     ) -> Iterator[tuple[Site, Site]]:
-        """New edges, the best first. One counts as better if a good one lies behind it, and as worse the
-        further out it is, since the circuit then lasts longer."""
+        """Yield edges that extend the tree `parents`, those with the least loss first.
+
+        An edge counts as better if a good one lies behind it. It counts as worse by `hurry` idle layers for
+        each step from the root, since the circuit then lasts longer.
+        """
         assert self._losses is not None
         loss, steps, waiting = self._loss, {root: 0}, list[tuple[float, Site, Site]]()
         for_a_step = hurry * self._losses.typical_idle
@@ -130,8 +138,10 @@ class Grower:
     def hub(
         self, root: Site, shape: Lanes, seed: int, count: int
     ) -> tuple[list[Site], dict[Site, Site]] | None:
-        """So many free sites about the root, itself first, and the parents of those and of the lanes. None if
-        they do not fit. The seed decides on which sides of the root they lie."""
+        """Return `count` free sites near the root, itself first, and the parents of those and of the lanes.
+
+        Return None if they do not fit. The seed decides on which sides of the root they lie.
+        """
         rng, near = random.Random(seed), [root]
         parents = {root + site: root + before for site, before in shape.items()}
         if not all(site in self.free(before) for site, before in parents.items()):
@@ -147,7 +157,10 @@ class Grower:
         return (near, parents) if len(near) >= count else None
 
     def grown(self, root: Site, shape: Lanes, seed: int, on_outputs: bool) -> Growth | None:
-        """None if it does not fit. With `on_outputs`, the lanes are the last of the outputs."""
+        """Return a patch grown from `root` and lanes of this shape, or None if it does not fit.
+
+        With `on_outputs`, the lanes are the last of the outputs, and not ancillas.
+        """
         first = self._request.width - len(shape) * on_outputs
         if (hub := self.hub(root, shape, seed, first + self._request.idle)) is None:
             return None
@@ -165,8 +178,11 @@ class Grower:
     def _broadcast(
         self, root: Site, lanes: Sequence[Site], near: Sequence[Site], parents: dict[Site, Site]
     ) -> Iterator[tuple[Site, Site]]:
-        """New edges, layer by layer. A site serves one neighbour in a layer, straight ahead if it can, which
-        makes combs. Sources serve all theirs at once."""
+        """Yield edges that extend the tree `parents`, in the order in which a broadcast would reach them.
+
+        A site serves one neighbour in a layer, straight ahead if it can, which makes combs. The root and the
+        lanes serve all their neighbours at once.
+        """
         active, sources = [root, *lanes], {root, *lanes}
         for layer in itertools.count(1):
             fresh, served = [site for site in near if distance(site, root) == layer], set[Site]()
@@ -191,8 +207,11 @@ class Grower:
 
 
 def spokes(outputs: int) -> list[Lanes]:
-    """Lanes of one site, on which outputs can wait. Opposite ones bring nearly every site a step closer.
-    About half of the outputs or more should wait there, but never the root or the first two to follow it."""
+    """Return the shapes in which waiting outputs can serve as lanes, each one site long, beside the root.
+
+    Opposite lanes bring nearly every site a step closer. About half of the outputs or more should wait there,
+    but never the root or the first two to follow it.
+    """
     turns = [(DIRECTIONS * 2)[first : first + 4] for first in range(4)]
     chosen = [[(a,), (a, c), (a, b), (b, a, c), (d, a, c), (a, b, c), (a, d, c)] for a, b, c, d in turns]
     fitting = (ways for each in chosen for ways in each if outputs // 2 - 1 <= len(ways) <= outputs - 3)

@@ -13,12 +13,12 @@ import itertools
 from collections.abc import Collection, Mapping, Sequence
 from typing import Generic, TypeAlias
 
-from gridhwc.counters.fourier.steps import FIRST_TOUCH, TOUCH, WALK, Change, Kind, Step
+from gridhwc.counters.fourier.steps import FIRST_TOUCH, TOUCH, WALK, FrameChange, Kind, TreeStep
 from gridhwc.layout.broadcast import Node
 
 
 class Gait(enum.Enum):
-    """Each saves more gates than the last, but may take longer."""
+    """How leaves take their phases. Each way saves more gates than the one before, but may take longer."""
 
     PLAIN = enum.auto()  # Leaves touch, unless their parent is an output.
     TOUCHING = enum.auto()  # Those touch too, but for the rounds in which the parent changes hands.
@@ -31,7 +31,10 @@ Visits: TypeAlias = tuple[tuple[tuple[Kind, int], ...] | None, ...]
 
 @functools.lru_cache(maxsize=1024)
 def visits(leaves: int, rounds: int, in_frame: frozenset[int], walking: bool) -> Visits:
-    """The parent holds its own bit again before each of the rounds `in_frame`, and at the end."""
+    """Return the steps between one parent and its leaves, for each round.
+
+    The parent holds its own bit again before each of the rounds `in_frame`, and at the end.
+    """
     found: list[tuple[tuple[Kind, int], ...] | None] = []
     away: int | None = None  # The leaf whose bit the parent holds.
     for now in range(rounds):
@@ -49,8 +52,8 @@ def visits(leaves: int, rounds: int, in_frame: frozenset[int], walking: bool) ->
     return tuple(found)
 
 
-def rounds_in_frame(changes: Sequence[Change[Node]]) -> dict[Node, frozenset[int]]:
-    """For each output's place, the rounds around a change of its content, when its leaves cannot rest."""
+def rounds_in_frame(changes: Sequence[FrameChange[Node]]) -> dict[Node, frozenset[int]]:
+    """Return, for each site of the hub, the rounds in which its content changes and no leaf can rest."""
     found: dict[Node, set[int]] = {}
     for frame, change in enumerate(changes):
         for site in itertools.chain(*change.hops):
@@ -68,7 +71,7 @@ class Leaves(Generic[Node]):
         root: Node,
         edges: Sequence[tuple[Node, Node]],
         lanes: Collection[Node],
-        changes: Sequence[Change[Node]],
+        changes: Sequence[FrameChange[Node]],
         gait: Gait,
     ) -> None:
         rounds, in_frame = len(changes) - 1, rounds_in_frame(changes)
@@ -80,7 +83,7 @@ class Leaves(Generic[Node]):
             if gait is not Gait.PLAIN or parent not in in_frame:
                 groups.setdefault(parent, []).append(child)
         self.resting: list[dict[Node, Node]] = [{} for _ in range(rounds + 1)]
-        self.steps: list[list[Step[Node]]] = [[] for _ in range(rounds + 1)]
+        self.steps: list[list[TreeStep[Node]]] = [[] for _ in range(rounds + 1)]
         for parent, leaves in groups.items():
             members = dict.fromkeys(leaves, parent)
             plan = visits(len(leaves), rounds, in_frame.get(parent, frozenset()), gait is Gait.WALKING)
@@ -93,8 +96,10 @@ class Leaves(Generic[Node]):
 def gates_of_leaves(
     leaves: int, rounds: int, in_frame: frozenset[int], walking: bool, layers: Mapping[Kind, int]
 ) -> int:
-    """All that one parent's leaves take. Each goes out to the frame and in again once, and once more for each
-    round that it spends there."""
+    """Return the gates that one parent's leaves take over all rounds.
+
+    Each goes out to the frame and in again once, and once more for each round that it spends there.
+    """
     each = visits(leaves, rounds, in_frame, walking)
     return 2 * leaves + sum(
         2 * leaves if steps is None else sum(layers[kind] for kind, _ in steps) for steps in each

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from gridhwc.counters.fourier.cost import LARGEST_SEARCHED, arm_counts
 from gridhwc.counters.fourier.growing import Grower, Growth, Lanes
 from gridhwc.counters.fourier.leaves import Gait
-from gridhwc.counters.fourier.steps import Change
+from gridhwc.counters.fourier.steps import FrameChange
 from gridhwc.counters.request import Request
 from gridhwc.counters.siting import Siting
 from gridhwc.devices import Device, Site
@@ -24,10 +24,12 @@ _ROWS_FOR_A_TOOTH = 3
 
 
 class Plan(NamedTuple):
-    """The outputs come from their homes to the hub by `arrival`. `bits` are their places at the end,
-    lowest first, from where `departure` and then `arrival` reversed take them to `outputs`.
+    """Where the counter's qubits are, how its outputs move, and the tree that it works over.
 
-    `weights` are by the places that the inputs have meanwhile. `edges` are the tree's, parents first.
+    The swaps `arrival` bring the outputs to the *hub*, the sites about the root. `bits` are the sites on
+    which the bits are finished, lowest first. From there `departure`, and then `arrival` reversed, take them
+    to `outputs`. `weights` gives the weight of the input on each site after `arrival`. `edges` are the
+    tree's, parents first.
     """
 
     inputs: tuple[Site, ...]
@@ -36,7 +38,7 @@ class Plan(NamedTuple):
     departure: list[Swap]
     bits: list[Site]
     weights: dict[Site, int]
-    changes: list[Change[Site]]
+    changes: list[FrameChange[Site]]
     edges: Sequence[tuple[Site, Site]]
     lanes: Sequence[Site] = ()
     gait: Gait = Gait.PLAIN
@@ -51,7 +53,7 @@ class Plan(NamedTuple):
 
 
 def sited_plan(siting: Siting, request: Request) -> Plan:
-    """For registers that have their sites already. The outputs work on a *hub*: the sites about the root."""
+    """Return a plan for inputs and outputs that have their sites already."""
     patch, homes, device = siting.patch, siting.homes, request.device
     hub = [site for site, _ in device.spread(patch.root, homes)]
     if patch.root not in homes or len(hub) < len(homes):
@@ -77,7 +79,7 @@ def grown_plan(growth: Growth, request: Request) -> Plan:
 
 
 def with_inputs(plan: Plan, request: Request) -> Plan:
-    """A grown plan's inputs are all those sites of its tree that have no other role."""
+    """Return the grown plan with an input on each site of its tree that has no other role."""
     idle = plan.inputs[len(plan.inputs) - request.idle :]
     inputs = (*sorted(set(plan.sites).difference(plan.bits, plan.lanes, idle), key=position), *idle)
     return plan._replace(
@@ -86,28 +88,31 @@ def with_inputs(plan: Plan, request: Request) -> Plan:
 
 
 def pruned(plan: Plan) -> Plan:
-    """Without the branches that hold nothing to count."""
+    """Return the plan without the branches that hold neither an input nor an output."""
     edges = pruned_edges(plan.edges, [*plan.weights, *plan.bits])
     needed = {child for _, child in edges}
     return plan._replace(edges=edges, lanes=[site for site in plan.lanes if site in needed])
 
 
-def _changes(hub: Sequence[Site], device: Device) -> tuple[list[Change[Site]], list[Site]]:
-    """The changes of frame for a hub listed by distance from its root, and where each bit ends."""
+def _changes(hub: Sequence[Site], device: Device) -> tuple[list[FrameChange[Site]], list[Site]]:
+    """Return the changes of frame for a hub listed by distance from its root, and where each bit ends."""
     root, *waiting = hub
-    changes = [Change[Site]([], None, frozenset(waiting))]
+    changes = [FrameChange[Site]([], None, frozenset(waiting))]
     finished: list[Site] = []
     while waiting:
         *path, _ = path_to(waiting.pop(0), [root], [root, *finished], device)
         hops = list(itertools.pairwise(path))
         finished = [*moved(finished, hops), path[-1]]
-        changes.append(Change(hops, path[-1], frozenset(waiting)))
-    return [*changes, Change([], None, frozenset())], [*finished, root]
+        changes.append(FrameChange(hops, path[-1], frozenset(waiting)))
+    return [*changes, FrameChange([], None, frozenset())], [*finished, root]
 
 
 def doubling_plans(plan: Plan, request: Request) -> Iterator[Plan]:
-    """On all-to-all: the root needs one layer for each arm, and an arm two for each doubling. The fewest
-    gates come with an arm for each site."""
+    """Yield all-to-all plans, with various numbers of *arms*: subtrees of the root that double.
+
+    The root needs one layer for each arm, and an arm two for each doubling. The fewest gates come with an arm
+    for each site.
+    """
     order = list(dict.fromkeys([*plan.bits, *plan.weights, *plan.sites]))
     device, edges = request.device, len(plan.edges)
     for arms in arm_counts(edges, len(plan.bits)) if request.objective == "depth" else [edges]:
@@ -115,8 +120,10 @@ def doubling_plans(plan: Plan, request: Request) -> Iterator[Plan]:
 
 
 def plans_beside_inputs(request: Request, lanes: Sequence[Lanes] | None) -> Iterator[Plan]:
-    """For given inputs: the root on a free site at their edge, so that no output is swapped in among them.
-    The other outputs, and any `lanes`, lie on free sites about it."""
+    """Yield plans for given inputs, each with its root on a free site at their edge.
+
+    The other outputs, and any `lanes`, lie on free sites about it, so none is swapped in among the inputs.
+    """
     device, counted = request.device, list(itertools.compress(request.inputs or (), request.weights))
     if request.outputs is not None:
         return
@@ -137,7 +144,10 @@ def plans_beside_inputs(request: Request, lanes: Sequence[Lanes] | None) -> Iter
 
 
 def combed(plan: Plan, device: Device) -> Plan:
-    """With two sites in three as leaves: the root's column is a spine, and every third row a tooth."""
+    """Return the plan with a comb as its tree, in which two sites in three are leaves.
+
+    The root's column is the spine, and every third row is a tooth.
+    """
     root, lanes = plan.root, {child: parent for parent, child in plan.edges if child in plan.lanes}
 
     def is_leaf(site: Site) -> bool:
@@ -153,7 +163,10 @@ def _spanned(
     device: Device,
     is_leaf: Callable[[Site], bool],
 ) -> list[tuple[Site, Site]]:
-    """A tree that extends `parents` breadth first. A wanted leaf gets only children that no other reaches."""
+    """Return the edges of a tree over `sites` that extends `parents` breadth first.
+
+    A site for which `is_leaf` holds gets only the children that no other site can reach.
+    """
     search = breadth_first([root, *parents], lambda site: device.neighbours(site, sites), is_leaf)
     found = {**parents, **dict(itertools.islice(search, 1 + len(parents), None))}
     return [(parent, child) for child, parent in found.items()]

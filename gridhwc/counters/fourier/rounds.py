@@ -7,12 +7,12 @@ the sites beside it read it, and is cleared and filled again while those sweep t
 from collections.abc import Collection, Iterator, Sequence
 
 from gridhwc.counters.fourier.leaves import Leaves
-from gridhwc.counters.fourier.steps import CNOT, FINISH, HOP, Change, Step
+from gridhwc.counters.fourier.steps import CNOT, FINISH, HOP, FrameChange, TreeStep
 from gridhwc.layout.broadcast import Node
 
 
-def lanes_at(change: Change[Node], lanes: Collection[Node], first: Change[Node]) -> set[Node]:
-    """An output may serve as a lane, in |0>, until its turn comes."""
+def lanes_at(change: FrameChange[Node], lanes: Collection[Node], first: FrameChange[Node]) -> set[Node]:
+    """Return the lanes that are still |0> at this change. An output is a lane only until its round."""
     return set(lanes).difference(first.unused - change.unused)
 
 
@@ -20,10 +20,13 @@ def rounds(
     root: Node,
     edges: Sequence[tuple[Node, Node]],
     lanes: Collection[Node],
-    changes: Sequence[Change[Node]],
+    changes: Sequence[FrameChange[Node]],
     leaves: Leaves[Node],
-) -> Iterator[list[Step[Node]]]:
-    """`edges` are (parent, child), parents first, and otherwise the most urgent first."""
+) -> Iterator[list[TreeStep[Node]]]:
+    """Yield the two-qubit steps of each round.
+
+    `edges` are (parent, child), parents first, and otherwise the most urgent first.
+    """
     for frame, change in enumerate(changes):
         clean = lanes_at(change, lanes, changes[0])
         # A fan-out leaves |+> alone, so it can skip a branch that holds nothing else.

@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import itertools
 import math
+import operator
 from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -26,37 +27,32 @@ from gridhwc.devices import Point
 
 
 class _Recipe(NamedTuple):
-    """For depth, every tree is first shaped on its own load, and then tuned on the whole circuit's timing."""
+    """The effort of a search for depth, which shapes each tree by its load and then tunes it by timing."""
 
-    shaping: int  # Steps for each site.
+    shaping: int  # The annealing steps for each site.
     tuning: tuple[tuple[int, int], ...]  # In each pass, so many of the best plans take so many steps a site.
     heat: float  # The part of a layer that tuning gives up at first.
-    leeway: float  # It does not time a move that adds more than this share to the load,
-    most_timed: int  # and is cut short where it would time more two-qubit steps than this.
+    leeway: float  # A move that adds more than this share to the load is not timed.
+    most_timed: int  # Tuning is shortened so that it times at most this many two-qubit steps.
 
 
-# Both were found by search. In CZs, neither always wins on trees of these sizes.
-_BOTH_RECIPES = range(40, 100)
+# Both were found by experiment: the first for CZs, and the second for √iSWAPs.
 _BY_TIMING = _Recipe(10, ((24, 5), (8, 20), (3, 60)), 0.25, 0.3, 6_000_000)
 _BY_LOAD = _Recipe(40, ((10, 6), (4, 24), (2, 48)), 0.12, math.inf, 3_000_000)
-# For gates and fidelity, the passes go by the price of each edge. A few winners are polished on their timing.
+# For gates and fidelity: the plans kept in each pass, and their annealing steps for each site.
 _PRICING = ((240, 4), (24, 30), (6, 150), (2, 500))
-# With no edge in its way a patch can take more shapes, so it needs longer to find the best.
-_PRICING_UNBOUNDED = (*_PRICING, (2, 500))
+# The steps for each site with which the winners are then tuned on their timing, and how many winners.
 _POLISHING_STEPS, _POLISHED = 20, 3
 # What annealing gives up at first: about one site's share of the load, and half a gate in each round.
 _SHAPING_HEAT, _PRICING_HEAT = 0.25, 0.5
 # Roots, seeds for each, and plans grown in all. Where errors differ, the place matters more than the shape.
 _BREADTH, _CALIBRATED_BREADTH = (3, 3, 60), (24, 4, 240)
-# A late handover frees the root, which holds only small counters up.
-_LARGEST_LATE = 26
-# A walk keeps its parent busy, which in a large tree may cost a layer.
-_BOTH_GAITS_ABOVE = 60
 _REMEMBERED = 128
+_rank = operator.attrgetter("rank")
 
 
 def best_plan(request: Request, lanes: Sequence[Lanes] | None = None) -> Plan:
-    """With clean `lanes` of one of these shapes, or else with no ancillas."""
+    """Return the best plan found: with clean lanes in one of the shapes `lanes`, or with no ancillas."""
     if request.n + request.width > LARGEST_SEARCHED:
         return _best_plan(request, lanes)
     # Devices that differ only in their gates and times are equal, but may have different plans.
@@ -69,7 +65,7 @@ def best_plan(request: Request, lanes: Sequence[Lanes] | None = None) -> Plan:
 def remembered_plan(
     request: Request, shapes: tuple[tuple[tuple[Point, Point], ...], ...] | None, gates: Hashable
 ) -> Plan:
-    """People build in loops: one oracle after another on the same count, say."""
+    """Cache the search, since users often build one oracle after another on the same counter."""
     return _best_plan(request, None if shapes is None else [dict(shape) for shape in shapes])
 
 
@@ -78,16 +74,12 @@ def _best_plan(request: Request, lanes: Sequence[Lanes] | None) -> Plan:
     # In √iSWAPs a touch costs no more than a walk.
     thrifty = Gait.WALKING if prices.in_cz else Gait.TOUCHING
     gait = Gait.PLAIN if (thrifty, request.objective) == (Gait.TOUCHING, "depth") else thrifty
-    plans = list(_first_plans(prices, lanes))
-    trials = [Trial(plan._replace(gait=gait), prices, grown) for plan, grown in plans]
+    trials = [Trial(plan._replace(gait=gait), prices, grown) for plan, grown in _first_plans(prices, lanes)]
     if not trials:
         raise NoRoom
     size = len(trials[0].plan.edges) + 1
     if size <= LARGEST_SEARCHED and not request.device.all_to_all:
         trials = (_shallowest if request.objective == "depth" else _cheapest)(trials, size, prices)
-        if request.objective == "depth" and prices.in_cz and size in _BOTH_RECIPES:
-            other = Prices(request, by_load=True)
-            trials += _shallowest([Trial(plan, other, grown) for plan, grown in plans], size, other)
     elif request.objective != "depth" and not request.device.all_to_all:
         trials = [Trial(combed(trial.plan, request.device), prices) for trial in trials]
     if request.objective == "depth":
@@ -97,48 +89,45 @@ def _best_plan(request: Request, lanes: Sequence[Lanes] | None) -> Plan:
     return pruned((min(trials, key=_rank) if trials[1:] else trials[0]).plan)
 
 
-def _rank(trial: Trial) -> tuple[float, float]:
-    return trial.rank
-
-
 def _shallowest(trials: list[Trial], size: int, prices: Prices) -> list[Trial]:
-    recipe = _BY_LOAD if prices.by_load else _BY_TIMING
-    if not prices.by_load and size > _BOTH_GAITS_ABOVE:
-        trials += [trial.with_gait(Gait.TOUCHING) for trial in trials]
+    """Anneal the trees for depth, keeping fewer of them in each pass, and return the last few."""
+    recipe = _BY_TIMING if prices.in_cz else _BY_LOAD
     for trial in trials:
         trial.forest.anneal(recipe.shaping * size, _SHAPING_HEAT / size)
-    share = _share(sum(count * steps for count, steps in recipe.tuning), size, prices, recipe)
+    share = _affordable_share(sum(count * steps for count, steps in recipe.tuning), size, prices, recipe)
     for seed, (count, steps) in enumerate(recipe.tuning):
-        trials = sorted(trials, key=Trial.slope)[:count]
+        trials = sorted(trials, key=Trial.smoothed_cost)[:count]
         for trial in trials:
-            trial.forest.anneal(round(share * steps * size), recipe.heat, trial.slope, seed, recipe.leeway)
+            trial.forest.anneal(
+                round(share * steps * size), recipe.heat, trial.smoothed_cost, seed, recipe.leeway
+            )
     return [trial.tuned() for trial in trials]
 
 
 def _cheapest(trials: list[Trial], size: int, prices: Prices) -> list[Trial]:
+    """Anneal the trees on the price of their edges, for gates or fidelity, and return the best few."""
     request = prices.request
     trials = sorted(trials, key=_rank) if request.objective == "fidelity" else trials
     winners = [trials[0].tuned()]
-    passes = _PRICING_UNBOUNDED if request.device.sites is None else _PRICING
-    for seed, (count, steps) in enumerate(passes):
+    for seed, (count, steps) in enumerate(_PRICING):
         for trial in trials[:count]:
             trial.priced().anneal(steps * size, _PRICING_HEAT * request.width, seed=seed)
         trials = sorted((trial.tuned() for trial in trials[:count]), key=_rank)
         winners.append(trials[0])
     finalists = sorted(winners, key=_rank)[: _POLISHED if request.objective == "fidelity" else 1]
-    steps = round(_share(_POLISHING_STEPS, size, prices, _BY_TIMING) * _POLISHING_STEPS * size)
+    steps = round(_affordable_share(_POLISHING_STEPS, size, prices, _BY_TIMING) * _POLISHING_STEPS * size)
     for trial in finalists:
-        trial.forest.anneal(steps, _BY_TIMING.heat, trial.slope)
+        trial.forest.anneal(steps, _BY_TIMING.heat, trial.smoothed_cost)
     return [*finalists, *(trial.tuned() for trial in finalists)]
 
 
-def _share(steps: int, size: int, prices: Prices, recipe: _Recipe) -> float:
-    """How much of so many steps for each site can be afforded, if each times the whole circuit."""
+def _affordable_share(steps: int, size: int, prices: Prices, recipe: _Recipe) -> float:
+    """Return the share of `steps` for each site that fits the recipe's budget for timing circuits."""
     return min(1, recipe.most_timed / (steps * size * 2 * size * (prices.request.width + 1)))
 
 
 def _first_plans(prices: Prices, lanes: Sequence[Lanes] | None) -> Iterator[tuple[Plan, bool]]:
-    """Each with whether it was grown, so that its inputs may still move."""
+    """Yield the plans that the search starts from, each with whether its inputs may change sites."""
     request = prices.request
     size = request.n + request.width
     if request.device.all_to_all:
@@ -154,14 +143,17 @@ def _first_plans(prices: Prices, lanes: Sequence[Lanes] | None) -> Iterator[tupl
         plans += [(grown_plan(each, request), True) for each in growths]
     if lanes is None and not (in_the_open and plans):
         plans[:0] = [(sited_plan(siting, request), False) for siting in sitings(request)]
-    ways = (False, True) if not prices.in_cz and size <= _LARGEST_LATE else (False,)
+    # A late handover saves a step only in √iSWAPs.
+    ways = (False,) if prices.in_cz else (False, True)
     for (plan, grown), late in itertools.product(plans, ways):
         yield plan._replace(changes=[change._replace(late=late) for change in plan.changes]), grown
 
 
 def _growths(prices: Prices, lanes: Sequence[Lanes] | None) -> tuple[Iterator[Growth], bool]:
-    """The patches to start from, and whether there is a root with nothing in its way. Every such root is like
-    any other, so a roomy chip gets the very search that the open grid does."""
+    """Return the patches to start from, and whether their root has no obstacle within reach.
+
+    All such roots are alike, so then only one is tried, with more seeds.
+    """
     request, uneven = prices.request, prices.losses is not None
     grower, shapes = Grower(request, prices.losses), spokes(request.width) if lanes is None else lanes
     root_count, seed_count, most = _CALIBRATED_BREADTH if uneven else _BREADTH

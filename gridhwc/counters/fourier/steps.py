@@ -23,7 +23,7 @@ class Kind(enum.IntEnum):
 # The search reads these millions of times, and a module's names are quicker than a class's.
 CNOT, TOUCH, FIRST_TOUCH, WALK, HOP, FINISH, SWAP = Kind
 
-Step: TypeAlias = tuple[Kind, Node, Node]
+TreeStep: TypeAlias = tuple[Kind, Node, Node]
 
 # The layers that each kind takes: in CZs, and in pairs of √iSWAPs.
 IN_CZ = {CNOT: 1, TOUCH: 2, FIRST_TOUCH: 1, WALK: 1, HOP: 2, FINISH: 1, SWAP: 3}
@@ -31,7 +31,7 @@ IN_CZ = {CNOT: 1, TOUCH: 2, FIRST_TOUCH: 1, WALK: 1, HOP: 2, FINISH: 1, SWAP: 3}
 IN_SQRT_ISWAP = dict.fromkeys(Kind, 1) | {SWAP: 2}
 
 
-class Change(NamedTuple, Generic[Node]):
+class FrameChange(NamedTuple, Generic[Node]):
     """One change of frame: a fan-out from the root, which a fresh output may take over.
 
     The fresh output comes along `hops` to `partner`, a neighbour of the root, where the bit that the
@@ -47,21 +47,21 @@ class Change(NamedTuple, Generic[Node]):
 
 @functools.lru_cache(maxsize=4096)
 def first_gap(taken: int, length: int) -> int:
-    """The first of `length` free layers in a row, where bit t of `taken` is set if layer t is busy."""
+    """Return the first of `length` free layers in a row. Bit t of `taken` is set if layer t is busy."""
     for _ in range(length - 1):
         taken |= taken >> 1
     # Adding one carries as far as the lowest 0.
     return (~taken & (taken + 1)).bit_length() - 1
 
 
-def timed(
-    schedule: Iterable[Sequence[Step[int]]],
+def finish_times(
+    schedule: Iterable[Sequence[TreeStep[int]]],
     size: int,
     layers: Mapping[Kind, int],
     starts: list[int] | None = None,
     done: list[int] | None = None,
 ) -> list[int]:
-    """The layer at which each node is done, going on from `done`.
+    """Return the layer at which each node finishes the schedule, if it starts at its layer in `done`.
 
     If `starts` is given, each step's first layer is added to it. Within a round, CNOTs with the same
     control, or the same target, commute. So a step takes the first gap that it fits, after the steps that it

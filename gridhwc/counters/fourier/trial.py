@@ -13,14 +13,22 @@ from gridhwc.counters.fourier.forest import Forest, PricedForest
 from gridhwc.counters.fourier.leaves import Gait, Leaves, gates_of_leaves, rounds_in_frame
 from gridhwc.counters.fourier.plan import Plan, with_inputs
 from gridhwc.counters.fourier.rounds import rounds
-from gridhwc.counters.fourier.steps import HOP, IN_CZ, IN_SQRT_ISWAP, SWAP, Change, Step, timed
+from gridhwc.counters.fourier.steps import (
+    HOP,
+    IN_CZ,
+    IN_SQRT_ISWAP,
+    SWAP,
+    FrameChange,
+    TreeStep,
+    finish_times,
+)
 from gridhwc.counters.request import Request
 from gridhwc.devices import Site
 from gridhwc.devices.sites import grid_neighbours
 
-# Depth moves in whole layers, so these give the search a slope between: what it counts, in layers, for twice
-# as many sites that finish last, for a busy layer on one coupler, and for twice the tree's load. A search
-# goes by the timing, or more by the load.
+# Depth changes in whole layers, so three terms smooth it. These are their weights, in layers: for twice as
+# many sites that finish last, for one more gate in a round, and for twice the tree's load. In √iSWAPs nearly
+# all steps are equally long, so there the load counts for more.
 _BY_TIMING, _BY_LOAD = (0.3, 0.02, 0.05), (0.1, 0.02, 0.3)
 # Under the other objectives, a loss of 0.1% in fidelity counts as one layer, so that the same heat serves;
 # and a gate as more than any one move could save.
@@ -30,20 +38,18 @@ _MOST_BEHIND = 1
 
 
 class Prices:
-    """What the steps of any plan for this request cost: their layers and, if it matters, their errors."""
+    """The layers that each kind of step takes on the device, and its errors if the objective needs them."""
 
-    def __init__(self, request: Request, by_load: bool = False) -> None:
+    def __init__(self, request: Request) -> None:
         native = [basis.name for basis in native_bases(request.device)]
         self.request = request
         self.in_cz = "cz" in native or "sqrt-iswap" not in native
-        # In √iSWAPs nearly every step is as long as any other, so that the load says more.
-        self.by_load = by_load or not self.in_cz
         self.layers = IN_CZ if self.in_cz else IN_SQRT_ISWAP
         self.losses = Losses(request.device, request.is_read) if request.objective == "fidelity" else None
 
 
 class Trial:
-    """A plan on numbered sites, which are far quicker to hash than qubits. The root is 0."""
+    """A plan with a tree that the search may change. Sites are numbered for speed, and the root is 0."""
 
     def __init__(self, plan: Plan, prices: Prices, grown: bool = False) -> None:
         self.plan, self._prices, self._grown = plan, prices, grown
@@ -58,12 +64,12 @@ class Trial:
         self._usable = dict.fromkeys([*plan.sites, *spare])
         self._lanes = {number[site] for site in plan.lanes}
         self._fixed = self._lanes.union(number[site] for site in plan.bits)
-        self._best_slope, self._best_pace = math.inf, list[int]()
-        self._slopes: dict[tuple[int, ...], float] = {}
+        self._best_cost, self._best_pace = math.inf, list[int]()
+        self._known_costs: dict[tuple[int, ...], float] = {}
         self._before = [(HOP, b, a) for a, b in self._numbered(plan.arrival)]
         self._after = [(SWAP, *swap) for swap in self._numbered([*plan.departure, *plan.arrival[::-1]])]
-        self._changes: list[Change[int]] = [
-            Change(
+        self._changes: list[FrameChange[int]] = [
+            FrameChange(
                 self._numbered(hops),
                 None if partner is None else number[partner],
                 frozenset(map(number.__getitem__, unused)),
@@ -90,11 +96,11 @@ class Trial:
             loose,
         )
 
-    def _schedule(self) -> list[list[Step[int]]]:
-        """The rounds of the plan itself, whatever has become of the forest."""
+    def _schedule(self) -> list[list[TreeStep[int]]]:
+        """Return the steps of the plan, round by round. Changes to `forest` do not affect them."""
         return list(self._rounds(self._numbered(self.plan.edges)))
 
-    def _rounds(self, edges: Sequence[tuple[int, int]]) -> Iterator[list[Step[int]]]:
+    def _rounds(self, edges: Sequence[tuple[int, int]]) -> Iterator[list[TreeStep[int]]]:
         leaves = Leaves(0, edges, self._lanes, self._changes, self.plan.gait)
         yield self._before
         yield from rounds(0, edges, self._lanes, self._changes, leaves)
@@ -102,24 +108,26 @@ class Trial:
 
     @functools.cached_property
     def rank(self) -> tuple[float, float]:
-        """By the objective, and then by what breaks its ties."""
+        """The plan's cost by the objective, and then the figure that breaks ties."""
         schedule = self._schedule()
-        depth, gates = max(timed(schedule, len(self._sites), self._layers)), self._gates(schedule)
+        depth, gates = max(finish_times(schedule, len(self._sites), self._layers)), self._gates(schedule)
         if self._request.objective == "depth":
             return depth, gates
         return self._loss(schedule, depth) if self._losses else gates, depth
 
-    def slope(self) -> float:
-        """The objective, in layers, with the forest as it stands. It falls a little wherever fewer sites
-        finish last, fewer layers are busy, or the load is less."""
-        if (tree := tuple(self.forest.parent)) not in self._slopes:  # A search meets the same trees often.
-            self._slopes[tree] = self._slope()
-        return self._slopes[tree]
+    def smoothed_cost(self) -> float:
+        """Return the cost of the current `forest`, in layers, smoothed so that annealing can descend it.
 
-    def _slope(self) -> float:
+        It falls a little wherever fewer sites finish last, a round has fewer gates, or the load is less.
+        """
+        if (tree := tuple(self.forest.parent)) not in self._known_costs:  # Trees recur often.
+            self._known_costs[tree] = self._smoothed_cost()
+        return self._known_costs[tree]
+
+    def _smoothed_cost(self) -> float:
         schedule, done, pace = [], [0] * len(self._sites), list[int]()
         for steps in self._rounds(self.forest.edges()):
-            done = timed([steps], len(done), self._layers, done=done)
+            done = finish_times([steps], len(done), self._layers, done=done)
             if self._best_pace and max(done) > self._best_pace[len(pace)] + _MOST_BEHIND:
                 return math.inf
             schedule.append(steps)
@@ -128,18 +136,18 @@ class Trial:
         if self._losses:
             return _LAYERS_FOR_A_LOSS * self._loss(schedule, depth)
         late = math.log2(sum([2.0 ** (time - depth) for time in done]))
-        for_late, for_busy, for_load = _BY_LOAD if self._prices.by_load else _BY_TIMING
-        slope = depth + for_late * late + for_busy * busy + for_load * self.forest.own_score()
+        for_late, for_busy, for_load = _BY_TIMING if self._prices.in_cz else _BY_LOAD
+        cost = depth + for_late * late + for_busy * busy + for_load * self.forest.own_score()
         if self._request.objective == "gates":
-            return slope + _LAYERS_FOR_A_GATE * self._gates(schedule)
-        if not self._prices.by_load and slope < self._best_slope:
-            self._best_slope, self._best_pace = slope, pace
-        return slope
+            return cost + _LAYERS_FOR_A_GATE * self._gates(schedule)
+        if self._prices.in_cz and cost < self._best_cost:
+            self._best_cost, self._best_pace = cost, pace
+        return cost
 
-    def _gates(self, schedule: Iterable[Sequence[Step[int]]]) -> int:
+    def _gates(self, schedule: Iterable[Sequence[TreeStep[int]]]) -> int:
         return sum([self._layers[kind] for steps in schedule for kind, _, _ in steps])
 
-    def _loss(self, schedule: Iterable[Sequence[Step[int]]], depth: int) -> float:
+    def _loss(self, schedule: Iterable[Sequence[TreeStep[int]]], depth: int) -> float:
         assert self._losses is not None
         layers, sites, gates = self._layers, self._sites, Counter[tuple[int, int]]()
         for kind, a, b in itertools.chain(*schedule):
@@ -149,8 +157,10 @@ class Trial:
         return depth * idle + in_gates + sum(map(self._losses.of_output, self.plan.outputs))
 
     def priced(self) -> PricedForest:
-        """The forest, with the gates of each edge. If errors matter, they are in units of an ordinary gate's,
-        and each site pays a rent for its decay."""
+        """Replace `forest` by one that prices each edge by its gates, and return it.
+
+        If errors matter, the unit is the median gate's error, and each site also pays for its decay.
+        """
         rounds, in_frame, sites = len(self._changes) - 1, rounds_in_frame(self._changes), self._sites
         fixed, sources, walking = self._fixed, {0, *self._lanes}, self.plan.gait is Gait.WALKING
         weights = [dict.fromkeys(near, 1.0) for near in self.forest.neighbours]
@@ -188,15 +198,15 @@ class Trial:
         return Trial(self.plan._replace(gait=gait), self._prices, self._grown)
 
     def tuned(self) -> "Trial":
-        """With the forest as it stands for its plan."""
+        """Return a new trial whose plan has the current `forest` as its tree."""
         edges = [(self._sites[a], self._sites[b]) for a, b in self.forest.edges()]
         plan = self.plan._replace(edges=edges)
         return Trial(with_inputs(plan, self._request) if self._grown else plan, self._prices, self._grown)
 
-    def rounds(self) -> Iterator[list[Step[Site]]]:
-        """Each round's steps, in the order of time."""
+    def rounds(self) -> Iterator[list[TreeStep[Site]]]:
+        """Yield the steps of each round, sorted by the layer in which they start."""
         schedule, starts = self._schedule(), list[int]()
-        timed(schedule, len(self._sites), self._layers, starts)
+        finish_times(schedule, len(self._sites), self._layers, starts)
         times, sites = iter(starts[len(self._before) :]), self._sites
         for steps in schedule[1:-1]:
             ordered = sorted(zip(itertools.islice(times, len(steps)), steps, strict=True))
