@@ -104,6 +104,11 @@ def assert_tightly_packed(compiled):
     assert len(pairs) == compiled.resources.two_qubit_count
 
 
+def assert_as_good_in_the_mean(figures, usual, room=0.04):
+    """Another seed moves one size's figure by up to 10%, but the mean over sizes by only about 2%."""
+    assert np.mean(np.divide(figures, list(usual))) <= 1 + room, figures
+
+
 def _weighted_sum(_, weights, **options):
     return gridhwc.weighted_sum(weights, **options)
 

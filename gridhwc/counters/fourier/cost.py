@@ -4,11 +4,12 @@ import functools
 import itertools
 import math
 
+from gridhwc.circuits.bases import CZ
 from gridhwc.circuits.cost import Cost, TCost, of_weights
 from gridhwc.claims.tally import Tally, counted, lowest_set_bit, size_of, width_of
 from gridhwc.counters.fourier.leaves import Gait, Leaves
 from gridhwc.counters.fourier.rounds import rounds
-from gridhwc.counters.fourier.steps import IN_CZ, FrameChange, finish_times
+from gridhwc.counters.fourier.steps import FrameChange, finish_times, layers_of_steps
 from gridhwc.counters.request import Request
 from gridhwc.devices.sites import diamond_radius, span
 from gridhwc.layout.broadcast import broadcast_edges, doubling_parent
@@ -137,9 +138,9 @@ def _timed(edges: int, width: int, arms: int, gait: Gait) -> tuple[int, int]:
         FrameChange[int]([], each, frozenset(range(frame + 1, width))) for frame, each in enumerate(partners)
     ]
     schedule = list(rounds(0, pairs, (), changes, Leaves(0, pairs, (), changes, gait)))
-    return max(finish_times(schedule, edges + 1, IN_CZ)), sum(
-        IN_CZ[step[0]] for steps in schedule for step in steps
-    )
+    layers = layers_of_steps(CZ)
+    gates = sum(layers[kind] for steps in schedule for kind, _, _ in steps)
+    return max(finish_times(schedule, edges + 1, layers)), gates
 
 
 def least_fourier_operations(tally: Tally, reach: int = 0) -> int:

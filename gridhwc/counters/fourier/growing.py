@@ -12,6 +12,7 @@ from gridhwc.circuits.losses import Losses
 from gridhwc.counters.request import Request
 from gridhwc.counters.siting import MOST_SITES_RANKED
 from gridhwc.devices import Point, Site
+from gridhwc.devices.breadth_first import breadth_first, distances
 from gridhwc.devices.sites import diamond_radius, distance
 from gridhwc.layout.fitting import clear_of, free_by_centrality
 from gridhwc.layout.joining import lattice
@@ -72,13 +73,8 @@ class Grower:
 
     def _crowding(self, root: Site) -> float:
         """Return Σ 2^distance over the nearest free sites that a patch needs, or infinity if too few."""
-        steps, order, wanted = {root: 0}, [root], self._size + _SPARE_SITES
-        for site in order:
-            for other in self.free(site) if len(order) < wanted else ():
-                if other not in steps:
-                    steps[other] = steps[site] + 1
-                    order.append(other)
-        return sum(1 << steps[site] for site in order[:wanted]) if len(order) >= self._size else math.inf
+        steps = distances(itertools.islice(breadth_first([root], self.free), self._size + _SPARE_SITES))
+        return sum(1 << each for each in steps.values()) if len(steps) >= self._size else math.inf
 
     def _loss(self, parent: Site, child: Site) -> float:
         """Return the loss for each gate on an edge, with the child's decay in the √n layers between gates."""
@@ -97,9 +93,7 @@ class Grower:
         """Return the loss of a patch grown greedily from `root`, or infinity if none fits."""
         assert self._losses is not None
         edges = list(itertools.islice(self._by_least_loss(root, {}, hurry), self._size - 1))
-        steps = {root: 0}
-        for parent, child in edges:
-            steps[child] = steps[parent] + 1
+        steps = distances([(root, root), *((child, parent) for parent, child in edges)])
         idling = hurry * self._losses.typical_idle * sum(steps.values())
         if len(steps) < self._size or (hub := self.hub(root, {}, 0, self._request.width)) is None:
             return math.inf
@@ -142,19 +136,21 @@ class Grower:
 
         Return None if they do not fit. The seed decides on which sides of the root they lie.
         """
-        rng, near = random.Random(seed), [root]
+        rng = random.Random(seed)
         parents = {root + site: root + before for site, before in shape.items()}
         if not all(site in self.free(before) for site, before in parents.items()):
             return None
-        for site in near:
+
+        def ordered(site: Site) -> list[Site]:
             others = self.free(site)
             if self._losses:
                 others = sorted(others, key=functools.partial(self._loss_as_output, site))
-            for other in rng.sample(others, len(others)) if seed else others:
-                if other != root and other not in parents and len(near) < count:
-                    parents[other] = site
-                    near.append(other)
-        return (near, parents) if len(near) >= count else None
+            others = rng.sample(others, len(others)) if seed else others
+            return [other for other in others if other not in parents]
+
+        _, *edges = itertools.islice(breadth_first([root], ordered), max(count, 1))
+        near = dict(edges)
+        return ([root, *near], parents | near) if len(near) + 1 >= count else None
 
     def grown(self, root: Site, shape: Lanes, seed: int, on_outputs: bool) -> Growth | None:
         """Return a patch grown from `root` and lanes of this shape, or None if it does not fit.

@@ -36,7 +36,7 @@ class _Recipe(NamedTuple):
     most_timed: int  # Tuning is shortened so that it times at most this many two-qubit steps.
 
 
-# Both were found by experiment: the first for CZs, and the second for √iSWAPs.
+# Both were found by experiment. The second is for gate sets whose steps are equally long.
 _BY_TIMING = _Recipe(10, ((24, 5), (8, 20), (3, 60)), 0.25, 0.3, 6_000_000)
 _BY_LOAD = _Recipe(40, ((10, 6), (4, 24), (2, 48)), 0.12, math.inf, 3_000_000)
 # For gates and fidelity: the plans kept in each pass, and their annealing steps for each site.
@@ -56,7 +56,7 @@ def best_plan(request: Request, lanes: Sequence[Lanes] | None = None) -> Plan:
     if request.n + request.width > LARGEST_SEARCHED:
         return _best_plan(request, lanes)
     # Devices that differ only in their gates and times are equal, but may have different plans.
-    gates = Prices(request).in_cz, request.device.durations
+    gates = tuple(Prices(request).layers.values()), request.device.durations
     shapes = None if lanes is None else tuple(tuple(shape.items()) for shape in lanes)
     return remembered_plan(dataclasses.replace(request, method="auto"), shapes, gates)
 
@@ -71,8 +71,8 @@ def remembered_plan(
 
 def _best_plan(request: Request, lanes: Sequence[Lanes] | None) -> Plan:
     prices = Prices(request)
-    # In √iSWAPs a touch costs no more than a walk.
-    thrifty = Gait.WALKING if prices.in_cz else Gait.TOUCHING
+    # Walking saves nothing where a touch costs no more than a CNOT.
+    thrifty = Gait.TOUCHING if prices.even_steps else Gait.WALKING
     gait = Gait.PLAIN if (thrifty, request.objective) == (Gait.TOUCHING, "depth") else thrifty
     trials = [Trial(plan._replace(gait=gait), prices, grown) for plan, grown in _first_plans(prices, lanes)]
     if not trials:
@@ -91,7 +91,7 @@ def _best_plan(request: Request, lanes: Sequence[Lanes] | None) -> Plan:
 
 def _shallowest(trials: list[Trial], size: int, prices: Prices) -> list[Trial]:
     """Anneal the trees for depth, keeping fewer of them in each pass, and return the last few."""
-    recipe = _BY_TIMING if prices.in_cz else _BY_LOAD
+    recipe = _BY_LOAD if prices.even_steps else _BY_TIMING
     for trial in trials:
         trial.forest.anneal(recipe.shaping * size, _SHAPING_HEAT / size)
     share = _affordable_share(sum(count * steps for count, steps in recipe.tuning), size, prices, recipe)
@@ -143,8 +143,8 @@ def _first_plans(prices: Prices, lanes: Sequence[Lanes] | None) -> Iterator[tupl
         plans += [(grown_plan(each, request), True) for each in growths]
     if lanes is None and not (in_the_open and plans):
         plans[:0] = [(sited_plan(siting, request), False) for siting in sitings(request)]
-    # A late handover saves a step only in √iSWAPs.
-    ways = (False,) if prices.in_cz else (False, True)
+    # A late handover saves a step only where a hop costs no more than a CNOT.
+    ways = (False, True) if prices.even_steps else (False,)
     for (plan, grown), late in itertools.product(plans, ways):
         yield plan._replace(changes=[change._replace(late=late) for change in plan.changes]), grown
 
@@ -158,7 +158,7 @@ def _growths(prices: Prices, lanes: Sequence[Lanes] | None) -> tuple[Iterator[Gr
     grower, shapes = Grower(request, prices.losses), spokes(request.width) if lanes is None else lanes
     root_count, seed_count, most = _CALIBRATED_BREADTH if uneven else _BREADTH
     roots = grower.roots(root_count)
-    if in_the_open := bool(roots) and prices.in_cz and not uneven and grower.is_in_the_open(roots[0]):
+    if in_the_open := bool(roots) and not (prices.even_steps or uneven) and grower.is_in_the_open(roots[0]):
         roots, seed_count = roots[:1], seed_count * root_count
     seeds = range(1 if request.n + request.width > LARGEST_SEARCHED else seed_count)
     growths = (

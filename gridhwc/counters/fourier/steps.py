@@ -2,9 +2,11 @@
 
 import enum
 import functools
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Generic, NamedTuple, TypeAlias
 
+from gridhwc.circuits.bases import Basis
 from gridhwc.layout.broadcast import Node
 
 
@@ -25,10 +27,11 @@ CNOT, TOUCH, FIRST_TOUCH, WALK, HOP, FINISH, SWAP = Kind
 
 TreeStep: TypeAlias = tuple[Kind, Node, Node]
 
-# The layers that each kind takes: in CZs, and in pairs of √iSWAPs.
-IN_CZ = {CNOT: 1, TOUCH: 2, FIRST_TOUCH: 1, WALK: 1, HOP: 2, FINISH: 1, SWAP: 3}
 
-IN_SQRT_ISWAP = dict.fromkeys(Kind, 1) | {SWAP: 2}
+def layers_of_steps(basis: Basis) -> dict[Kind, int]:
+    """Return how long each kind of step takes in this gate set, where a CNOT takes one layer."""
+    gates = {TOUCH: basis.controlled_phase, HOP: basis.hop, SWAP: basis.swap}
+    return {kind: math.ceil(gates.get(kind, basis.cnot) / basis.cnot) for kind in Kind}
 
 
 class FrameChange(NamedTuple, Generic[Node]):

@@ -7,7 +7,7 @@ import statistics
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from gridhwc.circuits.bases import native_bases
+from gridhwc.circuits.bases import pricing_bases
 from gridhwc.circuits.losses import Losses
 from gridhwc.counters.fourier.forest import Forest, PricedForest
 from gridhwc.counters.fourier.leaves import Gait, Leaves, gates_of_leaves, rounds_in_frame
@@ -15,20 +15,20 @@ from gridhwc.counters.fourier.plan import Plan, with_inputs
 from gridhwc.counters.fourier.rounds import rounds
 from gridhwc.counters.fourier.steps import (
     HOP,
-    IN_CZ,
-    IN_SQRT_ISWAP,
     SWAP,
+    TOUCH,
     FrameChange,
     TreeStep,
     finish_times,
+    layers_of_steps,
 )
 from gridhwc.counters.request import Request
 from gridhwc.devices import Site
 from gridhwc.devices.sites import grid_neighbours
 
 # Depth changes in whole layers, so three terms smooth it. These are their weights, in layers: for twice as
-# many sites that finish last, for one more gate in a round, and for twice the tree's load. In √iSWAPs nearly
-# all steps are equally long, so there the load counts for more.
+# many sites that finish last, for one more gate in a round, and for twice the tree's load. Where nearly
+# all steps are equally long, the load counts for more.
 _BY_TIMING, _BY_LOAD = (0.3, 0.02, 0.05), (0.1, 0.02, 0.3)
 # Under the other objectives, a loss of 0.1% in fidelity counts as one layer, so that the same heat serves;
 # and a gate as more than any one move could save.
@@ -41,10 +41,10 @@ class Prices:
     """The layers that each kind of step takes on the device, and its errors if the objective needs them."""
 
     def __init__(self, request: Request) -> None:
-        native = [basis.name for basis in native_bases(request.device)]
         self.request = request
-        self.in_cz = "cz" in native or "sqrt-iswap" not in native
-        self.layers = IN_CZ if self.in_cz else IN_SQRT_ISWAP
+        self.layers = layers_of_steps(pricing_bases(request.device)[0])
+        # Whether a touch and a hop take no longer than a CNOT.
+        self.even_steps = self.layers[TOUCH] == self.layers[HOP] == 1
         self.losses = Losses(request.device, request.is_read) if request.objective == "fidelity" else None
 
 
@@ -136,11 +136,11 @@ class Trial:
         if self._losses:
             return _LAYERS_FOR_A_LOSS * self._loss(schedule, depth)
         late = math.log2(sum([2.0 ** (time - depth) for time in done]))
-        for_late, for_busy, for_load = _BY_TIMING if self._prices.in_cz else _BY_LOAD
+        for_late, for_busy, for_load = _BY_LOAD if self._prices.even_steps else _BY_TIMING
         cost = depth + for_late * late + for_busy * busy + for_load * self.forest.own_score()
         if self._request.objective == "gates":
             return cost + _LAYERS_FOR_A_GATE * self._gates(schedule)
-        if self._prices.in_cz and cost < self._best_cost:
+        if not self._prices.even_steps and cost < self._best_cost:
             self._best_cost, self._best_pace = cost, pace
         return cost
 
