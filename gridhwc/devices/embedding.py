@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 import networkx as nx
 
-from gridhwc.devices.lattice_search import HEAVY_HEX, HEXAGONAL, SQUARE, Budget, Search
+from gridhwc.devices.lattice_search import HEAVY_HEX, HEXAGONAL, SQUARE, Search, StepsLeft
 from gridhwc.devices.sites import Point, spell
 from gridhwc.errors import GridhwcError, brief, problem
 
@@ -45,7 +45,7 @@ def embedded(name: str, graph: nx.Graph, ordered: Sequence[Hashable]) -> dict[Ha
         raise refusal(f"the search takes {MOST_QUBITS:,} at most", numbered, _GIVE_COORDINATES)
     for cause, qubits in _obstacles(numbered):
         raise refusal(cause, qubits, _DROP_COUPLERS)
-    budget, pieces = Budget(_STEPS), []
+    budget, pieces = StepsLeft(_STEPS), []
     for piece in sorted(map(sorted, nx.connected_components(numbered)), key=len, reverse=True):
         part = nx.empty_graph(piece)
         part.add_edges_from(numbered.edges(piece))
@@ -93,7 +93,7 @@ def _odd_cycle(graph: nx.Graph) -> list[int]:
     return []
 
 
-def _embed_connected(graph: nx.Graph, budget: Budget) -> dict[int, Point] | None:
+def _embed_connected(graph: nx.Graph, budget: StepsLeft) -> dict[int, Point] | None:
     """Return a grid point for each node of a connected graph, or None if the search finds no layout.
 
     On the square grid, a ring of a heavy-hex or hexagonal chip has many shapes, and most lead nowhere. On
@@ -110,7 +110,7 @@ def _embed_connected(graph: nx.Graph, budget: Budget) -> dict[int, Point] | None
     shape = neighbours, {index[qubit] for qubit in core}, max(depth.values())
     sparse = core and max(map(len, neighbours)) == 3
     for lattice in (HEAVY_HEX, HEXAGONAL) if sparse else ():
-        trial = Budget(granted := min(budget.steps, _STEPS_OF_A_TRIAL))
+        trial = StepsLeft(granted := min(budget.steps, _STEPS_OF_A_TRIAL))
         # The lattice's three directions are alike to the graph, but not on the grid.
         turns = map(Search(*shape, lattice, trial).run, neighbours[0])
         found = list(itertools.takewhile(bool, turns))

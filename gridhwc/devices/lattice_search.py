@@ -39,7 +39,7 @@ SQUARE, HEXAGONAL, HEAVY_HEX = Lattice(1, 1), Lattice(1, 2), Lattice(2, 4)
 
 
 @dataclasses.dataclass
-class Budget:
+class StepsLeft:
     """The search steps that are left. Steps, unlike time, give the same answer on every machine."""
 
     steps: int
@@ -101,7 +101,7 @@ class Search:
         core: set[int],
         reach: int,
         lattice: Lattice,
-        budget: Budget,
+        budget: StepsLeft,
     ) -> None:
         self._neighbours, self._core, self._budget = neighbours, core, budget
         self._canvas = _Canvas(lattice, min(reach + 1, _FARTHEST))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import itertools
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -38,6 +38,8 @@ Register: TypeAlias = "Iterable[cirq.Qid | Qubit | int]"
 # The work that may go into trying every weight, as the simulators count it: about a minute.
 WORK = 60 * 10**9
 _MOST_TRIALS = 10**6
+# Every other argument of `verify` describes the registers or the claim.
+_NOT_OF_THE_CLAIM = ("subject", "method", "trials", "seed", "executor")
 
 # The largest error that floating point alone leaves in an exact circuit.
 _ROUNDING = 1e-12
@@ -99,21 +101,8 @@ def verify(
     Passed: Hamming weight of 5 inputs (Cirq's state vector, 1 trial, seed 0).
     A proof: all 32 basis states, in superposition, exact up to rounding.
     """
-    keywords = {
-        "inputs": inputs,
-        "outputs": outputs,
-        "ancillas": ancillas,
-        "borrowed": borrowed,
-        "weights": weights,
-        "function": function,
-        "phase": phase,
-        "final_inputs": final_inputs,
-        "modulus": modulus,
-        "angle": angle,
-        "control": control,
-        "inverse": inverse,
-    }
-    checked = subject_of(subject, {name: value for name, value in keywords.items() if value is not None})
+    given = {name: value for name, value in dict(locals()).items() if value is not None}
+    checked = subject_of(subject, {name: given[name] for name in given if name not in _NOT_OF_THE_CLAIM})
     method, seed = known_name(method, "method", METHODS), whole_number(seed, "seed", 0)
     trials = None if trials is None else whole_number(trials, "trials", 1)
     if trials is not None and trials > _MOST_TRIALS:
@@ -214,12 +203,13 @@ def _carry_out(
         runs, outcomes = runs + more, outcomes + later
     done, weights = len(outcomes) + (fault is not None), planner.weights
     batches = [run.values for run in runs[:done] if run.values is not None]
+    distinct = {case.tobytes() for values in batches for case in np.packbits(values.T, axis=1)}
     whole = plan.method == STATE_VECTOR
     found = dataclasses.replace(
         blank,
         method=plan.method,
         trials=done,
-        inputs=1 << blank.free_qubits if whole else _count_distinct(batches),
+        inputs=1 << blank.free_qubits if whole else len(distinct),
         measured=plan.measured,
         readout_left_out=planner.leaves_out_readout,
         weights_tried=len(weights.sums) if whole else weights.tried(batches),
@@ -246,7 +236,3 @@ def _stage_to_blame(fault: Fault, plan: Plan, planner: Planner) -> str | None:
         return first_wrong_stage(planner.subject.task, planner.parts, fault.starts, planner.seed)
     except CannotSimulate:
         return None
-
-
-def _count_distinct(batches: Sequence[np.ndarray]) -> int:
-    return len({case.tobytes() for values in batches for case in np.packbits(values.T, axis=1)})

@@ -7,7 +7,7 @@ from typing import Any
 
 from gridhwc.devices.entries import SYMMETRIC, Entry
 from gridhwc.devices.makers import IQM
-from gridhwc.devices.maps.listings import Listing, chance_in, nanos_in, qubit_in, qubits_up_to, require_few
+from gridhwc.devices.maps.listings import Chip, chance_in, nanos_in, qubit_in, qubits_up_to, require_few
 from gridhwc.errors import brief
 
 # Qiskit's names for Braket's gates. IonQ's GPi2 is √X between turns about Z, which cost nothing.
@@ -29,7 +29,7 @@ _TIMES = {
 }  # fmt: skip
 
 
-def from_capabilities(document: dict[str, Any]) -> Listing:
+def from_capabilities(document: dict[str, Any]) -> Chip:
     paradigm, known = document["paradigm"], document.get("standardized") or {}
     schema = (document.get("braketSchemaHeader") or {}).get("name", "").split(".")
     natives = {name.strip().lower() for name in paradigm.get("nativeGateSet") or ()}
@@ -51,7 +51,7 @@ def from_capabilities(document: dict[str, Any]) -> Listing:
             error = _worst_error(figures.get((name, frozenset(pair)), ()), errors["2Q"])
             entries.append(Entry(name, pair, error, nanos["2Q"]))
         require_few(len(entries))
-    return Listing(IQM if "iqm" in schema else None, qubits, entries, times)
+    return Chip(IQM if "iqm" in schema else None, qubits, entries, times)
 
 
 def _connectivity(paradigm: dict[str, Any]) -> tuple[list[int], set[tuple[int, ...]]]:

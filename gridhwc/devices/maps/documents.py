@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from gridhwc.devices.maps import braket, ibm
-from gridhwc.devices.maps.listings import WAY_OUT, Listing, require_few
+from gridhwc.devices.maps.listings import WAY_OUT, Chip, require_few
 from gridhwc.errors import problem
 from gridhwc.files import PathLike
 
@@ -20,7 +20,7 @@ _START = re.compile(r'\s*+(?:\{|"\s*+\{)')
 _MARK = re.compile(r'"(?:paradigm|braketSchemaHeader|coupling_map|backend_name|last_update_date)\\*+"')
 
 
-def listing_in_json(text: str, path: PathLike) -> Listing | None:
+def listing_in_json(text: str, path: PathLike) -> Chip | None:
     """Read IBM's or Braket's JSON of a chip. Return None if the text is neither."""
     if not (_START.match(text) and _MARK.search(text)):
         return None

@@ -6,7 +6,7 @@ from typing import Any
 
 from gridhwc.devices.entries import WIDTHS, Coherence, Entry, ibm_points
 from gridhwc.devices.makers import IBM
-from gridhwc.devices.maps.listings import Listing, chance_in, nanos_in, qubit_in, qubits_up_to, require_few
+from gridhwc.devices.maps.listings import Chip, chance_in, nanos_in, qubit_in, qubits_up_to, require_few
 from gridhwc.devices.maps.tables import fields_of, number_in
 from gridhwc.devices.maps.text import MOST_TITLES, Line, Unclear
 from gridhwc.errors import brief
@@ -42,7 +42,7 @@ _PAIR = re.compile(r"(?:[a-z]*+([0-9]++)_)?([0-9]++) ?:(.*)")
 _OPERATIONAL = {"yes": True, "true": True, "1": True, "": True, "no": False, "false": False, "0": False}
 
 
-def from_configuration(document: dict[str, Any]) -> Listing:
+def from_configuration(document: dict[str, Any]) -> Chip:
     """Read IBM's configuration, which has gates, feed-forward and coordinates, but no errors or times."""
     pairs = [(qubit_in(a), qubit_in(b)) for a, b in document["coupling_map"] or ()]
     count = document.get("n_qubits", document.get("num_qubits"))
@@ -57,10 +57,10 @@ def from_configuration(document: dict[str, Any]) -> Listing:
         usual = pairs if WIDTHS.get(name) == 2 else [(q,) for q in qubits]
         entries += (_entry(name, on) for on in places.get(name) or usual)
         require_few(len(entries))
-    return Listing(IBM, qubits, entries, coordinates=ibm_points(document.get("coords")))
+    return Chip(IBM, qubits, entries, coordinates=ibm_points(document.get("coords")))
 
 
-def from_properties(document: dict[str, Any]) -> Listing:
+def from_properties(document: dict[str, Any]) -> Chip:
     qubits, entries, times = qubits_up_to(len(document["qubits"])), [], {}
     for q, listed in enumerate(document["qubits"]):
         known = {each["name"]: each for each in listed}
@@ -72,7 +72,7 @@ def from_properties(document: dict[str, Any]) -> Listing:
             known = {each["name"]: each for each in gate["parameters"]}
             error, nanos = _error(known, "gate_error"), _time(known, "gate_length")
             entries.append(_entry(gate["gate"], gate["qubits"], error, nanos))
-    return Listing(IBM, qubits, entries, times)
+    return Chip(IBM, qubits, entries, times)
 
 
 def _entry(name: str, on: Sequence[Any], error: float | None = None, nanos: float | None = None) -> Entry:
@@ -94,7 +94,7 @@ def _time(known: dict[str, Any], name: str) -> float | None:
     return nanos_in(known[name]["value"], known[name]["unit"]) if name in known else None
 
 
-def from_table(lines: Sequence[Line]) -> Listing | None:
+def from_table(lines: Sequence[Line]) -> Chip | None:
     """Read IBM's calibration table. Return None if no line near the top is its header."""
     for index, line in enumerate(lines[:MOST_TITLES]):
         for delimiter in ",;\t" if "qubit" in line.text.lower() else "":
@@ -112,7 +112,7 @@ def _columns(header: list[str]) -> dict[str, int]:
 
 def _read_rows(
     lines: Sequence[Line], delimiter: str, header: list[str], columns: dict[str, int], top: Line
-) -> Listing:
+) -> Chip:
     way_out = "Mend it, or download IBM's calibration table again."
     units = {key: _unit(header[at], key) for key, at in columns.items()}
     entries: list[Entry] = []
@@ -140,7 +140,7 @@ def _read_rows(
     listed = {(each.name, each.qubits) for each in entries}
     czs = (each._replace(qubits=each.qubits[::-1]) for each in entries if each.name == "cz" and each.qubits)
     back = [each for each in czs if (each.name, each.qubits) not in listed]
-    return Listing(IBM, sorted(times), entries + back, times)
+    return Chip(IBM, sorted(times), entries + back, times)
 
 
 def _without_thousands_marks(row: dict[str, str]) -> dict[str, str]:

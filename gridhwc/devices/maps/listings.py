@@ -23,7 +23,7 @@ WAY_OUT = 'Download it again, or list the couplers by number, one on each line, 
 _NANOS_IN = {"s": 1e9, "ms": 1e6, "us": 1e3, "\u00b5s": 1e3, "\u03bcs": 1e3, "ns": 1}
 
 
-class Listing(NamedTuple):
+class Chip(NamedTuple):
     """A chip in the terms of a Qiskit `Target`. `times` has each qubit's T1 and T2, in ns."""
 
     maker: str | None
@@ -72,7 +72,7 @@ def require_few(entries: int) -> None:
         raise ValueError(f"it has more than {MOST_ENTRIES:,} gates, counting each on each of its qubits")
 
 
-def device_of(name: str, listing: Listing, path: PathLike) -> Device:
+def device_of(name: str, listing: Chip, path: PathLike) -> Device:
     """Return the listed chip. If gridhwc cannot build in its gates, keep only its couplers and errors."""
     entries = sorted(listing.entries, key=lambda each: (each.name, each.qubits or ()))
     if strays := {q for each in entries for q in each.qubits or ()}.difference(listing.qubits):
