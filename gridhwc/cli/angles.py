@@ -24,7 +24,7 @@ _LARGEST_EXACT = 4096
 
 
 def _power(base: Any, exponent: Any) -> Any:
-    """Numbers stay floats, which overflow where whole ones would grow without end."""
+    """Return base**exponent. Numbers stay floats, so a huge power overflows and cannot fill memory."""
     if not isinstance(exponent, float):
         return base**exponent
     if isinstance(base, float):
@@ -44,6 +44,7 @@ _Formula = Callable[[float | None], Any]
 
 
 def angle_of(text: str) -> AngleLike:
+    """Parse a formula in w into a function of the weight, or a list of values into a list of angles."""
     try:
         tree = ast.parse(text.strip().replace("^", "**"), mode="eval").body
         if isinstance(tree, ast.Tuple | ast.List):
@@ -61,7 +62,7 @@ def _formula(node: ast.expr, text: str) -> _Formula:
         case ast.Constant(int() | float() as number) if not isinstance(number, bool):
             return lambda _: float(number)
         case ast.Name(name) if name == _WEIGHT:
-            return lambda weight: _known(weight, text)
+            return lambda weight: _require_weight(weight, text)
         case ast.Name(name) if name not in _FUNCTIONS | _OF_TWO:
             return lambda _: _CONSTANTS.get(name) or sympy.Symbol(name)
         case ast.UnaryOp(sign, operand) if type(sign) in _OPERATORS:
@@ -80,18 +81,18 @@ def _applied(function: Callable[..., Any], *parts: _Formula) -> _Formula:
         found = function(*(part(weight) for part in parts))
         if isinstance(found, Traced):
             return found
-        return _bounded(found) if getattr(found, "free_symbols", None) else float(found)
+        return _without_large_rationals(found) if getattr(found, "free_symbols", None) else float(found)
 
     return value
 
 
-def _bounded(formula: sympy.Expr) -> sympy.Expr:
-    """With floats for large exact numbers. Even `a + a` makes an exact 2, which powers would blow up."""
+def _without_large_rationals(formula: sympy.Expr) -> sympy.Expr:
+    """Replace large exact numbers by floats. Even `a + a` makes an exact 2, which powers would blow up."""
     large = (each for each in formula.atoms(sympy.Rational) if max(abs(each.p), each.q) > _LARGEST_EXACT)
     return formula.xreplace({each: sympy.Float(float(each)) for each in large})
 
 
-def _known(weight: float | None, text: str) -> float:
+def _require_weight(weight: float | None, text: str) -> float:
     if weight is None:
         raise _refusal("A list of angles has no w in it.", text)
     return weight

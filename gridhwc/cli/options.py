@@ -24,7 +24,7 @@ class Option(NamedTuple):
 
 
 def _parameter(name: str, kind: Any, info: object, default: Any) -> inspect.Parameter:
-    annotation = Annotated[kind, info]  # type: ignore[valid-type]
+    annotation = Annotated[kind, info]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 

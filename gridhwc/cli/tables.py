@@ -51,8 +51,8 @@ def construction_values(construction: Construction) -> dict[str, Any]:
     return values
 
 
-def _typed(sites: Iterable[Site], device: Device) -> str:
-    """The sites as an option takes them."""
+def _as_option(sites: Iterable[Site], device: Device) -> str:
+    """Spell the sites as an option would take them."""
     return " ".join(device.label(site) if device.numbers else f"{site.row},{site.col}" for site in sites)
 
 
@@ -68,7 +68,7 @@ def print_construction(construction: Construction) -> None:
         "control": [construction.control] if construction.control else [],
     }
     rows: list[tuple[str, object]] = [
-        *((name, _typed(sites, device)) for name, sites in registers.items() if sites),
+        *((name, _as_option(sites, device)) for name, sites in registers.items() if sites),
         ("qubits", cost.qubits),
         ("ancillas", cost.ancillas),
         ("borrowed", len(construction.borrowed)),
@@ -145,7 +145,7 @@ def print_devices(devices: list[dict[str, Any]]) -> None:
 
 
 def print_chip(device: Device) -> None:
-    """The chip's sites as a map, with row and column numbers."""
+    """Print a map of the chip's sites, labelled by row and column or by the chip's own numbers."""
     points = {(site.row, site.col) for site in device.sites or ()}
     rows, cols = sorted({row for row, _ in points}), sorted({col for _, col in points})
     if len(rows) * len(cols) > _LARGEST_MAP:

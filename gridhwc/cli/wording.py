@@ -41,7 +41,7 @@ _FLAG_ROW = re.compile(r"\s+given: +True")
 
 
 def for_terminal(message: object) -> str:
-    """A row of values may quote a file or the caller, and so is never reworded."""
+    """Reword a message for the command line. Rows of values may quote the user, and are left as they are."""
     lines = [printable(line) for line in str(message).split("\n") if not _FLAG_ROW.fullmatch(line)]
     return "\n".join(line if _VALUE_ROW.match(line) else _reworded(line) for line in lines)
 

@@ -36,7 +36,7 @@ def save_picture(svg: str, path: PathLike) -> None:
 def _paint(
     element: ElementTree.Element, inherited: Mapping[str, str], place: Affine2D, figure: Figure
 ) -> None:
-    """`place` leads from the element's coordinates to the page's points."""
+    """Paint an element and its children. `place` maps the element's coordinates to points on the page."""
     style, tag = {**inherited, **element.attrib}, element.tag.split("}")[1]
     for name, numbers in re.findall(r"(\w+)\((.*?)\)", element.get("transform", "")):
         step = getattr(Affine2D(), name)(*map(float, numbers.split()))

@@ -18,7 +18,7 @@ _OUTLINE = f'fill="none" stroke="{INK}" stroke-width="1.5" stroke-dasharray="6 4
 
 
 class Band(NamedTuple):
-    """The rows that all the patches of one name take."""
+    """The rows that the patches of one name cover, with their label and colour."""
 
     label: str
     note: str
@@ -37,6 +37,7 @@ def tints_of(patches: Sequence[Patch]) -> list[str]:
 
 
 def painted(patches: Sequence[Patch]) -> list[str]:
+    """Return an SVG element for each patch: a tinted area, or an outline if it lies over others."""
     return [
         _outline(patch)
         if over
@@ -46,7 +47,7 @@ def painted(patches: Sequence[Patch]) -> list[str]:
 
 
 def _overlaid(patches: Sequence[Patch]) -> list[bool]:
-    """Whether each lies mostly on earlier ones. It then has an outline, since tints would mix."""
+    """Tell for each patch whether it lies mostly on earlier ones, where their tints would mix."""
     covered: set[object] = set()
     found = []
     for patch in patches:
@@ -56,7 +57,7 @@ def _overlaid(patches: Sequence[Patch]) -> list[bool]:
 
 
 def _outline(patch: Patch) -> str:
-    """Each side of a site's square that no other site of the patch shares."""
+    """Draw the patch's border, from the sides that no two of its sites' squares share."""
     sides: set[str] = set()
     for row, col in map(position, patch):
         x, y = col * PITCH - PITCH // 2, row * PITCH - PITCH // 2
@@ -66,7 +67,7 @@ def _outline(patch: Patch) -> str:
 
 
 def bands_of(patches: Sequence[Patch], least_rows: float) -> list[Band]:
-    """A band for each name, if they follow each other down the page, `least_rows` apart. Otherwise none."""
+    """Return a band for each name, or none unless they lie one below another, `least_rows` apart."""
     tints = dict(zip((patch.name for patch in patches), tints_of(patches), strict=True))
     if "" in tints or not 1 < len(tints) <= _MOST_NAMES:
         return []
@@ -85,7 +86,7 @@ def bands_of(patches: Sequence[Patch], least_rows: float) -> list[Band]:
 
 
 def keys_of(patches: Sequence[Patch], notes: Mapping[str, str]) -> list[Key]:
-    """Names that differ only in a closing number share an entry."""
+    """Return the patches' legend entries. Names that differ only in a closing number share one."""
     families: dict[tuple[str, str, bool], dict[str | int, str]] = {}
     looks = zip(patches, tints_of(patches), _overlaid(patches), strict=True)
     for index, (patch, tint, over) in enumerate(looks):

@@ -19,7 +19,7 @@ from gridhwc.layout import Patch
 _MOST_MARKS, _MOST_SQUARES = 3000, 160
 _MOST_LABELS, _MOST_ENLARGED, _MOST_STRETCHES = 200, 400, 4000
 # With so many ancillas for each input and output, the ancillas shrink. With the second, the others grow too.
-_CROWD, _THRONG = 12, 24
+_CROWD, _DENSE_CROWD = 12, 24
 _MOST_ZOOM, _FULL_SIZE_ROWS = 3, 20
 # Each shade of error begins above this share of the couplers. The worst few matter most.
 _SHADES = {0.0: "#fff0e0", 0.25: "#fdd0b0", 0.5: "#fc9f7c", 0.75: "#f4604a", 0.9: "#c0152a"}
@@ -38,8 +38,9 @@ Paths = Sequence[Sequence[Site]]
 
 @dataclasses.dataclass(frozen=True)
 class Scene:
-    """`marks` holds the sites of each role, and `notes` what the legend adds about it. `cycles` are listed
-    without their closing step."""
+    """What a picture shows. `cycles` are listed without their closing step.
+
+    `marks` holds the sites of each role, and `notes` what the legend adds about a role."""
 
     device: Device
     marks: Mapping[str, Sequence[Site]]
@@ -56,13 +57,14 @@ class Scene:
 
 
 class Drawing(NamedTuple):
-    """SVG elements from the back to the front, and a sample of each thing in them but the patches."""
+    """SVG elements from back to front, and legend entries for everything in them but the patches."""
 
     body: list[str]
     legend: list[Key]
 
 
-def in_detail(scene: Scene, rows: range, cols: range) -> Drawing:
+def draw_plane(scene: Scene, rows: range, cols: range) -> Drawing:
+    """Draw these rows and columns with a mark for each site, or as regions if there are too many sites."""
     device, used = scene.device, {site for sites in scene.marks.values() for site in sites}
     if len(used) + len(device.sites or ()) // 2 > _MOST_MARKS:
         return _as_regions(scene, -(-max(len(rows), len(cols)) // _MOST_SQUARES))
@@ -70,9 +72,9 @@ def in_detail(scene: Scene, rows: range, cols: range) -> Drawing:
     broken = [(a, b) for a, b in sorted(device.dead_couplers) if a.row in rows and a.col in cols]
     inputs, outputs = scene.marks.get(INPUT, ()), scene.marks.get(OUTPUT, ())
     crowding = len(scene.marks.get(ANCILLA, ())) / max(1, len(inputs) + len(outputs))
-    zoom = min(_MOST_ZOOM, max(1, len(rows) / _FULL_SIZE_ROWS)) if crowding > _THRONG else 1
+    zoom = min(_MOST_ZOOM, max(1, len(rows) / _FULL_SIZE_ROWS)) if crowding > _DENSE_CROWD else 1
     looks = {ANCILLA: shapes.SMALL_ANCILLA, "coupler": "thin coupler"} if crowding > _CROWD else {}
-    shading, lines = _shaded(device), _lines_of(scene)
+    shading, lines = _error_shading(device), _lines_of(scene)
     marks = {name: centres(sites) for name, sites in scene.marks.items()} | {
         UNUSED: centres(sorted((device.sites or frozenset()).difference(used, dead))),
         "avoided": centres(dead) + [_midpoint(a, b) for a, b in broken if distance(a, b) == 1],
@@ -131,8 +133,8 @@ def _lines_of(scene: Scene) -> dict[str, Paths]:
     return {name: paths for name, paths in lines.items() if paths}
 
 
-def _shaded(device: Device) -> Drawing:
-    """The working couplers of a calibrated chip, darker for a larger error."""
+def _error_shading(device: Device) -> Drawing:
+    """Draw the working couplers of a calibrated chip, darker for a larger error."""
     errors = {pair: error for pair, error in device.errors if device.coupled(*pair)}
     if not errors or device.all_to_all:
         return Drawing([], [])
@@ -150,7 +152,7 @@ def _shaded(device: Device) -> Drawing:
 
 
 def _as_regions(scene: Scene, size: int) -> Drawing:
-    """Each square of `size` × `size` sites shows the last role that it holds, under its patch's tint."""
+    """Draw each `size` × `size` square of sites in the colour of one of its roles, under its patch's tint."""
 
     def squares(sites: Iterable[Site]) -> set[tuple[int, int]]:
         return {(site.row // size, site.col // size) for site in sites}
@@ -173,7 +175,7 @@ def _as_regions(scene: Scene, size: int) -> Drawing:
     lines = {"corridor": scene.corridors, "tour": scene.tours, shapes.BAD_PAIR: scene.bad_pairs}
     for name, paths in lines.items():
         longest = sorted(paths, key=len, reverse=True)
-        stretches = itertools.chain.from_iterable(_stretches(path, size) for path in longest)
+        stretches = itertools.chain.from_iterable(_corner_to_corner(path, size) for path in longest)
         if outline := "".join(itertools.islice(stretches, _MOST_STRETCHES)):
             body.append(f'<g transform="scale({size})">{shapes.lines(name, outline)}</g>')
             legend.append(Key(shapes.lines(name, "M-11 0h22"), name, note_on(name, scene.notes)))
@@ -184,8 +186,8 @@ def _as_regions(scene: Scene, size: int) -> Drawing:
     return Drawing(body, legend)
 
 
-def _stretches(path: Sequence[Site], zoom: int) -> Iterable[str]:
-    """The path from corner to corner."""
+def _corner_to_corner(path: Sequence[Site], zoom: int) -> Iterable[str]:
+    """Yield SVG commands that trace the path through its corners only, scaled down by `zoom`."""
     points = centres(path)
     turns = [
         b for a, b, c in zip(points, points[1:], points[2:], strict=False) if a[0] != c[0] and a[1] != c[1]
@@ -209,7 +211,7 @@ def _labels(letter: str, points: Sequence[tuple[int, int]], colour: str) -> str:
 
 
 def _own_numbers(numbers: Sequence[tuple[int, Site]], large: Collection[Site]) -> str:
-    """Above and to the right of each site, clear of its couplers and of its mark, which may be `large`."""
+    """Write each qubit's number above and to the right of its site, higher if the site's mark is `large`."""
     places = zip(numbers, centres(site for _, site in numbers), strict=True)
     texts = (text_at(x + 7, y - (19 if at in large else 11), number) for (number, at), (x, y) in places)
     return f'<g font-size="9" fill="{INK}">{"".join(texts)}</g>'

@@ -74,7 +74,7 @@ def centres(sites: Iterable[Any]) -> list[tuple[int, int]]:
 
 
 def trace(path: Sequence[Site]) -> str:
-    """Straight between neighbours; otherwise bowed, so as not to seem to touch the sites between."""
+    """Return the outline of a path. A step between distant sites is curved, to miss the sites between."""
     points = centres(path)
     steps = ["M{} {}".format(*points[0])]
     for (x0, y0), (x, y) in itertools.pairwise(points):
@@ -86,6 +86,7 @@ def trace(path: Sequence[Site]) -> str:
 
 
 def arrows(steps: Iterable[Sequence[tuple[int, int]]]) -> str:
+    """Draw an arrowhead in the middle of each step that joins neighbouring sites."""
     heads = []
     for (x0, y0), (x, y) in steps:
         dx, dy = (x - x0) // 8, (y - y0) // 8
@@ -106,7 +107,7 @@ def marks(name: str, points: Iterable[tuple[int, int]]) -> str:
 
 
 def squares(places: Iterable[tuple[int, int]], size: int, paint: str, name: str = "") -> str:
-    """Those next to each other in a row are drawn as one."""
+    """Draw a square of `size` sites a side at each (row, column), merging neighbours in a row."""
     side, runs = size * PITCH, []
     for (row, _), run in itertools.groupby(
         enumerate(sorted(places)), lambda at: (at[1][0], at[1][1] - at[0])
@@ -127,7 +128,7 @@ def text_at(x: float, y: float, content: object) -> str:
 
 
 def escaped(text: str) -> str:
-    """In ASCII, so that a picture is the same in a file and on any terminal."""
+    """Escape text for XML, in ASCII, so that a picture is the same in a file and on any terminal."""
     return html.escape(_NOT_XML.sub("\ufffd", text)).encode("ascii", "xmlcharrefreplace").decode()
 
 
@@ -136,11 +137,11 @@ def text_width(letters: int, size: int) -> int:
 
 
 def wrapped(text: str, width: int, size: int) -> list[str]:
-    """The lines that fit the width, and at most four."""
+    """Break the text into at most four lines that fit the width, at this font size."""
     return textwrap.wrap(text, round(width / size / _LETTER_WIDTH), max_lines=4, placeholder=" …")
 
 
 def paragraph(rows: Iterable[str], x: float, y: float, size: int, style: str = f'fill="{INK}"') -> str:
-    """The first row is level with y."""
+    """Draw lines of text one below another, with the first level with y."""
     texts = (text_at(x, y + index * (size + 3), escaped(row)) for index, row in enumerate(rows))
     return f'<g font-size="{size}" {style}>{"".join(texts)}</g>'

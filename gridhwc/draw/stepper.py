@@ -24,7 +24,7 @@ _PAIRS: dict[cirq.Gate, str] = {cirq.CNOT: "cnot", cirq.SWAP: "swap"}
 
 @dataclasses.dataclass(frozen=True, repr=False)
 class Stepper:
-    """`html` is the whole page. In a notebook it shows itself."""
+    """A page that steps through a circuit's layers. A notebook shows it, and `html` holds its text."""
 
     html: str
 
@@ -40,7 +40,7 @@ class Stepper:
 def stepper_for(
     circuit: cirq.AbstractCircuit, layout: Layout, stages: Sequence[PackedStage], title: str, picture: str
 ) -> Stepper:
-    """`picture` shows the layout on the plane."""
+    """Make the stepper of a circuit. It draws the gates over `picture`, the layout's SVG."""
     if (size := sum(map(len, circuit))) > _MOST_OPERATIONS:
         raise problem(
             "The circuit is too large to step through.",
@@ -51,8 +51,8 @@ def stepper_for(
     indices = stage_indices(circuit, stages) if stages else [[] for _ in circuit]
     # Compiled gates no longer show where a qubit moves.
     tours = layout.cycles if stages else ()
-    controls = _followed(circuit, [site for cycle in tours for site in cycle.sites[: len(cycle.patches)]])
-    moving = _followed(circuit, layout.inputs if stages and layout.moved_inputs else ())
+    controls = _track_qubits(circuit, [site for cycle in tours for site in cycle.sites[: len(cycle.patches)]])
+    moving = _track_qubits(circuit, layout.inputs if stages and layout.moved_inputs else ())
     layers = [
         {
             "stage": "; ".join(stages[index].name for index in sorted(set(found))),
@@ -75,8 +75,10 @@ def _kind(op: cirq.Operation) -> str:
     return "single" if len(op.qubits) == 1 else _PAIRS.get(op.gate, "pair")
 
 
-def _followed(circuit: cirq.AbstractCircuit, starts: Sequence[Site]) -> Iterator[list[cirq.Qid]]:
-    """Where these sites' contents are after each moment. Two opposite CNOTs move a fresh qubit too."""
+def _track_qubits(circuit: cirq.AbstractCircuit, starts: Sequence[Site]) -> Iterator[list[cirq.Qid]]:
+    """Yield, after each moment, the sites that now hold the qubits that began at `starts`.
+
+    A swap moves a qubit, and so do two opposite CNOTs onto a site in |0>."""
     held: dict[cirq.Qid, int] = {site: index for index, site in enumerate(starts)}
     last: dict[cirq.Qid, cirq.Operation] = {}
     for moment in circuit:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from gridhwc.devices import Site
 from gridhwc.draw import patches
-from gridhwc.draw.scene import Scene, in_detail
+from gridhwc.draw.scene import Scene, draw_plane
 from gridhwc.draw.shapes import GREY, INK, PAPER, PITCH, Key, escaped, paragraph, text_at, text_width, wrapped
 
 _MARGIN, _AXES = 20, 32
@@ -23,7 +23,7 @@ _NOTE = f'fill="{GREY}"'
 
 
 class Panel(NamedTuple):
-    """SVG elements, with their top left corner at the origin."""
+    """A part of a picture: SVG elements with their top left corner at the origin, and their size."""
 
     body: str
     width: int
@@ -31,11 +31,11 @@ class Panel(NamedTuple):
 
 
 def draw(scene: Scene, title: str, details: Sequence[str] = ()) -> str:
-    """`details` are the lines under the title."""
+    """Return the scene as an SVG picture. `details` are the lines under the title."""
     shown = set(scene.device.sites or ()).union(*scene.marks.values()) or {Site(0, 0)}
     rows = range(min(site.row for site in shown), max(site.row for site in shown) + 1)
     cols = range(min(site.col for site in shown), max(site.col for site in shown) + 1)
-    body, keys = in_detail(scene, rows, cols)
+    body, keys = draw_plane(scene, rows, cols)
     room = _PAGE_WIDTH - 2 * _MARGIN - _AXES
     scale = min(1.0, _TALLEST_PLANE / (PITCH * len(rows)), room / (PITCH * len(cols)))
     bands = patches.bands_of(scene.patches, _BAND_HEIGHT / (PITCH * scale))
@@ -62,12 +62,12 @@ def draw(scene: Scene, title: str, details: Sequence[str] = ()) -> str:
 
 
 def _numbered_every(scale: float) -> int:
-    """How many sites apart the axes' numbers stand: 1, or a multiple of 5 that leaves them a `PITCH` each."""
+    """Return how many sites apart the axes' numbers stand: 1, or a multiple of 5 if they would crowd."""
     return 1 if scale > _CROWDED_SCALE else 5 * max(1, round(0.2 / scale + 0.49))
 
 
 def page(figure: Panel, keys: Sequence[Key], title: str, details: Sequence[str]) -> str:
-    """The legend stands beside the figure if there is room, and otherwise under it."""
+    """Put a figure, its caption and its legend into one SVG. The legend goes beside it if there is room."""
     beside = figure.width + _SAMPLE_WIDTH + _WORDS_WIDTH + 3 * _MARGIN <= _PAGE_WIDTH
     legend = _legend(keys, 1 if beside else 3)
     longest = max([text_width(len(title), 19), *(text_width(len(line), 13) for line in details)])
@@ -112,7 +112,7 @@ def _legend(keys: Sequence[Key], columns: int) -> Panel:
 
 
 def _in_columns(keys: Sequence[Key], columns: int) -> list[list[Key]]:
-    """About as many in each, but the steps of a scale stay under its heading."""
+    """Share the legend's entries evenly among columns, keeping a colour scale under its heading."""
     in_each, found = -(-len(keys) // columns), [list[Key]()]
     for key in keys:
         if key.label and len(found[-1]) >= in_each:

@@ -13,7 +13,7 @@ _MOST_TINTED = 40
 
 
 def of_device(device: Device) -> str:
-    """An unbounded device shows a corner of itself, and what is avoided."""
+    """Draw a device. Of an unbounded one, draw a corner and whatever is avoided."""
     dead = [*device.dead_sites, *(site for pair in device.dead_couplers for site in pair)]
     sites = sorted(
         device.sites or {*Site.rect(3, 3), *dead, *(near for site in dead for near in grid_neighbours(site))}
@@ -24,7 +24,7 @@ def of_device(device: Device) -> str:
 
 
 def of_sites(value: object, device: Device, sites: Sequence[Site], **shown: Any) -> str:
-    """A picture of the sites, with the value's repr as its title. `shown` are the scene's other fields."""
+    """Draw the sites, with the value's repr as the title. `shown` are other fields of the `Scene`."""
     marks = {
         shapes.SITE: sites,
         shapes.ROOT: [patch.root for patch in shown.get("patches", ())],
@@ -36,7 +36,7 @@ def of_sites(value: object, device: Device, sites: Sequence[Site], **shown: Any)
 def of_layout(
     layout: Layout, title: str, details: Sequence[str] = (), notes: Mapping[str, str] | None = None
 ) -> str:
-    """`details` stand under the title, and `notes` say more about a role in the legend."""
+    """Draw a layout. `details` stand under the title, and `notes` explain roles in the legend."""
     marks = {shapes.INPUT: layout.inputs, shapes.OUTPUT: layout.outputs, shapes.ANCILLA: layout.ancillas}
     marks |= {shapes.BORROWED: layout.borrowed, shapes.CONTROL: (layout.control,) if layout.control else ()}
     if layout._leaves_room:

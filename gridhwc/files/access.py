@@ -44,7 +44,7 @@ def as_path(path: PathLike) -> Path:
 
 
 def suffix_of(path: PathLike, known: Sequence[str], what: str) -> str:
-    """Refuse to write one format under the name of another."""
+    """Return the path's suffix in lower case, or raise if it is not one of the `known` ones."""
     if (suffix := as_path(path).suffix.lower()) not in known:
         names = " or ".join(known)
         raise problem(f"{what} is saved as a {names} file.", f"End the name with {names}.", file=path)
@@ -84,7 +84,7 @@ def _read_bytes(path: PathLike, wanted: Wanted, limit: int) -> bytes:
 
 
 def stored_size(path: PathLike) -> int:
-    """The bytes that the file takes on disk, or 0 if that is not known, as for a pipe."""
+    """Return the file's size on disk in bytes, or 0 if that is not known, as for a pipe."""
     return as_path(path).stat().st_size if os.path.isfile(as_path(path)) else 0
 
 
@@ -98,7 +98,7 @@ def require_shallow(code: str, deepest: int, path: PathLike) -> None:
 
 
 def read_text(path: PathLike, wanted: Wanted, limit: int = LARGEST_FILE) -> str:
-    """The file's text, whether it was saved as UTF-8, with a byte-order mark, as UTF-16, or gzipped."""
+    """Return the file's text, whether it is UTF-8, UTF-16 or UTF-32, marked or not, and gzipped or not."""
     refuse_foreign(data := _read_bytes(path, wanted, limit), wanted, path)
     encoding = next((name for name, marks in _MARKS if data.startswith(marks)), "utf-8-sig")
     if encoding == "utf-8-sig" and b"\0" in data[:2]:

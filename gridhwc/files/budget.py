@@ -13,7 +13,7 @@ OPERATION = 10
 
 
 class Budget:
-    """Loops, broadcasts, nested gates and repetitions all draw on this, before the work is done."""
+    """The steps that a file may still ask for. Loops, broadcasts and nested gates pay before they run."""
 
     def __init__(self, path: PathLike) -> None:
         self.path = path
@@ -21,7 +21,7 @@ class Budget:
         self.line: int | None = None  # Where the reader stands, if the file has lines.
 
     def spend(self, steps: int, cause: str) -> None:
-        """Raise once the file has asked for too much. `cause` says what asked, such as "a loop"."""
+        """Take `steps` from the budget, and raise if it runs out. `cause` says what asked: "a loop"."""
         self.left -= max(steps, 0)
         if self.left < 0:
             raise problem(
@@ -35,7 +35,7 @@ class Budget:
 
     @contextlib.contextmanager
     def allowing(self, steps: int) -> Iterator[None]:
-        """Work that the file pays for with its own length. What is not used cannot be saved for later."""
+        """Add `steps` to the budget for the length of a `with` block. Those left over are taken back."""
         before = self.left
         self.left += steps
         yield

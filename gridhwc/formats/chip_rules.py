@@ -10,18 +10,20 @@ from gridhwc.circuits.pulses import Instructions, Step, instructions_in
 from gridhwc.devices import Device
 from gridhwc.devices.abilities import MAKE_A_CZ, angle_fault
 from gridhwc.devices.makers import RULES
-from gridhwc.errors import brief, problem
+from gridhwc.errors import GridhwcError, brief, problem
 from gridhwc.formats.listing import Expression, Named, named_in_qiskit
 
 
 def require_instructions(steps: Iterable[Step], device: Device) -> None:
+    """Refuse steps that need an instruction which the chip's `Target` lacks."""
     for what, sites in _lacking(steps, device):
-        raise problem(
-            f"{device.name} cannot run this circuit.",
-            "Build it with another method, or for a chip that has this.",
-            it_has_no=what,
-            on_qubits=", ".join(map(str, device.to_indices(sites))),
-        )
+        way_out = "Build it with another method, or for a chip that has this."
+        raise _cannot_run(device, way_out, device.to_indices(sites), it_has_no=what)
+
+
+def _cannot_run(device: Device, way_out: str, qubits: Iterable[Any], **values: object) -> GridhwcError:
+    numbers = ", ".join(str(getattr(qubit, "x", qubit)) for qubit in qubits) or "none"
+    return problem(f"{device.name} cannot run this circuit.", way_out, **values, on_qubits=numbers)
 
 
 def _lacking(steps: Iterable[Step], device: Device) -> Iterator[tuple[str, tuple[Any, ...]]]:
@@ -41,18 +43,13 @@ def require_rules(circuit: Any, device: Device) -> None:
     bounded = [*dict(device.angle_bounds), *RULES[device.maker].angle_bounds]
     if circuit.count_ops().keys() & {"if_else", *bounded}:
         for each, rule in broken_rules(named_in_qiskit(circuit), device):
-            raise problem(
-                f"{device.name} cannot run this circuit.",
-                "Change this operation, or choose another chip.",
-                cause=rule,
-                instruction=each.name,
-                on_qubits=", ".join(str(getattr(qubit, "x", qubit)) for qubit in each.qubits) or "none",
-            )
+            way_out = "Change this operation, or choose another chip."
+            raise _cannot_run(device, way_out, each.qubits, cause=rule, instruction=each.name)
 
 
 def broken_rules(named: Iterable[Named], device: Device) -> Iterator[tuple[Named, str]]:
-    """Each instruction that breaks a rule, with that rule in words."""
-    service = _Service(device)
+    """Yield each instruction that breaks a rule, with that rule in words."""
+    service = _RuleChecker(device)
     for each in named:
         if each.angles and (fault := angle_fault(device, each.name, each.angles)):
             yield each, fault
@@ -60,8 +57,8 @@ def broken_rules(named: Iterable[Named], device: Device) -> Iterator[tuple[Named
             yield from ((each, f"{device.maker} {rule}") for rule in service.objections(each))
 
 
-class _Service:
-    """It follows a program, and remembers which qubit each bit came from."""
+class _RuleChecker:
+    """It checks instructions in order against a maker's rules, and remembers each bit's measured qubit."""
 
     def __init__(self, device: Device) -> None:
         self._rules = RULES[device.maker]

@@ -25,6 +25,7 @@ _WHAT_IS_READ = "Pass OpenQASM, a saved construction, or what cirq.to_json write
 def read_circuit(
     path: PathLike, every_branch: bool = False, inputs: Callable[[str], float] | None = None
 ) -> saved.Contents | Listing:
+    """Read a saved construction, Cirq's JSON or OpenQASM. The options are those of `from_qasm`."""
     text = read_text(path, "circuit")
     if _is_qasm(text, path):
         from gridhwc.formats.qasm.reader import from_qasm  # The parser is slow to import.
@@ -41,7 +42,7 @@ def read_circuit(
 
 
 def _is_qasm(text: str, path: PathLike) -> bool:
-    """OpenQASM 3 needs no header, nor even a declaration. Text in a format that we do not read is refused."""
+    """Tell whether the text is OpenQASM, which in version 3 needs no header. Refuse foreign formats."""
     if text.lstrip()[:1] in ("", "{", "["):
         return False
     if re.search(r"(?im)^[ \t]*+openqasm\s++[0-9.]++\s*+;", text):
@@ -53,7 +54,7 @@ def _is_qasm(text: str, path: PathLike) -> bool:
 def placement(
     qubits: Collection[cirq.Qid], sites: Sites, device: Device = OPEN_GRID
 ) -> dict[cirq.Qid, cirq.Qid]:
-    """Each of a circuit's qubits, with a LineQubit moved to the site of its index."""
+    """Map each LineQubit to the site that `sites` gives for its index, and any other qubit to itself."""
     indices = [whole_number(index, "An index", 0) for index in sites] if isinstance(sites, Mapping) else None
     places = device.checked_sites(sites.values() if isinstance(sites, Mapping) else sites, "sites")
     known = dict(zip(indices or range(len(places)), places, strict=True))

@@ -23,7 +23,7 @@ FUNCTIONS = {
 
 
 def identifiers(names: Sequence[str], is_taken: Callable[[str], bool]) -> list[str]:
-    """A distinct identifier for each name. One that will do as it is stays as it is."""
+    """Return a distinct identifier for each name. A name that is valid and not taken is kept."""
     kept = {name for name in names if re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) and not is_taken(name)}
     found: dict[str, None] = {}
     for name in names:
@@ -35,7 +35,9 @@ def identifiers(names: Sequence[str], is_taken: Callable[[str], bool]) -> list[s
 
 
 def for_qasm(value: Any, inputs: Mapping[str, str]) -> str:
-    """Every number is real: version 2 wants a point in each, and version 3 divides whole ones differently."""
+    """Write an angle as an OpenQASM expression. `inputs` gives the identifier of each symbol.
+
+    Every number has a point: version 2 requires one, and version 3 would divide whole numbers differently."""
     if not getattr(value, "free_symbols", None):
         text = repr(float(value))
         return text if "." in text else text.replace("e", ".0e")
@@ -61,7 +63,7 @@ def for_qasm(value: Any, inputs: Mapping[str, str]) -> str:
 
 
 def for_qiskit(value: Any, parameter: Callable[[str], Any]) -> Any:
-    """A number, or a formula of Parameters that have the names of its symbols."""
+    """Return an angle as a float, or as a Qiskit expression with a `parameter` for each symbol."""
     if not getattr(value, "free_symbols", None):
         return float(value)
     if isinstance(value, sympy.Symbol):

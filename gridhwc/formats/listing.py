@@ -93,7 +93,7 @@ class Listing(NamedTuple):
 
 
 def named_in_qiskit(circuit: Any) -> Iterator[Named]:
-    """Each instruction of a `QuantumCircuit`, with qubit i as LineQubit i. A loop's body comes once."""
+    """Yield each instruction of a `QuantumCircuit`, with qubit i as LineQubit i. A loop's body comes once."""
     for register in circuit.cregs:
         yield Named(REGISTER, (), 0, register=(register.name, register.size))
     qubits = cirq.LineQubit.range(circuit.num_qubits)
@@ -124,6 +124,7 @@ def _angle(angle: Any) -> object:
 
 
 def _read_by(op: Any, wires: Mapping[Any, Any]) -> Expression | None:
+    """Describe the classical expression that a branch, a loop or a store evaluates, if it has one."""
     from qiskit.circuit import ClassicalRegister
     from qiskit.circuit.classical import expr
 
@@ -142,7 +143,7 @@ def _read_by(op: Any, wires: Mapping[Any, Any]) -> Expression | None:
 
 
 def _parts(node: Any) -> Sequence[Any]:
-    """Every node of one of Qiskit's classical expressions."""
+    """List every node of one of Qiskit's classical expressions."""
     parts = [node]
     for part in parts:
         parts += [

@@ -20,8 +20,10 @@ _WIDEST_MATRIX = 3
 MOST_UNROLLED = 400_000
 
 
-class Gates:
-    """`unfollowed` is told what only has a stand-in. `unrolled` counts the instructions written out."""
+class QiskitGates:
+    """It turns Qiskit's gates into Cirq's, and counts in `unrolled` the instructions that it writes out.
+
+    It calls `unfollowed` with the reason whenever it puts a stand-in in place of a gate or an angle."""
 
     def __init__(self, unfollowed: Callable[[str], None]) -> None:
         self._unfollowed = unfollowed
@@ -32,7 +34,7 @@ class Gates:
         return self.unrolled >= MOST_UNROLLED
 
     def gate(self, instruction: Any) -> cirq.Gate | None:
-        """The instruction's gate, with its phase. None if it must be read step by step."""
+        """Return the instruction as one gate, with its phase, or None if it must be read step by step."""
         op = instruction.operation
         size = op.num_qubits
         if instruction.is_standard_gate():
@@ -53,15 +55,15 @@ class Gates:
             return library.Opaque(op.name, size)
         return cirq.MatrixGate(matrix, name=op.name, qid_shape=(2,) * size)
 
-    def own_meaning(self, op: Any, qubits: Sequence[cirq.Qid]) -> list[cirq.Operation] | None:
-        """The operations of a gate that says itself what it does. None if only its definition does."""
+    def expand_known(self, op: Any, qubits: Sequence[cirq.Qid]) -> list[cirq.Operation] | None:
+        """Expand a gate whose meaning is known without its `definition`. Return None for any other."""
         try:
-            return self._own_meaning(op, qubits)
+            return self._expand_known(op, qubits)
         except Refused as cause:
             self._unfollowed(str(cause))
             return [library.Opaque(op.name, len(qubits)).on(*qubits)]
 
-    def _own_meaning(self, op: Any, qubits: Sequence[cirq.Qid]) -> list[cirq.Operation] | None:
+    def _expand_known(self, op: Any, qubits: Sequence[cirq.Qid]) -> list[cirq.Operation] | None:
         from qiskit import circuit as qiskit
         from qiskit.circuit import library as gates
         from qiskit.quantum_info import Clifford
@@ -82,14 +84,14 @@ class Gates:
         return None
 
     def _operations(self, op: Any, qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:
-        """Any unitary instruction, with its global phase, which a control would show."""
+        """Expand any unitary instruction, keeping its global phase, which a control would show."""
         from qiskit import circuit as qiskit
 
         if isinstance(op, qiskit.Barrier | qiskit.Delay):
             return []
         if (gate := self.gate(qiskit.CircuitInstruction(op))) is not None:
             return [gate.on(*qubits)]
-        if (found := self._own_meaning(op, qubits)) is not None:
+        if (found := self._expand_known(op, qubits)) is not None:
             return found
         if (definition := getattr(op, "definition", None)) is None:
             raise Refused(f"{op.name} has no definition")
@@ -106,7 +108,7 @@ class Gates:
     def _modified(
         self, base: Any, modifiers: Sequence[Any], qubits: Sequence[cirq.Qid]
     ) -> list[cirq.Operation]:
-        """The modifiers apply in order, and each one's controls come before the qubits so far."""
+        """Expand `base` under its modifiers, in order. Each one's controls come before the qubits so far."""
         first = len(qubits) - base.num_qubits
         found = self._operations(base, qubits[first:])
         for modifier in modifiers:
@@ -133,7 +135,7 @@ class Gates:
         return [cirq.MatrixGate(matrix, qid_shape=(2,) * len(qubits)).on(*qubits)]
 
     def _weighted_sum(self, weights: Sequence[Any], qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:
-        """Each input adds its weight to the sum, whose lowest bit is first. No other qubit is needed."""
+        """Add each input's weight to the sum, whose lowest bit is first, using no ancillas."""
         if not all(isinstance(w, int | float | np.number) and w >= 0 and w == int(w) for w in weights):
             raise Refused("the weights of WeightedSum are not all whole numbers from 0 up")
         total, found = qubits[len(weights) :], []
@@ -160,7 +162,9 @@ class Gates:
 
 
 def _is_its_base_under_controls(op: Any) -> bool:
-    """Some have more targets, or ancillas. The base of a controlled CU is a U, which lacks its phase."""
+    """Tell whether a controlled gate is exactly its standard base gate under its controls.
+
+    Some have more targets, or ancillas. The base of a controlled CU is a U, which lacks its phase."""
     from qiskit.circuit import CircuitInstruction
 
     base = op.base_gate
@@ -170,7 +174,7 @@ def _is_its_base_under_controls(op: Any) -> bool:
 
 
 def permutation_swaps(pattern: Sequence[int], qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:
-    """Qubit `pattern[k]` moves to place k."""
+    """Return the swaps that move the qubit at place `pattern[k]` to place k."""
     swaps, placed = [], set()
     for start in range(len(pattern)):
         place = start
@@ -183,7 +187,7 @@ def permutation_swaps(pattern: Sequence[int], qubits: Sequence[cirq.Qid]) -> lis
 
 
 def _is_evolved_exactly(op: Any) -> bool:
-    """A product formula is exact where all the terms commute. A random one, such as QDrift, is not."""
+    """Tell whether a Pauli evolution's definition is exact: its terms commute, and none is sampled."""
     from qiskit.quantum_info import PauliList, SparsePauliOp
     from qiskit.synthesis import QDrift
 

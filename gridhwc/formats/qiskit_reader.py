@@ -23,7 +23,7 @@ from gridhwc.formats.qasm import library, values
 from gridhwc.formats.qasm.logic import Bit, Formula, Refused, Unknown, any_of, both, chosen, negated
 from gridhwc.formats.qasm.operations import conditioned
 from gridhwc.formats.qasm.values import Bits, Value
-from gridhwc.formats.qiskit_gates import MOST_UNROLLED, Gates, permutation_swaps
+from gridhwc.formats.qiskit_gates import MOST_UNROLLED, QiskitGates, permutation_swaps
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -38,14 +38,14 @@ _IBM_NAMES = {"MidCircuitMeasure": "measure_2", "MidCircuitReset": "reset_2", "M
 
 
 class _Scope(NamedTuple):
-    """The outermost circuit's qubit and bit for each of a block's own, and the condition of the block."""
+    """A block's context: the outermost qubit or bit for each of its own, and the condition that it runs."""
 
     wires: Mapping[Any, Any]
     when: Bit = 1
 
 
 def is_qiskit_circuit(thing: object) -> TypeGuard[QuantumCircuit]:
-    """This does not import Qiskit: whoever has such a circuit has done so already."""
+    """Tell whether this is a `QuantumCircuit`, without importing Qiskit."""
     return isinstance(thing, getattr(sys.modules.get("qiskit"), "QuantumCircuit", ()))
 
 
@@ -55,8 +55,10 @@ def from_qiskit(
     every_branch: bool = False,
     symbols: bool = False,
 ) -> Listing:
-    """Qubit i comes as the LineQubit of `numbers[i]`, or of i. With `every_branch`, so do the gates that
-    never run, for which a chip must still have a place. With `symbols`, parameters stay symbols."""
+    """Read a `QuantumCircuit`, with qubit i as the LineQubit of `numbers[i]`, or of i.
+
+    `every_branch` keeps gates that never run, since a chip must still have a place for them. `symbols` turns
+    parameters into symbols."""
     qubits = map(cirq.LineQubit, numbers or range(circuit.num_qubits))
     wires = dict(zip(circuit.qubits, qubits, strict=True)) | {bit: bit for bit in circuit.clbits}
     reader = _Reader(every_branch, symbols)
@@ -71,7 +73,7 @@ def from_qiskit(
 
 
 def before_transpiling(circuit: QuantumCircuit) -> Listing:
-    """The circuit on the qubits that its author wrote, with whatever routing moved swapped back."""
+    """Read the circuit on the qubits that its author wrote, with swaps at the end that undo the routing."""
     if circuit.layout is None:
         return from_qiskit(circuit)
     starts = circuit.layout.initial_index_layout(filter_ancillas=False)
@@ -85,7 +87,7 @@ def before_transpiling(circuit: QuantumCircuit) -> Listing:
 
 
 def qubits_named(circuit: QuantumCircuit, given: Iterable[Any], what: str) -> list[cirq.Qid]:
-    """The qubits of `before_transpiling` that a caller means by indices or by Qiskit's Qubits."""
+    """Convert a caller's indices or Qiskit Qubits to the LineQubits that `before_transpiling` uses."""
     own, when = list(circuit.qubits), ""
     if (layout := circuit.layout) is not None:
         own = sorted(layout.input_qubit_mapping, key=layout.input_qubit_mapping.get)
@@ -109,7 +111,7 @@ class _Reader:
         self.positions: list[int] = []
         self.unfollowed: dict[str, None] = {}
         self.position = 0
-        self._gates = Gates(self._cannot_follow)
+        self._gates = QiskitGates(self._cannot_follow)
         self._bits: dict[Any, Bit] = {}
         self._variables: dict[Any, Value] = {}
 
@@ -148,7 +150,7 @@ class _Reader:
             self._add_gates((axis(*qubits) ** settled(a / np.pi) for axis, a in turns), scope.when)
         elif (gate := self._gates.gate(instruction)) is not None:
             self._add_gates([gate.on(*qubits)], scope.when)
-        elif (steps := self._gates.own_meaning(op, qubits)) is not None:
+        elif (steps := self._gates.expand_known(op, qubits)) is not None:
             self._add_gates(steps, scope.when)
         elif not self._gates.exhausted and getattr(op, "definition", None) is not None:
             self._block(op.definition, (*qubits, *bits), scope)
@@ -166,7 +168,7 @@ class _Reader:
             self.follow(instruction, inner)
 
     def _blocks(self, op: Any, scope: _Scope) -> Iterable[tuple[Any, Bit]]:
-        """The blocks that a statement runs, in order, each with its condition."""
+        """Return the blocks that a control-flow statement runs, in order, each with its condition."""
         from qiskit.circuit import CASE_DEFAULT
 
         if op.name == "if_else":
@@ -194,7 +196,7 @@ class _Reader:
         return [(block, Unknown(reason)) for block in op.blocks]
 
     def _add_gates(self, ops: Iterable[cirq.Operation], when: Bit) -> None:
-        """Each is added up to a global phase."""
+        """Add the operations under a condition, leaving out global phases."""
         for op in ops:
             if len(op.qubits) == 1 and isinstance(op.gate, cirq.MatrixGate):
                 self._add((as_gate(matrix_of(op.gate)) or cirq.I).on(*op.qubits), when)  # As a chip runs it.
@@ -262,7 +264,7 @@ class _Reader:
 
 
 def _measures_and_resets(op: Any) -> tuple[bool, bool]:
-    """Whether the instruction measures its qubit, and whether it then resets it."""
+    """Tell whether the instruction measures its qubit, and whether it then resets it."""
     from qiskit import circuit as qiskit
 
     if type(op) is not qiskit.Instruction and type(op).__name__ not in _IBM_NAMES:

@@ -67,12 +67,14 @@ def to_qiskit(gates: cirq.AbstractCircuit, layout: Layout | Wires, phase: Any = 
 
 @functools.lru_cache(maxsize=1024)
 def _parameter(name: str) -> Any:
-    """One name gives one `Parameter`, as it gives one symbol, so that two circuits can be composed."""
+    """Return the same `Parameter` for a name every time, so that two exported circuits can be composed."""
     return require_qiskit().circuit.Parameter(name, uuid=uuid.uuid5(uuid.NAMESPACE_OID, name))
 
 
 def _in_registers_by_key(circuit: QuantumCircuit, program: Program) -> list[Any]:
-    """The program's bits. A key's last qubit has bit 0, so that Qiskit and Cirq read the same integer."""
+    """Add a classical register for each measurement, and return the Clbit for each of the program's bits.
+
+    A measurement's last qubit gets bit 0, so that Qiskit and Cirq read the same integer."""
     from qiskit.circuit import ClassicalRegister
 
     records = [(key, bits) for key, each in program.records.items() for bits in each]
@@ -85,7 +87,7 @@ def _in_registers_by_key(circuit: QuantumCircuit, program: Program) -> list[Any]
 
 
 def _roles(layout: Layout) -> dict[str, Any]:
-    """The indices of each register. `readout` has the lowest bit first, as Qiskit reads an integer."""
+    """Return the qubit indices of each role. `readout` lists the outputs lowest bit first, as Qiskit does."""
     indices = indices_of(layout)
     roles = {name: [indices[site] for site in getattr(layout, name)] for name in (*REGISTERS, "final_inputs")}
     control = None if layout.control is None else indices[layout.control]
@@ -93,7 +95,7 @@ def _roles(layout: Layout) -> dict[str, Any]:
 
 
 def _condition(cases: Sequence[Tests], bits: Sequence[Any]) -> Any:
-    """One test with no nesting, which IBM's chips do not take."""
+    """Return the XOR of the cases as one Qiskit condition, since IBM's chips take no nested ones."""
     from qiskit.circuit.classical import expr
 
     def odd(cases: Sequence[Tests]) -> Any:

@@ -27,6 +27,8 @@ VERSION = 3
 
 
 class Contents(NamedTuple):
+    """The fields of a `Construction`, in its own order."""
+
     circuit: cirq.FrozenCircuit
     layout: Layout
     claim: Claim
@@ -76,7 +78,7 @@ def to_document(contents: Contents) -> dict[str, Any]:
 
 
 def _version(contents: Contents) -> int:
-    """The lowest version whose reader would get nothing wrong."""
+    """Return the lowest format version whose reader would get nothing wrong."""
     layout, device = contents.layout, contents.layout.device
     if device.maker or device.angle_bounds:  # It would pass and write what the chip refuses.
         return 3

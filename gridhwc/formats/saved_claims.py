@@ -37,7 +37,7 @@ def claim_entry(claim: Claim) -> dict[str, Any]:
 
 
 def is_newer(claim: Claim) -> bool:
-    """Whether a reader of version 1 would get the claim wrong."""
+    """Tell whether a reader of version 1 would get the claim wrong."""
     return min(claim.weights, default=0) < 0 or not claim_entry(claim).keys().isdisjoint(NEWER_FIELDS)
 
 
@@ -63,7 +63,7 @@ def claim_fields(entry: dict[str, Any], table: Kind) -> dict[str, Any]:
 
 
 def _angles_entry(angles: Sequence[Angle]) -> Any:
-    """Angles that are not listed become an object, which a reader that expects a list refuses."""
+    """Return the angles for JSON. A compact form becomes an object, which an older reader refuses."""
     if isinstance(angles, Quadratic):
         factors = [[str(factor) for factor in row] for row in angles.factors]
         return {"terms": angles.terms[1:], "factors": factors}
@@ -92,5 +92,5 @@ def _fraction(value: Any) -> Fraction:
 
 
 def _angle(value: Any) -> Any:
-    """A formula or a number. Text is refused, since SymPy would run it as code."""
+    """Accept a formula or a number. Text is refused, since SymPy would run it as code."""
     return value if isinstance(value, sympy.Expr) else real(value)

@@ -39,7 +39,7 @@ def by_name(gate: cirq.Gate) -> Spelling | None:
     return Spelling(_PLAIN[gate]) if gate in _PLAIN else None
 
 
-def as_turn(gate: cirq.Gate | None) -> Spelling | None:
+def as_rotation(gate: cirq.Gate | None) -> Spelling | None:
     """Spell the gate as a named rotation, if its angles can be read off. They may be symbols."""
     if isinstance(gate, cirq.ZPowGate | cirq.CZPowGate):
         name = "c" * (cirq.num_qubits(gate) - 1) + "p"

@@ -16,7 +16,7 @@ from gridhwc.circuits.symbols import has_symbols
 from gridhwc.devices import Device
 from gridhwc.errors import brief, problem
 from gridhwc.formats.chip_rules import require_instructions
-from gridhwc.formats.spelling import Spelling, as_turn, by_name, from_its_matrix, phase_of
+from gridhwc.formats.spelling import Spelling, as_rotation, by_name, from_its_matrix, phase_of
 from gridhwc.layout import Layout
 
 # How far rounding may take the square of a gate that is its own inverse from the identity.
@@ -37,7 +37,7 @@ class Dialect(enum.Enum):
 
 
 class Call(NamedTuple):
-    """`angles` are in radians; a delay's is its length in ns. A measurement writes its `bit`."""
+    """One named instruction. `angles` are in radians, or ns for a delay. A measurement writes its `bit`."""
 
     name: str
     angles: tuple[Any, ...]
@@ -46,16 +46,17 @@ class Call(NamedTuple):
 
 
 class Statement(NamedTuple):
-    """With `cases`, the calls run only if an odd number of them hold."""
+    """Calls that run together. If there are `cases`, the calls run only if an odd number of those hold."""
 
     calls: Sequence[Call]
     cases: Sequence[Tests] = ()
 
 
 class Program(NamedTuple):
-    """`definitions` holds the steps of each two-qubit gate that has no standard name. `records` holds,
-    for each measurement key, the bits of each of its measurements. The circuit is exp(iπ·`phase`) times
-    the statements, as Qiskit defines their gates."""
+    """A circuit that equals exp(iπ·`phase`) times these statements, with gates as Qiskit defines them.
+
+    `definitions` holds the steps of each two-qubit gate that has no standard name. `records` holds, for each
+    measurement key, the bits of each of its measurements."""
 
     statements: list[Statement]
     bits: int
@@ -65,24 +66,24 @@ class Program(NamedTuple):
 
 
 class Wires(NamedTuple):
-    """As much of a layout as a circuit with no roles has."""
+    """A device and the sites in use. It stands in for a `Layout` where the qubits have no roles."""
 
     device: Device
     sites: tuple[Any, ...]
 
 
 class _Unwritable(Exception):
-    """Says why an operation has no right form."""
+    """An operation cannot be written exactly. The message says why."""
 
 
 def indices_of(layout: Layout | Wires) -> dict[cirq.Qid, int]:
-    """The chip's own number for each site of the layout, or else its place in `layout.sites`."""
+    """Map each site of the layout to the chip's own number for it, or else to its place in `layout.sites`."""
     sites, device = layout.sites, layout.device
     return dict(zip(sites, device.to_indices(sites) if device.numbers else range(len(sites)), strict=True))
 
 
 def width_of(layout: Layout | Wires) -> int:
-    """The size of a register that has each of those indices, and every qubit of a chip with numbers."""
+    """Return the size of the qubit register: the layout's sites, or the whole chip if it has numbers."""
     if not layout.device.numbers:
         return len(layout.sites)
     if (last := max(number for number, _ in layout.device.numbers)) >= _WIDEST_REGISTER:
@@ -94,7 +95,7 @@ def width_of(layout: Layout | Wires) -> int:
 def program_of(
     circuit: cirq.AbstractCircuit, layout: Layout | Wires, dialect: Dialect, in_chip_gates: bool = False
 ) -> Program:
-    """Return the same map, or refuse. Tags are left out. `in_chip_gates` asks for those of the `Target`."""
+    """Convert the circuit exactly, less its tags, or raise. `in_chip_gates` uses the `Target`'s gates."""
     writer = _Writer(indices_of(layout), dialect)
     if in_chip_gates:
         steps, phase = in_pulses(circuit, layout.device)
@@ -157,7 +158,7 @@ class _Writer:
             del self.phases[known:]  # A phase under a condition is of no account.
         elif gate is None:
             raise _Unwritable("it is a subcircuit, or another operation that is not a gate")
-        elif has_symbols(_hashable(gate)) and len(qubits) in (1, 2) and not as_turn(gate):
+        elif has_symbols(_hashable(gate)) and len(qubits) in (1, 2) and not as_rotation(gate):
             parts, phase = in_czs(op)
             self.phases.append(phase)
             yield Statement([call for part in parts for each in self.statements(part) for call in each.calls])
@@ -190,7 +191,7 @@ class _Writer:
             yield statement._replace(cases=cases)
 
     def _cases(self, op: cirq.Operation) -> list[Tests]:
-        """The operation runs if an odd number of these cases hold."""
+        """Return the operation's condition as cases, of which an odd number must hold."""
         if keys := xor_keys(op):
             return [[self._test(key, 1)] for key in keys]
         common: Tests = []
@@ -231,8 +232,8 @@ class _Writer:
         if cirq.is_parameterized(gate):
             if not modern:
                 raise _Unwritable(_NO_SYMBOLS)
-            if turn := as_turn(gate):
-                return turn
+            if rotation := as_rotation(gate):
+                return rotation
             raise _Unwritable(f"the {type(gate).__name__} holds a symbol in place of a number")
         if type(gate) is cirq.WaitGate:
             if not modern:
@@ -246,9 +247,10 @@ class _Writer:
             return Spelling("swap")
         if cirq.num_qubits(gate) == 1 and not isinstance(gate, cirq.PhasedXZGate | cirq.ZPowGate):
             return from_its_matrix(gate)
-        return as_turn(gate) or self._define(gate)
+        return as_rotation(gate) or self._define(gate)
 
     def _define(self, gate: cirq.Gate) -> Spelling:
+        """Define a two-qubit gate that has no standard name, and spell the gate as a call of that."""
         known = {each.gate: each.name.replace("-", "_") for each in CHIP_BASES}
         known[cirq.SWAP] = "exchange"
         pair: list[cirq.Qid] = [*cirq.LineQubit.range(2)]
@@ -274,7 +276,7 @@ def _hashable(gate: cirq.Gate) -> cirq.Gate:
 
 
 def _key_and_value(term: sympy.Basic) -> tuple[str, int]:
-    """The bit and the value that `m`, `~m`, `Eq(m, 0)` or `Eq(m, 1)` asks for."""
+    """Return the key and the value that `m`, `~m`, `Eq(m, 0)` or `Eq(m, 1)` asks for."""
     if isinstance(term, sympy.Symbol):
         return term.name, 1
     if isinstance(term, sympy.Not) and isinstance(term.args[0], sympy.Symbol):
@@ -286,7 +288,7 @@ def _key_and_value(term: sympy.Basic) -> tuple[str, int]:
 
 @gate_cache
 def _is_own_inverse(gate: Any) -> bool:
-    """Whether its square is the identity up to a phase, which under a classical condition is global."""
+    """Tell whether the gate squares to the identity, up to a phase that no classical condition shows."""
     if isinstance(gate, cirq.WaitGate) or not cirq.has_unitary(gate):
         return False
     square = np.linalg.matrix_power(cirq.unitary(gate), 2)

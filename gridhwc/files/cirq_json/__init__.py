@@ -32,6 +32,7 @@ _NOT_STRUCTURE = bytes(byte for byte in range(256) if byte not in b'[]{}"')
 
 
 def from_json(text: str, path: PathLike) -> Any:
+    """Read JSON in Cirq's encoding. Only admitted types are made, and only within the budget of work."""
     if not text or text.isspace():
         raise problem("The file is empty.", _WAY_OUT, file=path)
     budget = Budget(path)
@@ -52,14 +53,14 @@ def from_json(text: str, path: PathLike) -> Any:
 
 
 def _brackets(text: str) -> str:
-    """The brackets outside strings. Dropping a pair of adjacent quotes leaves each bracket on its side."""
+    """Return the brackets outside strings. Dropping two adjacent quotes moves none into or out of one."""
     unescaped = text.replace("\\\\", "").replace('\\"', "")
     marks = unescaped.encode(errors="replace").translate(None, _NOT_STRUCTURE).replace(b'""', b"")
     return b"".join(marks.split(b'"')[::2]).decode()
 
 
 class _Reader:
-    """Makes each object of one file from its fields, once they are checked and paid for."""
+    """A JSON object hook that checks each Cirq object's fields, charges for its work, and then makes it."""
 
     def __init__(self, budget: Budget) -> None:
         self._path = budget.path
@@ -87,7 +88,7 @@ class _Reader:
         return _factory(cirq_type)(**fields)
 
     def _read_sharing(self, cirq_type: Any, fields: dict[str, Any]) -> Any:
-        """Cirq writes a frozen circuit once, and then refers to it. Old versions used the longer names."""
+        """Resolve a shared frozen circuit, which Cirq writes once and then refers to. Refuse other types."""
         match cirq_type:
             case "VAL" | "_SerializedContext":
                 name = "val" if cirq_type == "VAL" else "obj"
@@ -133,7 +134,7 @@ def _factory(cirq_type: str) -> Callable[..., Any]:
 
 
 def _power(args: list[Any]) -> Any:
-    """SymPy would work out a power of numbers exactly, however large. A float overflows instead."""
+    """Make a SymPy power. One of numbers becomes a float, since its exact value could fill memory."""
     base, exponent = map(sympy.S, args)
     if base.is_number and exponent.is_number and abs(float(exponent)) > 1:
         return sympy.Float(float(base) ** float(exponent))
@@ -141,7 +142,7 @@ def _power(args: list[Any]) -> Any:
 
 
 def _applied(function: Any, args: list[Any]) -> Any:
-    """SymPy would search for an exact value, however long that took."""
+    """Apply a SymPy function without searching for an exact value, which could take any time."""
     (argument,) = map(sympy.S, args)
     if argument.free_symbols:
         return function(argument, evaluate=False)
@@ -172,7 +173,7 @@ def to_json(value: object) -> str:
 
 
 def is_portable(value: object) -> bool:
-    """Whether the value comes back from JSON, here and on a machine that has only Cirq."""
+    """Tell whether the value comes back from JSON unchanged, using only the types that Cirq knows."""
     try:
         return bool(from_json(to_json(value), "") == value)
     except (TypeError, ValueError):

@@ -41,15 +41,17 @@ from gridhwc.files.cirq_json.kinds import (
 
 
 def _each(names: str, **fields: Kind) -> dict[str, Mapping[str, Kind]]:
+    """Give the same fields to each of the types named."""
     return dict.fromkeys(names.split(), fields)
 
 
 def _all(names: str, kind: Kind) -> dict[str, Kind]:
+    """Give the same kind to each of the fields named."""
     return dict.fromkeys(names.split(), kind)
 
 
 def _gate_or_type(value: Any) -> Any:
-    """Cirq looks a type's name up in its own table."""
+    """Accept a gate, or the name of an admitted type, which Cirq looks up in its own table."""
     if isinstance(value, cirq.Gate) or text(value) in FIELDS:
         return value
     raise WrongKind("gates of cirq and cirq_google", value)

@@ -23,7 +23,7 @@ _LARGEST_EXACT_FLOAT = 2**53
 
 
 class WrongKind(TypeError):
-    """Its arguments are what was expected, and the value that was found."""
+    """A field holds the wrong kind of value. The arguments are what was expected, and what was found."""
 
 
 def field(entry: dict[str, Any], key: str, kind: Kind) -> Any:
@@ -52,7 +52,7 @@ def list_of(kind: Kind) -> Kind:
 
 
 def array_of(kind: Kind) -> Kind:
-    """Lists within lists, to any depth."""
+    """Accept lists within lists, to any depth, whose innermost items are of this kind."""
 
     def checked(value: Any) -> list[Any]:
         return [checked(item) if type(item) is list else kind(item) for item in _list(value)]
@@ -80,11 +80,12 @@ def by_name(kind: Kind) -> Kind:
 
 
 def either(types: Any, otherwise: Kind) -> Kind:
+    """Accept an instance of `types` as it is, and check any other value by `otherwise`."""
     return lambda value: value if isinstance(value, types) else otherwise(value)
 
 
 def as_whole(value: Any) -> Any:
-    """JSON has one kind of number, so 1.0 is 1. Any other value is left as it is."""
+    """Turn a float such as 1.0 into an int, since JSON has one kind of number. Leave other values alone."""
     exact = type(value) is float and value.is_integer() and abs(value) <= _LARGEST_EXACT_FLOAT
     return int(value) if exact else value
 
@@ -128,28 +129,28 @@ def flag(value: Any) -> bool:
 
 
 def substitute(value: Any) -> Any:
-    """What a parameter is replaced by. Cirq lets a name stand for its symbol."""
+    """Accept the value that replaces a parameter. As in Cirq, a name stands for its symbol."""
     if isinstance(value, str) and re.fullmatch(r"[\w.:-]+", value):
         return sympy.Symbol(value)
     return coefficient(value)
 
 
 def boolean_text(value: Any) -> Any:
-    """Cirq parses this without evaluating it. Even so, nothing that could be a call is let through."""
+    """Accept a Boolean formula of names. Cirq does not evaluate it, but calls are refused even so."""
     if not re.fullmatch(r"[\w\s~&|^()]*", text(value)) or re.search(r"[\w)]\(", "".join(value.split())):
         raise WrongKind("names joined by ~, &, | and ^", value)
     return value
 
 
 def tag(value: Any) -> Any:
-    """Tags are only ever compared and shown. They must be hashable, and JSON writes a tuple as a list."""
+    """Accept a tag, which is only compared and shown. A list becomes a tuple, since tags must be hashable."""
     if isinstance(value, dict | cirq.AbstractCircuit):
         raise WrongKind("tags", value)
     return tuple(map(tag, value)) if isinstance(value, list) else value
 
 
 def data(value: Any) -> Any:
-    """Notes that Cirq keeps and never computes with."""
+    """Accept notes that Cirq keeps and never computes with: anything but a circuit."""
     if isinstance(value, cirq.AbstractCircuit):
         raise WrongKind("plain data", value)
     if isinstance(value, dict):
@@ -158,7 +159,7 @@ def data(value: Any) -> Any:
 
 
 def unused(value: Any) -> Any:
-    """A field that a later Cirq adds does no harm while it is a flag or is empty."""
+    """Accept an unknown field, as a later Cirq may add, only if it is a flag or is empty."""
     if value is None or isinstance(value, bool) or (isinstance(value, list | dict) and not value):
         return value
     raise WrongKind("nothing that gridhwc knows", value)

@@ -32,7 +32,9 @@ _SUBCIRCUITS = "subcircuits that are shared or nested"
 
 
 class Extent(NamedTuple):
-    """A value with all that it shares written out. An open power has a symbol in its exponent."""
+    """The size and nesting depth of a value once its shared parts are written out.
+
+    `open_power` says whether it has a symbol in an exponent."""
 
     steps: int
     depth: int = 0
@@ -40,6 +42,8 @@ class Extent(NamedTuple):
 
 
 class Meter:
+    """It charges a file's budget for the work that each of Cirq's objects would take to make and use."""
+
     def __init__(self, budget: Budget, deepest: int) -> None:
         self._budget = budget
         self._deepest = deepest
@@ -49,7 +53,7 @@ class Meter:
         self._circuits: dict[int, tuple[cirq.FrozenCircuit, Extent]] = {}
 
     def pay(self, cirq_type: str, fields: dict[str, Any]) -> None:
-        """This may respell `fields`, as equal values that are cheaper to compute with."""
+        """Charge for one object. Some `fields` may be replaced by equal values that are cheaper to use."""
         spend = self._budget.spend
         spend(0 if cirq_type == "InternalTag" else fields.get("num_qubits") or 0, "a gate's number of qubits")
         if cirq_type in OPEN_ENDED:
@@ -77,12 +81,12 @@ class Meter:
                 self._pay_for_subcircuit(fields)
 
     def pay_for_reference(self, circuit: cirq.FrozenCircuit) -> None:
-        """This counts towards the subcircuit operation that the reference is for."""
+        """Charge for a use of a shared circuit. The operation that holds it then pays that much less."""
         self._prepaid = self._extent(circuit).steps
         self._budget.spend(self._prepaid, _SUBCIRCUITS)
 
     def _pay_for_dimension(self, dimension: int) -> None:
-        """Cirq keeps a matrix for each level of a qudit, once for each dimension."""
+        """Charge once for each qudit dimension, since Cirq caches a matrix for each of its levels."""
         if dimension not in self._dimensions:
             self._dimensions.add(dimension)
             self._budget.spend(dimension**3 // 4, "a qudit's dimension")
@@ -126,14 +130,14 @@ class Meter:
         self._budget.spend(rounds * len(keys) * (OPERATION + length // _BULK), "repeated measurement keys")
 
     def _use_extent(self, fields: Mapping[str, Any]) -> Extent:
-        """A subcircuit grows by the largest formula that is put in for its symbols."""
+        """Measure a `CircuitOperation`, whose body grows by the largest formula put in for its symbols."""
         whole = self._joined(fields.values())
         values = cirq.ParamResolver(fields["param_resolver"]).param_dict.values()
         growth = max([1, *(self._extent(value).steps // _NODE for value in values)])
         return whole._replace(steps=whole.steps * growth * (_REMAKES if fields.get("repeat_until") else 1))
 
     def _power_extent(self, base: sympy.Expr, exponent: sympy.Expr) -> Extent:
-        """SymPy works out an exact power of each exact factor, however large."""
+        """Measure a power. SymPy raises each exact factor exactly, so its size grows with the exponent."""
         both = self._joined((base, exponent))
         times = min(int(abs(exponent)), _HOPELESS) if exponent.is_Rational else 1
         return Extent(both.steps * max(times, 2), both.depth, both.open_power or not exponent.is_number)
@@ -172,18 +176,18 @@ class Meter:
 
 
 def _words(term: Any) -> int:
-    """The machine words, beyond the first, in the exact factor of a term."""
+    """Count the machine words, beyond the first, in the exact numeric factor of a term."""
     factor = sympy.S(term).as_coeff_Mul()[0] if isinstance(term, int | sympy.Expr) else None
     return (factor.p * factor.q).bit_length() // 64 if isinstance(factor, sympy.Rational) else 0
 
 
 def _has_power(formula: sympy.Expr) -> bool:
-    """Whether the formula holds a power other than a division."""
+    """Tell whether the formula holds a power other than a division."""
     return any(power.exp != -1 for power in formula.atoms(sympy.Pow, sympy.exp))
 
 
 def _inexact(value: Any) -> Any:
-    """A value that may land in an exponent. A float there overflows at once, where an int fills memory."""
+    """Make a float of a number that may land in an exponent, where an int could fill memory."""
     if isinstance(value, sympy.Symbol | complex):
         return value
     if isinstance(value, sympy.Expr) and not value.is_number:
@@ -192,7 +196,7 @@ def _inexact(value: Any) -> Any:
 
 
 def _control_steps(fields: Mapping[str, Any]) -> int:
-    """Cirq lists every state of the controls that acts, together with those of a controlled gate inside."""
+    """Count the steps that Cirq takes to list a gate's control states, with those of a gate inside."""
     inner = fields["sub_gate"] if "sub_gate" in fields else fields["sub_operation"].gate
     states, controls = 1, 0
     for values in (fields["control_values"] or (), getattr(inner, "control_values", ())):
@@ -206,6 +210,6 @@ def _control_steps(fields: Mapping[str, Any]) -> int:
 
 
 def _boolean_steps(formula: str) -> int:
-    """Its Hamiltonian may have a term for each set of its names, unless it is a plain parity."""
+    """Bound the steps for a Boolean Hamiltonian: a term for each subset of names, unless it is a parity."""
     names = len(set(re.findall(r"\w+", formula))) if re.search("[&|]", formula) else 0
     return (1 << min(names, _HOPELESS.bit_length())) * len(formula) * OPERATION // 4

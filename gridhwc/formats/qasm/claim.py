@@ -37,8 +37,10 @@ _APPROXIMATE = re.compile(r", approximate to within ([0-9]{1,9}(?:\.[0-9]{1,20})
 
 
 class Stated(NamedTuple):
-    """What the comments state: the indices of each role, and the claim as `keywords` of `verify`.
-    `unsettled` lists the keywords that the claim needs and they lack, or is None if they make no claim."""
+    """What a file's comments state: the indices of each role, and the claim as `keywords` of `verify`.
+
+    `unsettled` lists the keywords that the caller must still give. It is None if the comments make no
+    claim."""
 
     roles: Mapping[str, Sequence[int]]
     keywords: Mapping[str, Any]
@@ -50,8 +52,9 @@ class Stated(NamedTuple):
 def comments_of(
     title: str, layout: Layout, claim: Claim, error_bound: float, qubit: Callable[[int], str]
 ) -> Iterator[str]:
-    """All the comments of a file that we write. `qubit` spells one of a chip's own numbers; without
-    such numbers, the indices are those of `layout.sites`."""
+    """Yield the comments of a file that we write: its title, qubits, roles and claim.
+
+    `qubit` spells the qubit of an index."""
     yield ascii(title)[1:-1]
     index, numbered = indices_of(layout), bool(layout.device.numbers)
     if numbered:
@@ -78,7 +81,7 @@ def comments_of(
 
 
 def renamed_inputs(comments: Sequence[str], path: PathLike) -> dict[str, str]:
-    """The symbol's own name, for each input that had to be given another."""
+    """Map each input that was renamed for OpenQASM to the name of its symbol."""
     matches = (re.fullmatch(rf'{RENAMED_INPUT} (\w+): (".*")', comment) for comment in comments)
     try:
         return {found[1]: json.loads(found[2]) for found in matches if found}
@@ -87,7 +90,7 @@ def renamed_inputs(comments: Sequence[str], path: PathLike) -> dict[str, str]:
 
 
 def read_claim(comments: Sequence[str], path: PathLike) -> Stated:
-    """In anyone else's file, a comment such as "inputs: the data" is prose. In ours it is damage."""
+    """Read the roles and the claim. A line such as "inputs: the data" is an error only in a file of ours."""
     entries = [(label, text.strip()) for label, colon, text in (c.partition(":") for c in comments) if colon]
     title = next(filter(None, map(_TITLE.match, comments)), None)
     data = _only([text for label, text in entries if label == _CLAIM], _CLAIM, path)
@@ -109,7 +112,7 @@ def _only(texts: Sequence[str], label: str, path: PathLike) -> str | None:
 
 
 def _span(text: str, role: str, path: PathLike) -> Sequence[int]:
-    """From one index to another, or a list of indices or of a chip's own numbers."""
+    """Read a role's indices from a range, as "q[0] to q[3]", or from a list of qubits."""
     span: Sequence[int]
     if found := _SPAN.fullmatch(text):
         span = range(int(found[1]), int(found[2]) + 1)

@@ -16,10 +16,10 @@ from gridhwc.formats.qasm.values import Value
 
 
 class Flow:
-    """`when` is the condition under which the next statement runs: 1, 0, or a formula of measurements.
+    """It follows branches, loops and jumps, and keeps in `when` the condition that the next statement runs.
 
-    `run` follows a list of statements. Within a gate's definition there is no `out`.
-    """
+    That is 1, 0, or a formula of measurements. `run` follows a list of statements. Within a gate's
+    definition, `out` is None."""
 
     def __init__(
         self, names: Names, budget: Budget, out: Operations | None, run: Callable[[Sequence[Any]], None]
@@ -35,11 +35,11 @@ class Flow:
         # The depth of the outermost variable that has changed.
         self._changed = math.inf
         self._measurements = 0
-        # While a loop is blurred: its depth, and what becomes of each outer variable that it changes.
-        self._blur: tuple[int, Unknown] | None = None
+        # While a loop is widened: its depth, and what becomes of each outer variable that it changes.
+        self._widening: tuple[int, Unknown] | None = None
 
     def follow(self, node: Any) -> bool:
-        """False if the statement is no matter of flow."""
+        """Follow a branch, a loop, a block or a jump. Return False for any other statement."""
         match node:
             case ast.BranchingStatement():
                 self._branch(
@@ -90,11 +90,11 @@ class Flow:
         self._measurements += 1
 
     def _merged(self, slot: Slot, new: Any, is_bit: bool) -> Any:
-        """What the slot holds after an assignment that may not always run."""
+        """Return what the slot holds after an assignment of `new` that may not always run."""
         if new == slot.value:
             return new
-        if self._blur is not None and slot.depth <= self._blur[0]:
-            return slot.value if isinstance(slot.value, Unknown) else self._blur[1]
+        if self._widening is not None and slot.depth <= self._widening[0]:
+            return slot.value if isinstance(slot.value, Unknown) else self._widening[1]
         if self.when is slot.born or self.when == 1:
             return new
         if is_bit:
@@ -129,8 +129,8 @@ class Flow:
         broken, self._left = self._left[ast.BreakStatement], outer
         self.when = before if ends == self._ends else either(finished, broken)
 
-    def _turn(self, block: Sequence[Any]) -> None:
-        """One run of a loop's body."""
+    def _iterate(self, block: Sequence[Any]) -> None:
+        """Run a loop's body once."""
         before, exits = self.when, (self._left[ast.BreakStatement], self._ends)
         self._budget.spend(4, "a loop")
         self._block(block)
@@ -139,17 +139,19 @@ class Flow:
         self.when = before if stayed else either(self.when, continued)
 
     def _while(self, node: ast.WhileLoop) -> Bit:
+        """Run a `while` loop, and return the condition that it ends without a jump."""
         before = self.when
         while self.when != 0 and (condition := values.truth(self._names.value(node.while_condition))) != 0:
             if condition != 1 or self.when is not before:
                 unknown = Unknown("a loop runs until a measurement, or an input, stops it")
                 self.when = both(self.when, unknown)
-                self._blurred(node, unknown)
+                self._widen_loop(node, unknown)
                 return unknown
-            self._turn(node.block)
+            self._iterate(node.block)
         return self.when
 
     def _for(self, node: ast.ForInLoop) -> Bit:
+        """Run a `for` loop, and return the condition that it ends without a jump."""
         count, items = self._items(node.set_declaration)
         for index, item in enumerate(items):
             left, start = self._budget.left, 0 if self._out is None else len(self._out.moments)
@@ -158,7 +160,7 @@ class Flow:
                 variable = self._names.create(node.type, item, self.when)
                 assert isinstance(variable, Variable)
                 self._names.declare(node.identifier.name, variable)
-                changed = self._changes(node.block, self._names.depth - 1)
+                changed = self._iteration_changes(node.block, self._names.depth - 1)
             if self.when == 0:
                 break
             if index or count == 1 or variable.was_named or self._out is None:
@@ -176,7 +178,7 @@ class Flow:
                     self._names.declare(
                         node.identifier.name, self._names.create(node.type, unknown, self.when)
                     )
-                    self._blurred(node, unknown)
+                    self._widen_loop(node, unknown)
                 return self.when if self.when is state[0] else unknown
         return self.when
 
@@ -195,23 +197,25 @@ class Flow:
         self._budget.spend(len(items), "a loop")
         return len(items), items
 
-    def _changes(self, block: Sequence[Any], depth: int) -> bool:
-        """Run one turn, and tell whether it changed a variable of this depth, or from further out."""
+    def _iteration_changes(self, block: Sequence[Any], depth: int) -> bool:
+        """Run a loop's body once, and tell whether it changed a variable at most `depth` blocks deep."""
         outer, self._changed = self._changed, math.inf
-        self._turn(block)
+        self._iterate(block)
         changed, self._changed = self._changed <= depth, min(outer, self._changed)
         return changed
 
-    def _blurred(self, node: ast.ForInLoop | ast.WhileLoop, unknown: Unknown) -> None:
-        """List the gates of any turn of a loop that cannot be followed to its end. Whatever the loop changes
-        becomes unknown, and its body is run again until that is all that it would change."""
+    def _widen_loop(self, node: ast.ForInLoop | ast.WhileLoop, unknown: Unknown) -> None:
+        """Add the gates that any iteration may run, for a loop that cannot be followed to its end.
+
+        Each variable that the body changes becomes unknown, and the body is run again until no more
+        change."""
         if self._out is None:
             raise Refused("a gate's definition loops on an angle that is not known")
         self._budget.line = node.span.start_line if node.span else None
         self._out.cannot_follow(unknown.reason)
-        outer, self._blur = self._blur, (self._names.depth, unknown)
+        outer, self._widening = self._widening, (self._names.depth, unknown)
         start, when = len(self._out.moments), self.when
-        while self._changes(node.block, self._names.depth):
+        while self._iteration_changes(node.block, self._names.depth):
             self._out.take_back(start)
             self.when = when
-        self._blur = outer
+        self._widening = outer

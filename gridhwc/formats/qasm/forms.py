@@ -32,42 +32,45 @@ _CAUSE = "a gate's definition"
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Form:
-    """One of Cirq's gates, or else `steps`, each on some of the qubits, all run so many times.
+    """A gate with its angles filled in: one of Cirq's gates, or `steps` that are repeated.
 
-    `length` counts the gates in it. `disputed` names one of them whose phase toolchains disagree on.
-    """
+    `size` counts its qubits, and `length` its gates. `disputed` names a gate in it on whose phase toolchains
+    disagree."""
 
     name: str
     size: int
     gate: cirq.Gate | None = None
-    steps: Sequence[Step] = ()
+    steps: Sequence[PlacedForm] = ()
     repetitions: int = 1
     length: int = 1
     disputed: str = ""
 
 
 # A form, and the indices of the qubits that it acts on.
-Step = tuple[Form, Sequence[int]]
+PlacedForm = tuple[Form, Sequence[int]]
 
 
-def sequence(name: str, size: int, steps: Sequence[Step], repetitions: int = 1) -> Form:
+def sequence(name: str, size: int, steps: Sequence[PlacedForm], repetitions: int = 1) -> Form:
     length = min(repetitions * sum(step.length for step, _ in steps), _LONGEST_PRODUCT + 1)
     disputed = next((step.disputed for step, _ in steps if step.disputed), "")
     return Form(name, size, None, steps, repetitions, length, disputed)
 
 
-class Forms:
-    """`unfollowed` is told of each form whose qubits are right, but whose matrix may not be."""
+class GateExpander:
+    """It applies `pow` and `ctrl` to forms, and turns them into Cirq's operations, caching each result.
+
+    It calls `unfollowed` with the reason whenever a result has the right qubits but perhaps a wrong
+    matrix."""
 
     def __init__(self, budget: Budget, unfollowed: Callable[[str], None]) -> None:
         self._budget, self._unfollowed = budget, unfollowed
         self.power = functools.cache(self._power)
         self.controlled = functools.cache(self._controlled)
         self._matrix = functools.cache(self._multiplied_out)
-        self._runnable = functools.cache(self._as_cirq_runs_it)
+        self._runnable = functools.cache(self._to_cirq)
 
     def operation(self, form: Form, qubits: Sequence[cirq.Qid]) -> cirq.Operation | None:
-        """The form on these qubits, up to a global phase. None if it is only such a phase."""
+        """Return the form on these qubits, up to a global phase, or None if it is only such a phase."""
         runnable = self._runnable(form)
         if not isinstance(runnable, cirq.FrozenCircuit):
             return None if runnable is None else runnable.on(*qubits)
@@ -75,7 +78,7 @@ class Forms:
         mapping = {inner: qubits[inner.x] for inner in runnable.all_qubits()}  # type: ignore[attr-defined]
         return cirq.CircuitOperation(runnable, form.repetitions, mapping, use_repetition_ids=False)
 
-    def _as_cirq_runs_it(self, form: Form) -> cirq.Gate | cirq.FrozenCircuit | None:
+    def _to_cirq(self, form: Form) -> cirq.Gate | cirq.FrozenCircuit | None:
         if not form.size:
             return None
         if form.gate is not None and not isinstance(form.gate, cirq.MatrixGate):
@@ -129,7 +132,9 @@ class Forms:
     def _principal_power(
         self, form: Form, exponent: float | sympy.Symbol, own: cirq.Gate | None
     ) -> cirq.Gate:
-        """Each eigenvalue's phase, taken in (−π, π], is scaled. Cirq's `own` power may use another range."""
+        """Raise a form to a power by scaling each eigenvalue's phase, taken in (−π, π].
+
+        `own` is Cirq's power of the gate, which may use another range. It is kept if it agrees."""
         if exponent is SOME_ANGLE or (matrix := self._matrix(form)) is None:
             self._unfollowed(f"this power of {form.name} is not followed")
             return own or Opaque(form.name, form.size)
@@ -148,7 +153,7 @@ class Forms:
         return cirq.MatrixGate(wanted, name=f"pow @ {form.name}")
 
     def _controlled(self, form: Form, on: tuple[int, ...]) -> Form:
-        """It acts only where the controls, which come first, have the values `on`."""
+        """Return the form under controls, which come first and must have the values `on`."""
         count, name = len(on), f"ctrl @ {form.name}"
         self._budget.spend((OPERATION + count) * (5 + len(form.steps)), _CAUSE)
         if form.gate is None:

@@ -9,25 +9,28 @@ from openqasm3 import ast
 from gridhwc.errors import plural
 from gridhwc.files.budget import OPERATION, Budget
 from gridhwc.formats.qasm import library, values
-from gridhwc.formats.qasm.forms import SOME_ANGLE, Form, Forms, Step, sequence
+from gridhwc.formats.qasm.forms import SOME_ANGLE, Form, GateExpander, PlacedForm, sequence
 from gridhwc.formats.qasm.logic import Refused, Undeclared, Unknown
 from gridhwc.formats.qasm.names import Names, Qubits, constant
 
 _DEEPEST_DEFINITION = 64
 
 
-class Gates:
-    """`run` gives the steps of a definition's body, and `unfollowed` is told what only has a stand-in."""
+class GateCalls:
+    """It holds a program's gate definitions, and turns each gate call into forms on qubits.
+
+    `run` returns the steps of a definition's body. `unfollowed` is called with the reason for each stand-
+    in."""
 
     def __init__(
         self,
         names: Names,
         budget: Budget,
-        run: Callable[[Sequence[Any]], list[Step]],
+        run: Callable[[Sequence[Any]], list[PlacedForm]],
         unfollowed: Callable[[str], None],
     ) -> None:
         self._names, self._budget, self._run, self._unfollowed = names, budget, run, unfollowed
-        self.forms = Forms(budget, unfollowed)
+        self.expander = GateExpander(budget, unfollowed)
         self._definitions: dict[str, ast.QuantumGateDefinition] = {}
         self._known: dict[tuple[str, tuple[Any, ...], int], Form] = {}
         self._called: set[str] = set()
@@ -48,7 +51,10 @@ class Gates:
             map(self._angle, node.arguments if isinstance(node, ast.QuantumGate) else [node.argument])
         )
 
-    def steps(self, node: ast.QuantumGate | ast.QuantumPhase, angles: tuple[Any, ...]) -> Iterator[Step]:
+    def steps(
+        self, node: ast.QuantumGate | ast.QuantumPhase, angles: tuple[Any, ...]
+    ) -> Iterator[PlacedForm]:
+        """Yield the call's form, with its modifiers applied, for each tuple of qubits that it acts on."""
         modifiers = [(each.modifier.name, each.argument) for each in node.modifiers]
         controls = tuple(
             int(kind == "ctrl")
@@ -67,12 +73,12 @@ class Gates:
             if "ctrl" not in kind:
                 exponent = -1.0 if kind == "inv" else self._angle(argument)
                 whole = exponent is not SOME_ANGLE and not exponent % 1
-                form = self.forms.power(form, int(exponent) if whole else exponent)
-        form = self.forms.controlled(form, controls) if controls else form
+                form = self.expander.power(form, int(exponent) if whole else exponent)
+        form = self.expander.controlled(form, controls) if controls else form
         return ((form, qubits) for qubits in self.operands(node.qubits))
 
     def operands(self, nodes: Sequence[Any]) -> Iterator[tuple[int, ...]]:
-        """A whole register stands for each of its qubits in turn."""
+        """Yield the qubits of each gate of a broadcast, in which a register stands for each qubit in turn."""
         found = [self._names.qubits(node) for node in nodes]
         registers = [each.indices for each in found]
         sizes = {len(each.indices) for each in found if each.is_register}

@@ -46,7 +46,7 @@ class Opaque(cirq.Gate):
 
 
 class Delay(cirq.WaitGate):
-    """A wait. Its length, which may be in a chip's own ticks, changes no verdict."""
+    """A wait with no length. The real length, which may be in a chip's own ticks, changes no verdict."""
 
     def __init__(self, num_qubits: int = 1) -> None:
         super().__init__(cirq.Duration(), num_qubits)
@@ -57,8 +57,10 @@ class Delay(cirq.WaitGate):
 
 @dataclasses.dataclass(frozen=True)
 class _RelativeToffoli(cirq.Gate):
-    """An X on the last qubit if all others are 1, up to phases. It is a chain of `steps` on that qubit:
-    H, T, its inverse t, or the digit of a CNOT's control."""
+    """An X on the last qubit if all others are 1, up to phases.
+
+    Each letter of `steps` is a gate on that qubit: H, T, t for the inverse of T, or a digit for a CNOT's
+    control."""
 
     name: str
     size: int
@@ -91,7 +93,7 @@ def _matrix(name: str, matrix: Any) -> cirq.Gate:
 
 
 def _r(theta: float, phi: float) -> cirq.Gate:
-    """A turn about the axis at `phi` on the equator."""
+    """Return the rotation by `theta` about the axis at `phi` in the XY plane."""
     return cirq.PhasedXPowGate(exponent=theta / math.pi, phase_exponent=phi / math.pi, global_shift=-0.5)
 
 
@@ -122,14 +124,15 @@ def _rxxyyzz(xx: float, yy: float, zz: float) -> cirq.Gate:
     return _matrix("Rxxyyzz", x @ y @ z)
 
 
-def _spelled(table: dict[str, Any]) -> dict[str, Any]:
+def _by_each_name(table: dict[str, Any]) -> dict[str, Any]:
+    """Give each name its own entry, in a table whose keys list several names."""
     return {name: value for names, value in table.items() for name in names.split()}
 
 
 _X, _Y = cirq.unitary(cirq.X), cirq.unitary(cirq.Y)
 _ECR = _matrix("ecr", (np.kron(_X, np.eye(2)) - np.kron(_Y, _X)) / math.sqrt(2))
 
-_FIXED: dict[str, cirq.Gate] = _spelled({
+_FIXED: dict[str, cirq.Gate] = _by_each_name({
     "id i": cirq.I, "x": cirq.X, "y": cirq.Y, "z": cirq.Z, "h": cirq.H,
     "s": cirq.S, "sdg si": cirq.S**-1, "t": cirq.T, "tdg ti": cirq.T**-1,
     "sx v": cirq.X**0.5, "sxdg vi": cirq.X**-0.5,
@@ -143,7 +146,7 @@ _FIXED: dict[str, cirq.Gate] = _spelled({
 })  # fmt: skip
 
 # The number of qubits, and the gate for given angles.
-_WITH_ANGLES: dict[str, tuple[int, Callable[..., cirq.Gate]]] = _spelled({
+_WITH_ANGLES: dict[str, tuple[int, Callable[..., cirq.Gate]]] = _by_each_name({
     "gphase": (0, lambda angle: cirq.GlobalPhaseGate(cmath.rect(1, angle))),
     "rx": (1, cirq.rx), "ry": (1, cirq.ry), "rz Rz": (1, cirq.rz),
     "p u1 phase phaseshift": (1, _power(cirq.ZPowGate)),
@@ -171,13 +174,13 @@ SIGNATURES = {name: (0, cirq.num_qubits(gate)) for name, gate in _FIXED.items()}
 
 
 def measures_and_resets(name: str) -> tuple[bool, bool]:
-    """Whether IBM's instruction of this name, such as `measure_2`, measures, and whether it then resets."""
+    """Tell whether IBM's instruction of this name, such as `measure_2`, measures, and whether it resets."""
     is_ibms = bool(re.fullmatch(r"(measure|reset)_[0-9]+|measure_reset(_[0-9]+)?", name))
     return is_ibms and "measure" in name, is_ibms and "reset" in name
 
 
 def controlled(gate: cirq.Gate, on: Sequence[int]) -> cirq.Gate:
-    """It acts only where the controls, which come first, have the values `on`."""
+    """Return the gate under controls, which come first and must have the values `on`."""
     if isinstance(gate, Opaque):
         return Opaque(f"ctrl @ {gate.name}", len(on) + gate.size)
     if isinstance(gate, cirq.GlobalPhaseGate):  # It becomes a turn of the last control.
@@ -188,7 +191,7 @@ def controlled(gate: cirq.Gate, on: Sequence[int]) -> cirq.Gate:
 
 
 def standard_gate(name: str, angles: Sequence[Any]) -> cirq.Gate:
-    """Symbols are taken as angles too. Where Cirq's gate needs numbers, the result is a stand-in."""
+    """Return the gate of this name. If an angle is a symbol and Cirq needs a number, return a stand-in."""
     if name in _FIXED:
         return _FIXED[name]
     size, make = _WITH_ANGLES[name]

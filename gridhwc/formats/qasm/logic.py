@@ -14,11 +14,11 @@ _DEEPEST_FORMULA = 50
 
 
 class Refused(Exception):
-    """The program is malformed, or even the qubits that it acts on cannot be told."""
+    """The program is malformed, or reading it cannot even tell which qubits it acts on."""
 
 
 class Undeclared(Refused):
-    pass
+    """A name is used that has not been declared."""
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class Unknown:
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Formula:
-    """A measurement's `key`, or else SymPy's function of this `name` applied to the `terms`."""
+    """A bit that is a measurement's outcome, by `key`, or SymPy's function of this `name` on the `terms`."""
 
     name: str = ""
     terms: tuple[Formula, ...] = ()
@@ -79,7 +79,8 @@ def either(a: Bit, b: Bit) -> Bit:
 
 
 def any_of(bits: Iterable[Bit]) -> Bit:
-    return functools.reduce(either, bits, 0)
+    none: Bit = 0
+    return functools.reduce(either, bits, none)
 
 
 def differ(a: Bit, b: Bit) -> Bit:

@@ -23,7 +23,7 @@ _CAUSE = "a loop, a register or a gate's definition"
 
 @dataclasses.dataclass(slots=True, eq=False)
 class Slot:
-    """It holds a number or one bit. It was declared so many blocks deep, under the condition `born`."""
+    """Storage for a number or one bit. It was declared `depth` blocks deep, under the condition `born`."""
 
     value: Any
     depth: int = 0
@@ -62,13 +62,13 @@ class Variable:
     was_named: bool = False
 
     def split(self, value: Value) -> Sequence[Any]:
-        """What each slot takes of this value."""
+        """Cast the value to this variable's type, and return the part that goes into each slot."""
         value = values.cast(self.kind, self.size, value)
         return value.bits if self.has_bits and isinstance(value, Bits) else [value]
 
 
 class Qubits(NamedTuple):
-    """A register of one qubit is still a register: it does not stand for that qubit in a broadcast."""
+    """One qubit, or a register. A register of one qubit differs from that qubit in a broadcast."""
 
     indices: Sequence[int]
     is_register: bool = False
@@ -83,7 +83,7 @@ def constant(value: Value) -> Variable:
 
 
 class Names:
-    """The scopes of one program."""
+    """The scopes of one program, in which names are declared and expressions are evaluated."""
 
     def __init__(self, version: int, budget: Budget) -> None:
         self._version, self._budget = version, budget
@@ -104,7 +104,7 @@ class Names:
 
     @contextlib.contextmanager
     def block(self, of_a_gate: bool = False, of_a_subroutine: bool = False) -> Iterator[None]:
-        """A scope for the names that are declared meanwhile."""
+        """Open a scope for a `with` block. A gate sees only constants, and a subroutine globals too."""
         outer = self.scopes
         seen = [self._globals, self._constants] if of_a_subroutine else outer.maps
         self.scopes = ChainMap({}, self._constants) if of_a_gate else ChainMap({}, *seen)
@@ -120,7 +120,7 @@ class Names:
             self._constants[name] = thing
 
     def create(self, kind: Any, value: Value, born: Bit) -> Variable | list[Any]:
-        """A new variable of this type, or an array of them."""
+        """Make a variable of this type, or an array of them, that starts at `value`."""
         if isinstance(kind, ast.ArrayType):
             first, *rest = kind.dimensions
             inner = ast.ArrayType(kind.base_type, rest) if rest else kind.base_type
@@ -161,7 +161,7 @@ class Names:
                     raise Refused(f"a subroutine after {node.op.name} may be skipped; call it beforehand")
                 return self.combined(node.op.name, left, right)
             case ast.UnaryExpression():
-                return values.unary(node.op.name, self._paid(self.value(node.expression)))
+                return values.unary(node.op.name, self._charged(self.value(node.expression)))
             case ast.BooleanLiteral():
                 return Bits((int(node.value),))
             case ast.BitstringLiteral():
@@ -172,7 +172,9 @@ class Names:
                 self._calls += 1
                 return self.subroutines[node.name.name](node.arguments)
             case ast.FunctionCall():
-                return values.call(node.name.name, [self._paid(self.value(each)) for each in node.arguments])
+                return values.call(
+                    node.name.name, [self._charged(self.value(each)) for each in node.arguments]
+                )
             case ast.SizeOf():
                 array = self.find(node.target)
                 for _ in range(0 if node.index is None else self.size(node.index)):
@@ -184,10 +186,10 @@ class Names:
     def combined(self, operation: str, a: Value, b: Value) -> Value:
         if self._version == 2 and operation in ("/", "**") and isinstance(a, int):
             a = float(a)  # Only OpenQASM 3 divides whole numbers without a remainder.
-        return values.binary(operation, self._paid(a), self._paid(b))
+        return values.binary(operation, self._charged(a), self._charged(b))
 
-    def _paid(self, value: Value) -> Value:
-        """Work on bits grows with their number, and with the length of their formulas."""
+    def _charged(self, value: Value) -> Value:
+        """Charge the budget for an operation on this value, by its bits and their formulas, and return it."""
         if isinstance(value, Bits):
             lengths = [getattr(bit, "size", 0) for bit in value.bits if not isinstance(bit, int)]
             self._budget.spend(len(value.bits) + (len(lengths) + 8) * sum(lengths) // 8, _CAUSE)
@@ -207,7 +209,7 @@ class Names:
         return found
 
     def find(self, node: Any) -> Thing:
-        """What a name stands for, or the part of it that indices choose."""
+        """Return what a name stands for, or the part of it that its indices choose."""
         self._budget.spend(1, _CAUSE)
         match node:
             case ast.Identifier(name) if name.startswith("$"):
@@ -280,7 +282,7 @@ class Names:
         return [items[place] for place in places]
 
     def span(self, node: ast.RangeDefinition, size: int | None = None) -> range:
-        """Both ends are included. In a register of this `size`, they may be left out, or be negative."""
+        """Evaluate a range, with both ends. In a register of this `size`, an end may be absent or below 0."""
         start, end, step = (
             None if each is None else values.whole(self.value(each), "a range")
             for each in (node.start, node.end, node.step)
@@ -298,6 +300,6 @@ class Names:
 
 
 def node_name(node: object) -> str:
-    """What a message calls this kind of node, such as "a subroutine definition"."""
+    """Name a node's type for a message, as in "a subroutine definition"."""
     words = "".join(f" {letter.lower()}" if letter.isupper() else letter for letter in type(node).__name__)
     return ("an" if words[1] in "aeio" else "a") + words

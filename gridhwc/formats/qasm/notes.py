@@ -25,7 +25,7 @@ _MEANT_AS_POSITION = re.compile(r"(?:q|(?:cirq\.)?(?:grid|line)qubit)?\s*+\(|[-+
 
 
 def read_notes(text: str, path: PathLike = "the program") -> Notes:
-    """Cirq lists the qubits in a comment, and so does gridhwc. NamedQubits give no positions."""
+    """Read the comments that list the qubits, as Cirq and gridhwc write them. NamedQubits give no sites."""
     comments = [found[1].strip() for found in _COMMENT.finditer(text) if found[1]]
     lists = {_qubits(found[1], path) for found in map(_LIST.fullmatch, comments) if found}
     if len(lists) > 1:

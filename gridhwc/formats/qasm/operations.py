@@ -15,7 +15,7 @@ _NEVER_MEASURED = "unknown"
 
 
 def conditioned(op: cirq.Operation, when: Bit) -> cirq.Operation | None:
-    """The operation under this condition, or None if that never holds."""
+    """Return the operation under this condition, or None if the condition never holds."""
     if isinstance(when, Unknown):
         return op.with_classical_controls(_NEVER_MEASURED)
     if not isinstance(when, Formula):
@@ -53,7 +53,7 @@ class Operations:
         self.unfollowed[f"line {self.line}: {reason}"] = None
 
     def name(self, name: str, indices: Iterable[int] = (), **facts: Any) -> None:
-        """Note what the program calls its next instruction. A loop's is noted once, unless it sets a bit."""
+        """Record the next instruction's name. One in a loop is recorded once, unless it writes a bit."""
         qubits = tuple(map(self.qubit, indices))
         each = Named(name, qubits, len(self.moments), self.line, under=self.under, **facts)
         self.named.setdefault(each if each.writes else each._replace(moment=0), each)
@@ -68,7 +68,7 @@ class Operations:
             self.lines.append(self.line)
 
     def take_back(self, start: int) -> list[cirq.Moment]:
-        """Remove all but the first `start`, and return them."""
+        """Remove and return the moments from `start` on."""
         taken = self.moments[start:]
         del self.moments[start:], self.lines[start:]
         return taken

@@ -61,7 +61,7 @@ class OpaqueDeclaration(NamedTuple):
 
 
 class Source(NamedTuple):
-    """A program less its header, comments, annotations and pragmas, with every line where it was."""
+    """A program's code without its header, comments, annotations and pragmas. Line numbers are kept."""
 
     code: str
     version: int
@@ -69,20 +69,20 @@ class Source(NamedTuple):
     path: PathLike
 
     def statements(self) -> Iterator[tuple[Any, int]]:
-        """Each top-level statement, and the length of its text."""
+        """Yield each top-level statement, with the length of its text."""
         return _statements(self, 0, len(self.code), 1, "")
 
 
 def source_of(text: str, path: PathLike) -> Source:
     text = re.sub(r"\r\n?", "\n", text)
-    bare, _ = _without(_COMMENT, text)
+    bare, _ = _blank_out(_COMMENT, text)
     header = re.match(r"(?i)[^;]*?\bopenqasm\s++([0-9]{1,9})[0-9.]*+\s*+;", bare)
     version = int(header[1]) if header else 2 if "qelib1.inc" in bare else 3
     if version not in (2, 3):
         age = "a newer" if version > 3 else "an older"
         raise problem(f"The file is in {age} OpenQASM.", WAY_OUT, file=path, version=version)
     pragma = r"#pragma\b[^\n]*+" if version == 2 else r"#?\bpragma\b[^\n]*+"
-    code, pragmas = _without(f"{_COMMENT}|{_ANNOTATION}|(?P<pragma>{pragma})", text)
+    code, pragmas = _blank_out(f"{_COMMENT}|{_ANNOTATION}|(?P<pragma>{pragma})", text)
     # A title above the header is no part of the program.
     if header := re.match(r"(?i)[^;]*?\bopenqasm\s++[0-9.]++\s*+;", code):
         code = "\n" * header[0].count("\n") + code[header.end() :]
@@ -90,8 +90,8 @@ def source_of(text: str, path: PathLike) -> Source:
     return Source(code, version, pragmas, path)
 
 
-def _without(pattern: str, text: str) -> tuple[str, list[tuple[int, str]]]:
-    """The text with each match outside a string blanked, and the line and words of each pragma."""
+def _blank_out(pattern: str, text: str) -> tuple[str, list[tuple[int, str]]]:
+    """Blank out each match outside a string. Return that text, and the line and words of each pragma."""
     pragmas: list[tuple[int, str]] = []
     line, counted = 1, 0
 
@@ -107,8 +107,8 @@ def _without(pattern: str, text: str) -> tuple[str, list[tuple[int, str]]]:
     return re.sub(f"(?P<string>{_STRING})|{pattern}", blanked, text), pragmas
 
 
-def _pieces(code: str, start: int, stop: int) -> Iterator[tuple[int, int, list[tuple[int, int]]]]:
-    """Where each statement starts and stops, and where the insides of its long blocks do."""
+def _statement_spans(code: str, start: int, stop: int) -> Iterator[tuple[int, int, list[tuple[int, int]]]]:
+    """Yield where each statement starts and stops, with the spans inside its long blocks."""
     depth, opened, is_set = 0, start, False
     blocks: list[tuple[int, int]] = []
     for mark in _MARK.finditer(code, start, stop):
@@ -140,9 +140,11 @@ class _Block(list[Any]):
 
 
 def _statements(source: Source, start: int, stop: int, line: int, within: str) -> Iterator[tuple[Any, int]]:
-    """`within` opens a block like the one that these stand in, since some are allowed only there."""
+    """Yield the statements between two offsets, each with the length of its text.
+
+    They are parsed after `within`, which opens a block like their own, since some are allowed only there."""
     code = source.code
-    for begin, end, blocks in _pieces(code, start, stop):
+    for begin, end, blocks in _statement_spans(code, start, stop):
         first = _FIRST_WORD.match(code, begin, end)
         assert first is not None
         line, begin = line + code.count("\n", begin, first.start(1)), first.start(1)
@@ -168,7 +170,7 @@ def _statements(source: Source, start: int, stop: int, line: int, within: str) -
 
 
 def _shape(source: Source, text: str, words: list[Any]) -> str:
-    """The text with each name and number moved to `words`, and its index there left in its place."""
+    """Return the text with each name and number replaced by its index in `words`, to which it is appended."""
     keywords = library.KEYWORDS_2 if source.version == 2 else library.KEYWORDS_3
 
     def index(found: re.Match[str]) -> str:
@@ -231,6 +233,7 @@ def _filler_for(shape: str) -> _Filler:
 
 
 def _filler(tree: Any) -> _Filler:
+    """Return a function that copies a shape's tree, with a statement's own words and line put in."""
     if isinstance(tree, list | tuple):
         items = [_filler(item) for item in tree]
         if len(tree) == 1 and isinstance(tree[0], ast.ExpressionStatement):

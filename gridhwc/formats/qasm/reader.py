@@ -21,8 +21,8 @@ from gridhwc.formats.listing import REGISTER, STORE, Listing
 from gridhwc.formats.qasm import library, values
 from gridhwc.formats.qasm.expressions import at_run_time
 from gridhwc.formats.qasm.flow import Flow
-from gridhwc.formats.qasm.forms import Form, Step
-from gridhwc.formats.qasm.gates import Gates
+from gridhwc.formats.qasm.forms import Form, PlacedForm
+from gridhwc.formats.qasm.gates import GateCalls
 from gridhwc.formats.qasm.logic import Bit, Formula, Refused, Unknown
 from gridhwc.formats.qasm.names import Names, Qubits, Thing, Variable, node_name
 from gridhwc.formats.qasm.notes import read_notes
@@ -48,8 +48,10 @@ _QISKIT_NAMES = {
 def from_qasm(
     text: str, path: PathLike, every_branch: bool = False, inputs: Callable[[str], float] | None = None
 ) -> Listing:
-    """Qubit i comes as the LineQubit of `numbers[i]`, or of i. With `every_branch`, a bit that is never set
-    may hold anything. `inputs` gives the value of each real input, by its name."""
+    """Read OpenQASM 2 or 3 onto LineQubits, numbered as its comments say or else as they are declared.
+
+    With `every_branch`, a bit that is never set may hold anything. `inputs` gives the value of each real
+    input, by its name."""
     notes = read_notes(text, path)
     budget, paid = Budget(path), min(1.0, _USUAL_PACKING * (stored_size(path) or len(text)) / len(text))
     budget.spend(int((1 - paid) * len(text)) // 4, _UNPACKED)
@@ -83,15 +85,15 @@ class _Reader:
         self._source, self._budget, self._out = source, budget, out
         self._names = Names(source.version, budget)
         self._flow = Flow(self._names, budget, out, self._run)
-        self._gates = Gates(self._names, budget, self._steps_of, out.cannot_follow)
+        self._gates = GateCalls(self._names, budget, self._steps_of, out.cannot_follow)
         self._subroutines = Subroutines(self._names, budget, self._flow, self._assign)
         self.qubits = 0
         self._warned_of: set[str] = set()
         self._keys = itertools.count()
-        self._body: list[Step] | None = None  # The steps so far, within a gate's definition.
+        self._body: list[PlacedForm] | None = None  # The steps so far, within a gate's definition.
 
     def read(self, paid: float) -> None:
-        """`paid` is the share of the text that the file's length on disk pays for."""
+        """Follow the whole program. `paid` is the share of its text that the file's size on disk pays for."""
         for line, pragma in self._source.pragmas:
             self._budget.line = line
             # The specification has readers ignore the pragmas of others. But these of Braket's are gates.
@@ -122,6 +124,7 @@ class _Reader:
             self._out.under = outer
 
     def _act(self, node: Any) -> bool:
+        """Follow a quantum instruction, an assignment or a call. Return False for any other statement."""
         match node:
             case ast.QuantumGate() if self._is_ibms_reset(node):
                 self._reset(node.name.name, node.qubits[0])
@@ -154,12 +157,13 @@ class _Reader:
             case ast.ExpressionStatement(ast.FunctionCall(name)):
                 raise Refused(f"it calls {brief(name.name)}, which no def before it defines")
             case ast.ReturnStatement():
-                self._subroutines.give_back(node.expression)
+                self._subroutines.follow_return(node.expression)
             case _:
                 return False
         return True
 
     def _declare(self, node: Any) -> bool:
+        """Follow a declaration or a definition. Return False for any other statement."""
         names = self._names
         match node:
             case ast.QubitDeclaration():
@@ -189,7 +193,7 @@ class _Reader:
         return True
 
     def _not_read(self, what: str) -> None:
-        """It might do anything, so even a check of placement must say that it was left out."""
+        """Warn of code that is skipped. It might do anything, so even a check of placement must say so."""
         self._out.cannot_follow(f"{what} is not read")
         if what not in self._warned_of:
             self._warned_of.add(what)
@@ -266,7 +270,7 @@ class _Reader:
             self._flow.store(target, Bits(tuple(outcomes)))
 
     def _is_ibms_reset(self, node: ast.QuantumGate) -> bool:
-        """It is written like a gate, so a gate of the program's own may have its name."""
+        """Tell whether a call is one of IBM's resets, such as `reset_2`, and not a gate of that name."""
         name, is_bare = node.name.name, not (node.modifiers or node.arguments) and len(node.qubits) == 1
         is_free = self._body is None and not self._gates.defines(name)
         return is_bare and is_free and library.measures_and_resets(name) == (False, True)
@@ -285,13 +289,13 @@ class _Reader:
             if self._flow.when != 1:
                 raise Refused("a gate's definition branches on an angle that is not known")
             self._body.append((form, indices))
-        elif (op := self._gates.forms.operation(form, [self._out.qubit(i) for i in indices])) is not None:
+        elif (op := self._gates.expander.operation(form, [self._out.qubit(i) for i in indices])) is not None:
             self._out.add(op, self._flow.when)
 
-    def _steps_of(self, body: Sequence[Any]) -> list[Step]:
-        """A gate's body has a flow of its own: it is the same under any condition."""
+    def _steps_of(self, body: Sequence[Any]) -> list[PlacedForm]:
+        """Return the steps of a gate's body, which do not depend on the condition around the call."""
         outer = self._body, self._flow
-        steps: list[Step] = []
+        steps: list[PlacedForm] = []
         self._body, self._flow = steps, Flow(self._names, self._budget, None, self._run)
         self._run(body)
         self._body, self._flow = outer

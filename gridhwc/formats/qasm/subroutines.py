@@ -17,7 +17,7 @@ _DEEPEST_CALL = 32
 
 
 class Subroutines:
-    """A call runs the body in place. `assign` gives a variable the value of an expression or measurement."""
+    """It runs each call's body in place. `assign` sets a variable from an expression or a measurement."""
 
     def __init__(
         self, names: Names, budget: Budget, flow: Flow, assign: Callable[[Thing, Any], None]
@@ -30,7 +30,7 @@ class Subroutines:
             raise Refused(f"{node.name.name} is defined twice")
         self._names.subroutines[node.name.name] = lambda arguments: self._call(node, arguments)
 
-    def give_back(self, expression: Any) -> None:
+    def follow_return(self, expression: Any) -> None:
         """Follow a `return` statement."""
         if not self._results:
             raise Refused("a return stands outside any subroutine")
@@ -50,10 +50,12 @@ class Subroutines:
         if len(self._results) == _DEEPEST_CALL:
             raise Refused(f"subroutines are called too deeply: more than {_DEEPEST_CALL} levels")
         self._budget.spend(OPERATION, "calls of subroutines")
-        given = list(map(self._given, definition.arguments, arguments))
+        given = list(map(self._evaluate_argument, definition.arguments, arguments))
         with names.block(of_a_subroutine=True):
             # Sizes are worked out here, where the caller's own names cannot hide a constant.
-            bound = [self._bound(name, *pair) for pair in zip(definition.arguments, given, strict=True)]
+            bound = [
+                self._bind_argument(name, *pair) for pair in zip(definition.arguments, given, strict=True)
+            ]
             kind = definition.return_type
             result = None if kind is None else names.create(kind, 0, self._flow.when)
             for argument, thing in zip(definition.arguments, bound, strict=True):
@@ -64,14 +66,14 @@ class Subroutines:
         self._budget.line = line
         return names.read(result) if returned and result else Unknown(f"{name} may return no value")
 
-    def _given(self, argument: Any, node: Any) -> Thing | Value:
-        """Qubits and arrays are passed by reference, and all else by value."""
+    def _evaluate_argument(self, argument: Any, node: Any) -> Thing | Value:
+        """Evaluate an argument at the call: qubits and arrays by reference, and all else by value."""
         if isinstance(argument, ast.QuantumArgument) or isinstance(argument.type, ast.ArrayReferenceType):
             return self._names.find(node)
         return self._names.value(node)
 
-    def _bound(self, name: str, argument: Any, given: Any) -> Thing:
-        """What the argument's name stands for within the subroutine."""
+    def _bind_argument(self, name: str, argument: Any, given: Any) -> Thing:
+        """Check a given argument against its declaration, and return what its name means in the body."""
         what = f"the argument {argument.name.name} of {name}"
         if isinstance(argument, ast.QuantumArgument):
             size = 1 if argument.size is None else self._names.size(argument.size)
@@ -93,7 +95,7 @@ class Subroutines:
         return variable
 
     def _array(self, what: str, given: Thing, shape: Sequence[int | None], readonly: bool) -> Thing:
-        """The caller's own slots. A length of None in the `shape` is left open."""
+        """Check an array's shape, where None allows any length, and return a view of the caller's slots."""
         self._budget.spend(2, "calls of subroutines")
         if isinstance(given, Variable) and not shape:
             return dataclasses.replace(given, constant=given.constant or readonly)

@@ -32,7 +32,7 @@ class Bits:
 
 @dataclasses.dataclass(frozen=True)
 class Angle:
-    """It wraps at 2π. With a `size`, it has so many binary digits."""
+    """A value of the type `angle`, which wraps at 2π. A `size` gives its number of binary digits."""
 
     radians: float
     size: int | None
@@ -85,7 +85,7 @@ def truth(value: Value) -> Bit:
 
 
 def as_bits(value: Value, size: int) -> tuple[Bit, ...]:
-    """The value's lowest `size` bits, in two's complement."""
+    """Return the value's lowest `size` bits, in two's complement."""
     if isinstance(value, Bits):
         return (value.bits + (0,) * size)[:size]
     if isinstance(value, int):
@@ -100,7 +100,7 @@ def unary(name: str, value: Value) -> Value:
         return binary("*", value, -1)
     if isinstance(value, Bits) and not value.padded:
         return Bits(tuple(map(negated, value.bits)))
-    return _open("~ of a number of no stated width", value)
+    return _unknown("~ of a number of no stated width", value)
 
 
 def binary(name: str, a: Value, b: Value) -> Value:
@@ -110,17 +110,18 @@ def binary(name: str, a: Value, b: Value) -> Value:
         return found
     x, y = number(a), number(b)
     if isinstance(x, Unknown) or isinstance(y, Unknown):
-        return _open(name, x, y)
+        return _unknown(name, x, y)
     if isinstance(a, Angle) or isinstance(b, Angle):
         return _on_angles(name, a, b)
     if name in _COMPARISONS:
         return Bits((int(_COMPARISONS[name](x, y)),))
     if isinstance(x, int) and isinstance(y, int):
         return _on_integers(name, x, y)
-    return _ARITHMETIC[name](x, y) if name in _ARITHMETIC else _open(f"{name} of real numbers")
+    return _ARITHMETIC[name](x, y) if name in _ARITHMETIC else _unknown(f"{name} of real numbers")
 
 
-def _open(what: str, *operands: Value) -> Unknown:
+def _unknown(what: str, *operands: Value) -> Unknown:
+    """Return the first unknown operand, or else a new unknown that says `what` is not followed."""
     unknown = (operand for operand in operands if isinstance(operand, Unknown))
     return next(unknown, None) or Unknown(f"{what} is not followed")
 
@@ -144,11 +145,11 @@ def _on_angles(name: str, a: Value, b: Value) -> Value:
         scales = isinstance(b, int) and (name == "*" or (name == "/" and a.size is None))
         if adds or scales:
             return cast("angle", a.size, _ARITHMETIC[name](a.radians, number(b)))
-    return _open(f"this {name} of an angle")
+    return _unknown(f"this {name} of an angle")
 
 
 def _on_bits(name: str, a: Value, b: Value) -> Value | None:
-    """What can be worked out bit by bit, and so even where the bits depend on measurements."""
+    """Apply an operator bit by bit, which works on measured bits too. Return None if that cannot be done."""
     registers = [each for each in (a, b) if isinstance(each, Bits)]
     if not registers or not all(isinstance(e, Bits) or (isinstance(e, int) and e >= 0) for e in (a, b)):
         return None
@@ -186,7 +187,7 @@ def call(name: str, arguments: list[Value]) -> Value:
 
 
 def cast(kind: str, size: int | None, value: Value) -> Value:
-    """`kind` is the type's name, such as "uint"."""
+    """Convert a value to a type, given by its name, such as "uint", and its size."""
     if kind == "bool":
         return Bits((truth(value),))
     if kind == "bit" or (kind == "uint" and size is not None):
@@ -206,7 +207,7 @@ def cast(kind: str, size: int | None, value: Value) -> Value:
         return Angle(found % math.tau, None)
     if kind == "angle" and isinstance(value, float | Angle) and size is not None and size <= 64:
         return Angle(round(found / math.tau * 2**size) % 2**size / 2**size * math.tau, size)
-    return cast(kind, size, 0.0) if kind == "angle" and value == 0 else _open(f"this cast to {kind}")
+    return cast(kind, size, 0.0) if kind == "angle" and value == 0 else _unknown(f"this cast to {kind}")
 
 
 def _as_integer(kind: str, size: int | None, value: Value) -> Value:

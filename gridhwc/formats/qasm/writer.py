@@ -35,7 +35,7 @@ _TAKEN = re.compile(
 
 
 def to_qasm(contents: Contents, title: str, version: int) -> str:
-    """The same map up to a global phase, or a refusal. Compiled for a Qiskit back end, it has its gates."""
+    """Write the circuit exactly up to a global phase, or raise. One compiled for a `Target` has its gates."""
     if version not in (2, 3):
         raise problem("qasm_version must be 2 or 3.", "Pass one of them.", given=brief(version))
     layout = contents.layout
@@ -51,7 +51,7 @@ def to_qasm(contents: Contents, title: str, version: int) -> str:
     known = _DEFINITIONS | _DEFINITIONS_IN_2 if version == 2 else _DEFINITIONS
     notes += [definition for name, definition in known.items() if name in used]
     for name, calls in program.definitions.items():
-        steps = " ".join(_written(call, "ab".__getitem__, version, {}) for call in calls)
+        steps = " ".join(_call_text(call, "ab".__getitem__, version, {}) for call in calls)
         notes.append(f"gate {name} a, b {{ {steps} }}")
     if version == 2:
         head = ["OPENQASM 2.0;", 'include "qelib1.inc";', *notes, f"qreg q[{width_of(layout)}];"]
@@ -66,7 +66,7 @@ def to_qasm(contents: Contents, title: str, version: int) -> str:
 
 
 def _inputs(program: Program) -> dict[str, str]:
-    """The identifier for each symbol's name."""
+    """Map the name of each symbol to the identifier of its OpenQASM input."""
     angles = {angle for statement in program.statements for call in statement.calls for angle in call.angles}
     names = sorted({symbol.name for angle in angles for symbol in getattr(angle, "free_symbols", ())})
     taken = {*KEYWORDS_3, *SIGNATURES, *program.definitions}
@@ -77,14 +77,14 @@ def _inputs(program: Program) -> dict[str, str]:
 def _lines(
     statement: Statement, qubit: Callable[[int], str], version: int, inputs: dict[str, str]
 ) -> Iterator[str]:
-    texts = [_written(call, qubit, version, inputs) for call in statement.calls]
+    texts = [_call_text(call, qubit, version, inputs) for call in statement.calls]
     for tests in statement.cases or [[]]:
         opening, closing = ("{ ", " }") if version == 3 else ("", "")
         ifs = "".join(f"if (m{bit} == {value}) {opening}" for bit, value in tests)
         yield from (ifs + text + closing * len(tests) for text in texts)
 
 
-def _written(call: Call, qubit: Callable[[int], str], version: int, inputs: dict[str, str]) -> str:
+def _call_text(call: Call, qubit: Callable[[int], str], version: int, inputs: dict[str, str]) -> str:
     qubits = ", ".join(map(qubit, call.qubits))
     if call.bit is not None:
         return (
