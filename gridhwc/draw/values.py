@@ -39,7 +39,7 @@ def of_layout(
     """Draw a layout. `details` stand under the title, and `notes` explain roles in the legend."""
     marks = {shapes.INPUT: layout.inputs, shapes.OUTPUT: layout.outputs, shapes.ANCILLA: layout.ancillas}
     marks |= {shapes.BORROWED: layout.borrowed, shapes.CONTROL: (layout.control,) if layout.control else ()}
-    if layout._leaves_room:
+    if layout.sites[: len(layout.inputs)] != layout.inputs:  # The inputs move to make room for the result.
         marks |= {shapes.INPUT: layout.final_inputs, shapes.AT_START: layout.inputs}
     elif layout.moved_inputs is not None:
         marks[shapes.AT_END] = layout.moved_inputs
