@@ -170,7 +170,7 @@ def test_the_same_call_gives_the_same_file_in_any_process(tmp_path):
         "import cirq, gridhwc, sys\n"
         "gridhwc.hamming_weight(9, device='weber', avoid={cirq.GridQubit(4, 4)}).compile().save(sys.argv[1])"
     )
-    for seed in "12":
-        command = [sys.executable, "-c", program, tmp_path / f"{seed}.json"]
-        subprocess.run(command, check=True, env=os.environ | {"PYTHONHASHSEED": seed})
-    assert (tmp_path / "1.json").read_bytes() == (tmp_path / "2.json").read_bytes()
+    command = [sys.executable, "-c", program, tmp_path / "there.json"]
+    subprocess.run(command, check=True, env=os.environ | {"PYTHONHASHSEED": "12345"})
+    hamming_weight(9, device="weber", avoid={Q(4, 4)}).compile().save(tmp_path / "here.json")
+    assert (tmp_path / "here.json").read_bytes() == (tmp_path / "there.json").read_bytes()
