@@ -134,9 +134,14 @@ def assert_estimate_holds(n, **options):
         )
 
 
+def counter_job(n, **options):
+    """Return the job that `hamming_weight` would hand to a method."""
+    return estimates._job(n, options)[0]
+
+
 def formula_of(built, n, options):
     """Return the cost that the formulas give for this construction, with no gate written."""
-    listed = candidates(estimates._request(n, options))
+    listed = candidates(*estimates._job(n, options))
     choice = built.method, built.options, built.evaluation
     return next(e.cost for e in listed if (e.method.name, dict(e.settings), e.evaluation) == choice)
 

@@ -4,17 +4,20 @@ import warnings
 from collections.abc import Iterable
 from typing import Unpack
 
-from gridhwc.builders.checking import Options, checked_request, count_and_sites, size_limit
-from gridhwc.builders.choosing import best
-from gridhwc.builders.jobs import checked_oracle, checked_phase, checked_runs
+from gridhwc.builders.candidates import Policy
+from gridhwc.builders.checking import Options, checked_job, count_and_sites, size_limit
+from gridhwc.builders.choosing import build_best
+from gridhwc.builders.claiming import checked_oracle, checked_phase, checked_runs
 from gridhwc.builders.remarks import remarks
 from gridhwc.circuits.cost import require_size
 from gridhwc.claims.angles import AngleLike
+from gridhwc.claims.claim import Claim
 from gridhwc.claims.functions import Function
+from gridhwc.claims.sums import SumClaim
 from gridhwc.construction.construction import Construction
-from gridhwc.counters.request import Request
 from gridhwc.devices import SiteLike
 from gridhwc.errors import problem
+from gridhwc.jobs import Job
 
 
 def hamming_weight(inputs: int | Iterable[SiteLike], **options: Unpack[Options]) -> Construction:
@@ -29,9 +32,10 @@ def hamming_weight(inputs: int | Iterable[SiteLike], **options: Unpack[Options])
             a device map. Where the chip numbers its qubits, those numbers serve wherever sites do.
         avoid: Qubits, and pairs of qubits, that must not be used.
         occupied: Qubits that hold other data. Gates may pass through them, and leave them as they were.
+            They get no role but `borrowed`.
         outputs: Where the result must go, most significant bit first. By default the builder chooses.
         dynamic: Whether the builder may choose a method that measures. Under "t-count", measurements
-            erase the adders, which halves the T gates.
+            erase the adders, which halves the T gates. Naming a method that measures implies this.
         method: "auto" for the best that fits, or "fourier", "relay", "tour", "carry-save" or "blocked".
             With `move_inputs`: "line". With measurement: "dynamic-fourier", "direct", "two-level" or
             "pyramid".
@@ -58,7 +62,7 @@ def hamming_weight(inputs: int | Iterable[SiteLike], **options: Unpack[Options])
     if "weights" in options:
         raise problem("hamming_weight takes no weights.", "Use weighted_sum(weights, inputs) for a sum.")
     count, sites = count_and_sites(inputs)
-    return _built(checked_request(((1, count),), sites, options))
+    return _built(*checked_job(SumClaim(((1, count),)), sites, options))
 
 
 def weighted_sum(
@@ -73,7 +77,7 @@ def weighted_sum(
     >>> len(weighted_sum([3, 1, 4]).outputs)
     4
     """
-    return _built(checked_request(checked_runs(weights), inputs, options))
+    return _built(*checked_job(SumClaim(checked_runs(weights)), inputs, options))
 
 
 def symmetric_oracle(
@@ -107,9 +111,8 @@ def symmetric_oracle(
     """
     n, sites = count_and_sites(inputs)
     require_size(n, size_limit(options))  # Before the function's table is made.
-    runs = checked_runs(weights, n)
-    oracle = checked_oracle(runs, function, phase, control)
-    return _built(checked_request(runs, sites, options, oracle, control))
+    claim = checked_oracle(checked_runs(weights, n), function, phase, control)
+    return _built(*checked_job(claim, sites, options, control))
 
 
 def weight_phase(
@@ -136,12 +139,12 @@ def weight_phase(
     """
     n, sites = count_and_sites(inputs)
     require_size(n, size_limit(options))
-    runs = checked_runs(weights, n)
-    return _built(checked_request(runs, sites, options, checked_phase(runs, angle, control), control))
+    claim = checked_phase(checked_runs(weights, n), angle, control)
+    return _built(*checked_job(claim, sites, options, control))
 
 
-def _built(request: Request) -> Construction:
-    built = best(request)
-    for remark in remarks(request, built):
+def _built(job: Job[Claim], policy: Policy) -> Construction:
+    built = build_best(job, policy)
+    for remark in remarks(job, policy, built):
         warnings.warn(remark, stacklevel=3)
     return built

@@ -1,126 +1,145 @@
-"""The methods, settings and evaluations that could serve a request."""
+"""Listing the methods, settings and evaluations that could serve a job. Listing writes no gates."""
 
 import functools
 import itertools
+import types
 from collections.abc import Iterable
+from typing import NamedTuple
 
-from gridhwc.circuits.cost import MAX_OPERATIONS, Cost, require_size
-from gridhwc.claims.tally import all_ones, counted, size_of
+from gridhwc.circuits.cost import MAX_OPERATIONS, MOST_EXCESS, Cost, require_size
+from gridhwc.claims.claim import Claim
+from gridhwc.claims.phases import PhaseClaim
+from gridhwc.claims.predicates import PredicateClaim
+from gridhwc.claims.sums import SumClaim
+from gridhwc.claims.tally import all_ones
 from gridhwc.counters import METHODS
 from gridhwc.counters.draft import Draft
-from gridhwc.counters.method import Candidate, Method, Settings
-from gridhwc.counters.request import NoRoom, Request
+from gridhwc.counters.method import Candidate, Method, Settings, counting_job
 from gridhwc.counters.siting import any_inputs
 from gridhwc.devices.sites import span
 from gridhwc.errors import plural, problem
 from gridhwc.evaluations import evaluations_of, linear
+from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout import Layout
 
-# A cost that is not exact is at most 15% high. Tests hold it to that, but only once the circuit is large: so
-# many layers more are allowed for a small one, unless its depth is constant.
-_MOST_EXCESS, _EXCESS_WHEN_SMALL = 1.15, 16
+# Beyond `MOST_EXCESS`, a small circuit's cost may be so many layers too high, unless its depth is constant.
+_EXCESS_WHEN_SMALL = 16
 # Among obstacles, an oracle or its evaluation may take as little as this share of its estimate.
 _LEAST_SHARE_OF_EVALUATION = 3
-# Up to about so many operations, a method that adapts searches, and may beat its cost by far.
+# Up to about so many operations, a method that searches for its layout may beat its cost by far.
 _MOST_SEARCHED = 4000
-# A rotation counts for more T gates than any circuit has. The bounds on both say little of so few operations.
-_T_GATES_OF_A_ROTATION, _FEW_OPERATIONS = 10**15, 60
 # A Fourier count grows with the square of the sum's bits. Beyond the first figure, "auto" takes adders
-# wherever it may, and any other count needs the caller's leave. Beyond the second, even costing is slow.
+# wherever it may, and any other count needs a higher max_operations. Beyond the second, even costing is slow.
 WIDEST_FOURIER, _WIDEST_SUM = 128, 1536
 
 
-def candidates(request: Request) -> list[Candidate]:
-    """Those within the request's limits: a named method's default first, then the most promising."""
-    _require_reach(request)
-    suited = [method for method in METHODS.values() if not _objection(request, method)]
-    named = METHODS.get(request.method)
-    if named and named not in suited:
-        raise problem(f'The method "{named.name}" {_objection(request, named)}.', f"Use {one_of(suited)}.")
-    # An oracle's count and its inverse both read each input of odd weight. Costing millions takes seconds.
-    reads = 2 * sum(count for weight, count in request.tally if weight % 2) if request.oracle else 0
-    can_count = reads <= (request.max_operations or reads)
-    found = [
-        _counter(request, method, settings)
-        for method in ([named] if named else suited) * can_count
-        for settings in ([request.options] if request.options else method.settings(request))
-    ]
-    if request.oracle is not None:
-        counters, ways = found if named else [*found, None], evaluations_of(request.oracle)
-        oracles = (each.candidate(request, counter) for counter in counters for each in ways)
-        if not (found := [oracle for oracle in oracles if oracle is not None]):
-            require_size(reads, request.max_operations)
-            raise problem(f'The method "{request.method}" has no way to do this.', "Leave out method.")
-    elif request.bits == 1 and not named:
-        found.append(linear.lowest_bit(request))
-    start = 1 if named and not named.adapts and not request.fewest_t else 0
-    found[start:] = sorted(found[start:], key=functools.partial(_order, request))
+class Policy(NamedTuple):
+    """The caller's rules for the chooser, which no method sees. `settings` are the fixed ones."""
+
+    method: str = "auto"
+    settings: Settings = types.MappingProxyType({})
+    dynamic: bool = False
+    tolerance: float = 0
+    max_operations: int | None = None
+
+
+def candidates(job: Job[Claim], policy: Policy) -> list[Candidate]:
+    """Return the candidates within the caller's limits: a named method's default, then the most promising."""
+    job = job._replace(claim=job.claim.unsigned)
+    _require_reach(job, policy)
+    found, named = _unsorted(job, policy), METHODS.get(policy.method)
+    start = 1 if named and not named.searches_layout and not job.objective.saves_t_gates else 0
+    found[start:] = sorted(found[start:], key=lambda each: job.objective.listing_key(each.cost))
     if not named:
-        found.sort(key=functools.partial(floor, request))
-    lean = _within_ancillas(request, found)
-    lean = _for_a_wide_sum(request, lean) if request.width > WIDEST_FOURIER else lean
+        found.sort(key=functools.partial(cost_lower_bound, job))
+    found = _within_ancillas(job, policy, found)
+    if job.claim.sum_bits > WIDEST_FOURIER:
+        found = _quick_on_a_wide_sum(job, policy, found)
     # On a chip, "does not fit" is the more useful refusal.
-    limit = request.max_operations if request.device.sites is None else None
-    require_size(min(each.cost.operations for each in lean), limit)
-    return [each for each in lean if limit is None or each.cost.operations <= limit]
+    limit = policy.max_operations if job.device.sites is None else None
+    require_size(min(each.cost.operations for each in found), limit)
+    return [each for each in found if limit is None or each.cost.operations <= limit]
 
 
-def _for_a_wide_sum(request: Request, found: list[Candidate]) -> list[Candidate]:
-    quick = [each for each in found if each.method.halved or each.method.name == "none"]
-    if not quick and request.max_operations == MAX_OPERATIONS and request.device.sites is None:
+def _unsorted(job: Job[Claim], policy: Policy) -> list[Candidate]:
+    """Return each suitable counter or, for an oracle or a phase, each evaluation around each of them."""
+    claim, count, named = job.claim, counting_job(job), METHODS.get(policy.method)
+    suited = [method for method in METHODS.values() if not _objection(job, policy, method)]
+    if named and named not in suited:
+        raise problem(
+            f'The method "{named.name}" {_objection(job, policy, named)}.', f"Use {one_of(suited)}."
+        )
+    # An oracle's count and its inverse both read each input of odd weight. Costing millions takes seconds.
+    reads = 0 if claim.counts else 2 * sum(repeats for weight, repeats in claim.tally if weight % 2)
+    can_count = reads <= (policy.max_operations or reads)
+    counters = [
+        _counter(count, method, settings)
+        for method in ([named] if named else suited) * can_count
+        for settings in ([policy.settings] if policy.settings else method.settings(count))
+    ]
+    if claim.counts:
+        return [*counters, linear.lowest_bit(count)] if count.claim.bits == 1 and not named else counters
+    pairs = itertools.product(counters if named else [*counters, None], evaluations_of(claim))
+    if not (found := list(filter(None, (each.candidate(job, counter) for counter, each in pairs)))):
+        require_size(reads, policy.max_operations)
+        raise problem(f'The method "{policy.method}" has no way to do this.', "Leave out method.")
+    return found
+
+
+def _counter(job: Job[SumClaim], method: Method, settings: Settings) -> Candidate:
+    if job.claim.width == 0:
+        return Candidate(
+            method, settings, Cost(0, 0, 0, 0), lambda: Draft([], Layout(job.device, any_inputs(job), ()))
+        )
+    if "levels" in settings and method.level_sizes:  # Levels that would split nothing are left out.
+        settings = {"levels": len(method.level_sizes(job, **settings)) + 1}
+    draft = functools.partial(method.build, job, **settings)
+    return Candidate(method, settings, method.cost(job, **settings), draft)
+
+
+def _quick_on_a_wide_sum(job: Job[Claim], policy: Policy, found: list[Candidate]) -> list[Candidate]:
+    """Keep the candidates that use adders or count nothing, if there are any."""
+    quick = [each for each in found if each.method.computes_then_copies or each.method.name == "none"]
+    if not quick and policy.max_operations == MAX_OPERATIONS and job.device.sites is None:
         raise problem(
             "The weights are so large that a count without adders would be very slow to build.",
             "Use smaller weights, or a modulus. To build it anyway, raise max_operations.",
-            bits=f"{request.width:,}",
+            bits=f"{job.claim.sum_bits:,}",
             limit=WIDEST_FOURIER,
         )
     return quick or found
 
 
-def _order(request: Request, candidate: Candidate) -> tuple[int, ...]:
-    cost = candidate.cost
-    return leading(request, cost), request.fewest_t * cost.cz_depth, cost.ancillas
+def _require_reach(job: Job[Claim], policy: Policy) -> None:
+    """Refuse a job that is too large for every method, before any is costed.
 
-
-def _counter(request: Request, method: Method, settings: Settings) -> Candidate:
-    if request.width == 0:
-        return Candidate(
-            method,
-            settings,
-            Cost(0, 0, 0, 0),
-            lambda: Draft([], Layout(request.device, any_inputs(request), ())),
-        )
-    if "levels" in settings and method.level_sizes:  # Levels that would split nothing are left out.
-        settings = {"levels": len(method.level_sizes(request, **settings)) + 1}
-    draft = functools.partial(method.build, request, **settings)
-    return Candidate(method, settings, method.cost(request, **settings), draft)
-
-
-def _require_reach(request: Request) -> None:
-    """Any circuit has a gate for each input that counts, and on a grid some for each step between two."""
-    require_size(size_of(counted(request.tally)), request.max_operations)
-    if request.width > _WIDEST_SUM:
+    Any circuit has a gate for each input that counts, and on a grid some for each step between two.
+    """
+    claim, placement = job.claim, job.placement
+    require_size(claim.counted_inputs, policy.max_operations)
+    if claim.sum_bits > _WIDEST_SUM:
         raise problem(
             "The weights are too large: the gates grow with the square of the sum's bits.",
             "Use smaller weights, or count only the low bits with a modulus.",
-            bits=f"{request.width:,}",
+            bits=f"{claim.sum_bits:,}",
             limit=f"{_WIDEST_SUM:,}",
         )
-    if request.pinned and not request.device.all_to_all:
-        sources = itertools.compress(request.inputs, request.weights) if request.inputs else ()
-        require_size(2 * span([*sources, *request.given_ends]) - 1, request.max_operations)
+    if placement.pinned and not job.device.all_to_all:
+        sources = itertools.compress(placement.inputs, claim.weights) if placement.inputs else ()
+        require_size(2 * span([*sources, *placement.given_ends]) - 1, policy.max_operations)
 
 
-def _within_ancillas(request: Request, found: list[Candidate]) -> list[Candidate]:
-    least, cap = min(found, key=lambda each: each.cost.ancillas), request.max_ancillas
-    if cap is None and request.inputs is not None and request.method == "auto":
+def _within_ancillas(job: Job[Claim], policy: Policy, found: list[Candidate]) -> list[Candidate]:
+    """Keep the candidates that stay within the cap on ancillas, or refuse if none does."""
+    least, cap = min(found, key=lambda each: each.cost.ancillas), job.placement.max_ancillas
+    if cap is None and job.placement.inputs is not None and policy.method == "auto":
         cap = least.cost.ancillas  # The sites about given inputs may hold data that we were not told of.
     if cap is not None and least.cost.ancillas > cap:
         frugal = one_of([method for method in METHODS.values() if method.keeps_given_sites])
         raise problem(
-            f'The method "{request.method}" needs more ancillas than max_ancillas allows.',
+            f'The method "{policy.method}" needs more ancillas than max_ancillas allows.',
             f"Raise it to {least.cost.ancillas} or more"
-            + ("." if request.oracle else f", or use {frugal}, which needs none."),
+            + (f", or use {frugal}, which needs none." if job.claim.counts else "."),
             needed=plural(least.cost.ancillas, "ancilla")
             + "".join(f", with {k}={v}" for k, v in least.settings.items()),
             max_ancillas=cap,
@@ -128,71 +147,70 @@ def _within_ancillas(request: Request, found: list[Candidate]) -> list[Candidate
     return [each for each in found if cap is None or each.cost.ancillas <= cap]
 
 
-def _objection(request: Request, method: Method) -> str:
-    if method.measures and not request.dynamic:
+def _objection(job: Job[Claim], policy: Policy, method: Method) -> str:
+    """Return why the method cannot serve the job, as the end of a sentence about it, or "" if it can."""
+    claim, placement, all_to_all = job.claim, job.placement, job.device.all_to_all
+    if method.measures and not policy.dynamic:
         return "measures"
-    if request.width > method.widest:
+    if claim.sum_bits > method.widest:
         return f"needs a qubit for each value of the sum, and takes sums of up to {method.widest} bits"
-    if request.device.all_to_all and not method.all_to_all:
+    if all_to_all and not method.all_to_all:
         return "is for grids only"
-    if not request.device.all_to_all and not method.grid:
+    if not all_to_all and not method.grid:
         return "is for all-to-all only"
-    only_inputs = request.inputs is not None and (request.oracle or request.outputs is None)
+    only_inputs = placement.inputs is not None and (not claim.counts or placement.outputs is None)
     keeps = method.keeps_given_sites or (method.takes_given_inputs and only_inputs)
-    if request.pinned and not keeps and not request.device.all_to_all:
+    if placement.pinned and not keeps and not all_to_all:
         return "has a fixed layout, so it chooses its own qubits"
-    if method.moves_inputs and not (request.move_inputs or request.oracle):
+    if method.moves_inputs and claim.counts and not placement.move_inputs:
         return "moves the inputs, and so needs move_inputs=True"
-    if not method.low_bits and request.bits:
+    if not method.low_bits and isinstance(claim, SumClaim) and claim.bits:
         return "writes every bit of a sum, and so takes neither a modulus nor a negative weight"
-    if not method.low_bits and request.oracle and request.oracle.steps:
+    if not method.low_bits and isinstance(claim, PredicateClaim) and claim.interval:
         return "needs a table of every sum, and with these weights there are too many"
-    if method.level_sizes and request.oracle and request.oracle.angles:
+    if method.level_sizes and isinstance(claim, PhaseClaim):
         return "is for constant depth, which the rotations of a phase would not keep"
-    if not method.weighted and not all_ones(request.tally):
+    if not method.weighted and not all_ones(claim.tally):
         return "counts ones, and takes no other weights"
     return ""
 
 
 def one_of(methods: Iterable[Method]) -> str:
+    """Return the keywords that choose these methods, for an error message."""
     return " or ".join(f'method="{method.name}"' for method in methods)
 
 
-def t_figure(rotations: int, t_count: int) -> int:
-    """One number that ranks by rotations, and then by T gates."""
-    return rotations * _T_GATES_OF_A_ROTATION + t_count
+def formula_is_rough(job: Job[Claim], candidate: Candidate) -> bool:
+    """Tell whether the method searches among obstacles or weights, of which its formula knows nothing."""
+    is_plain = job.placement.is_unobstructed and all_ones(job.claim.unsigned.tally)
+    return candidate.method.searches_layout and not is_plain
 
 
-def leading(request: Request, cost: Cost) -> int:
-    """The figure that the objective turns on. Errors follow the gates."""
-    if request.fewest_t:
-        return t_figure(cost.rotations, cost.t_count)
-    return cost.cz_depth if request.objective == "depth" else cost.cz_count
+def cost_lower_bound(job: Job[Claim], candidate: Candidate) -> float:
+    """Return the least that the objective's primary cost can turn out to be, once the candidate is built."""
+    method, cost = candidate.method, candidate.cost
+
+    def discount(figure: int) -> float:
+        if formula_is_rough(job, candidate) or (method.searches_layout and cost.operations <= _MOST_SEARCHED):
+            whole = 0 if job.claim.counts else figure - _EXCESS_WHEN_SMALL
+            return max(candidate.evaluation_depth, whole) // _LEAST_SHARE_OF_EVALUATION
+        if cost.exact:
+            return figure
+        return (
+            figure / MOST_EXCESS
+            if method.level_sizes
+            else max(figure / MOST_EXCESS - _EXCESS_WHEN_SMALL, 0.5)
+        )
+
+    return job.objective.cost_lower_bound(cost, discount, method.computes_then_copies)
 
 
-def floor(request: Request, candidate: Candidate) -> float:
-    """The circuit's leading figure cannot turn out less than this."""
-    figure, cost = leading(request, candidate.cost), candidate.cost
-    if request.fewest_t:
-        # Adders have no rotations, so their bound is that of a few bits, and is tight.
-        rotations = cost.rotations if candidate.method.halved else int(cost.rotations / _MOST_EXCESS)
-        least = t_figure(rotations, int(cost.t_count / _MOST_EXCESS))
-        return least if cost.operations > _FEW_OPERATIONS else 0
-    if candidate.method.adapts and (not request.plain or candidate.cost.operations <= _MOST_SEARCHED):
-        whole = figure - _EXCESS_WHEN_SMALL if request.oracle else 0
-        return max(candidate.evaluation_depth, whole) // _LEAST_SHARE_OF_EVALUATION
-    if candidate.cost.exact:
-        return figure
-    if candidate.method.level_sizes:
-        return figure / _MOST_EXCESS
-    return max(figure / _MOST_EXCESS - _EXCESS_WHEN_SMALL, 0.5)
-
-
-def drafted(request: Request, candidate: Candidate) -> Draft:
-    """A counter with no ancillas is always tried, since it says more exactly what is lacking."""
-    sites, ancillas = request.device.sites, candidate.cost.ancillas
-    if sites is not None and (ancillas or request.oracle) and request.named_qubits + ancillas > len(sites):
+def write_draft(job: Job[Claim], policy: Policy, candidate: Candidate) -> Draft:
+    """Write the candidate's gates, unless it plainly needs more qubits than the chip has."""
+    claim, sites, ancillas = job.claim, job.device.sites, candidate.cost.ancillas
+    # A counter with no ancillas is always tried, since it says more exactly what is lacking.
+    if sites is not None and (ancillas or not claim.counts) and claim.named_qubits + ancillas > len(sites):
         raise NoRoom
-    if sites is not None and request.oracle:  # A long table may fit on a chip, and yet not in memory.
-        require_size(candidate.cost.operations, request.max_operations or MAX_OPERATIONS)
+    if sites is not None and not claim.counts:  # A long table may fit on a chip, and yet not in memory.
+        require_size(candidate.cost.operations, policy.max_operations or MAX_OPERATIONS)
     return candidate.draft()

@@ -1,23 +1,19 @@
-"""From a caller's arguments to a request. Every option is checked here, once."""
+"""From a caller's arguments to a job and a policy. Every option is checked here, once."""
 
-import dataclasses
-import itertools
 import math
 import warnings
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any, TypedDict
 
-from gridhwc.builders.candidates import one_of
-from gridhwc.builders.jobs import not_a_control, range_of
+from gridhwc.builders.candidates import Policy, one_of
+from gridhwc.builders.claiming import not_a_control
 from gridhwc.builders.no_room import require_bare_room
-from gridhwc.circuits.bases import CHIP_BASES
+from gridhwc.circuits.bases import CHIP_BASES, pricing_bases
 from gridhwc.circuits.cost import MAX_OPERATIONS
-from gridhwc.claims.claim import bits_of, checked_modulus, misplaced_modulus
-from gridhwc.claims.tables import Oracle
-from gridhwc.claims.tally import Runs
+from gridhwc.claims.claim import Claim
+from gridhwc.claims.sums import checked_modulus
 from gridhwc.counters import METHODS
 from gridhwc.counters.method import Settings
-from gridhwc.counters.request import OBJECTIVES, Request
 from gridhwc.devices import Avoid, Device, DeviceLike, Site, SiteLike, get_device
 from gridhwc.devices.abilities import lacking_to_measure, require_gates
 from gridhwc.devices.calibration import CalibrationLike, calibrated
@@ -34,6 +30,8 @@ from gridhwc.errors import (
     unknown_name,
     whole_number,
 )
+from gridhwc.jobs import Job, Objective, Placement
+from gridhwc.jobs.objectives import objective_kind
 
 
 class Options(TypedDict, total=False):
@@ -73,76 +71,43 @@ def require_known(options: Iterable[str], known: Collection[str]) -> None:
             raise unknown_name(name, "option", list(known))
 
 
-def checked_request(
-    runs: Runs,
+def checked_job(
+    claim: Claim,
     inputs: Iterable[SiteLike] | None,
     options: Mapping[str, Any],
-    oracle: Oracle | None = None,
     control: SiteLike | bool | None = None,
-) -> Request:
+) -> tuple[Job[Claim], Policy]:
+    """Return the job of building the claim with a caller's options, and the chooser's rules for it."""
     require_known(options, Options.__annotations__)
     method = known_name(options.get("method", "auto"), "method", ["auto", *METHODS])
-    settings = _settings(method, options, sum(count for _, count in runs))
+    settings = _settings(method, options, claim.n)
     device, objective = _device_and_objective(options)
     require_gates(device)
-    occupied = options.get("occupied")
-    request = Request(
-        tuple((abs(weight), count) for weight, count in runs),
-        method=method,
-        options=settings,
-        dynamic=_may_measure(method, flag(options.get("dynamic", False), "dynamic"), device),
-        max_ancillas=_number(options, "max_ancillas", 0),
-        max_operations=size_limit(options),
-        tolerance=_tolerance(options.get("tolerance")),
-        device=device,
-        occupied=frozenset(
-            device.checked_sites(() if occupied is None else occupied, "occupied", ordered=False)
-        ),
-        objective="depth" if objective == "t-count" else objective,
-        fewest_t=objective == "t-count",
-        move_inputs=flag(options.get("move_inputs", False), "move_inputs"),
-        oracle=oracle,
-    )
-    request = _with_signs(request, runs, checked_modulus(options.get("modulus")))
-    request = _with_sites(
-        request, inputs, options.get("outputs"), None if isinstance(control, bool) else control
-    )
+    dynamic = _may_measure(method, flag(options.get("dynamic", False), "dynamic"), device)
+    policy = Policy(method, settings, dynamic, _tolerance(options.get("tolerance")), size_limit(options))
+    if modulus := checked_modulus(options.get("modulus")):
+        claim = claim.modulo(modulus)
+    placement = _placement(claim, device, inputs, None if isinstance(control, bool) else control, options)
+    job = Job(claim, placement, objective(may_measure=dynamic), pricing_bases(device)[0])
     # Where an oracle, or a method that measures, does not fit, only a trial tells what would.
-    if inputs is None and request.device.sites and not oracle and (method == "auto" or not request.dynamic):
-        require_bare_room(request)
-    return request
+    if inputs is None and device.sites and claim.counts and (method == "auto" or not dynamic):
+        require_bare_room(claim.unsigned, placement)
+    return job, policy
 
 
-def _with_signs(request: Request, runs: Runs, modulus: int | None) -> Request:
-    """Notes the inputs to negate and, for a signed sum or a modulus, the low bits that are to be counted."""
-    least, greatest = range_of(runs)
-    if least < 0:
-        signs = (weight < 0 for weight, count in runs for _ in range(count))
-        request = dataclasses.replace(
-            request, negated=frozenset(itertools.compress(itertools.count(), signs))
-        )
-    if request.oracle and modulus:
-        raise misplaced_modulus()
-    if request.oracle or (least == 0 and greatest < (modulus or math.inf)):
-        return request
-    return dataclasses.replace(request, bits=bits_of(least, greatest, modulus), offset=least, modulus=modulus)
-
-
-def _device_and_objective(options: Mapping[str, Any]) -> tuple[Device, str]:
-    """The device comes with the errors that the objective needs."""
-    calibration, objective = options.get("calibration"), options.get("objective")
+def _device_and_objective(options: Mapping[str, Any]) -> tuple[Device, type[Objective]]:
+    """Return the device, with any errors that the objective needs, and the kind of objective."""
+    calibration, name = options.get("calibration"), options.get("objective")
     device = calibrated(get_device(options.get("device"), options.get("avoid", ())), calibration, CHIP_BASES)
     is_calibrated = calibration is not None and calibration is not False
-    if objective is None:
-        return device, "fidelity" if is_calibrated or (device.instructions and device.errors) else "depth"
-    objective = known_name(objective, "objective", OBJECTIVES)
-    if objective != "fidelity" or is_calibrated:
+    objective = objective_kind(name, is_calibrated or bool(device.instructions and device.errors))
+    if name is None or is_calibrated or not objective.weighs_errors:
         return device, objective
     try:
         return calibrated(device, True, CHIP_BASES), objective
     except GridhwcError:
         raise problem(
-            f'objective="fidelity" needs error rates, and {device.name} has none.',
+            f'objective="{objective.name}" needs error rates, and {device.name} has none.',
             'Choose a chip that has them, such as "willow" or "fake_berlin", or use objective="depth".',
         ) from None
 
@@ -214,19 +179,17 @@ def _levels(levels: int | None, epsilon: Any) -> int | None:
     return max(1, math.ceil(round(1 / max(float(epsilon), 1e-3), 9)))
 
 
-def _with_sites(request: Request, inputs: Any, outputs: Any, control: Any) -> Request:
-    device, held = request.device, request.occupied
-    rule = (
-        "one for each function, or none with phase=True"
-        if request.oracle
-        else "one for each bit of the largest sum"
-    )
-    sources = _register(inputs, "the inputs", request.n, "one for each weight", device)
-    targets = _register(outputs, "outputs", request.output_count, rule, device)
+def _placement(
+    claim: Claim, device: Device, inputs: Any, control: Any, options: Mapping[str, Any]
+) -> Placement:
+    occupied = options.get("occupied")
+    held = frozenset(device.checked_sites(() if occupied is None else occupied, "occupied", ordered=False))
+    sources = _register(inputs, "the inputs", claim.n, "one for each weight", device)
+    targets = _register(options.get("outputs"), "outputs", claim.width, claim.output_rule, device)
     if is_number(control) and not device.numbers:
         raise not_a_control(control)
     switch = _register(control, "control", 1, "or True", device) or ()
-    if request.oracle:
+    if not claim.counts:
         device.checked_sites([*(sources or ()), *(targets or ()), *switch], "the inputs, outputs and control")
         held = held.difference(targets or ())
     if clash := held.union(sources or ()).intersection(targets or ()):
@@ -235,8 +198,15 @@ def _with_sites(request: Request, inputs: Any, outputs: Any, control: Any) -> Re
             "Choose free sites for outputs, or leave the choice to the builder.",
             in_use=device.spell(sorted(clash)),
         )
-    return dataclasses.replace(
-        request, inputs=sources, outputs=targets, control=next(iter(switch), None), occupied=held
+    return Placement(
+        device,
+        sources,
+        targets,
+        next(iter(switch), None),
+        held,
+        max_ancillas=_number(options, "max_ancillas", 0),
+        move_inputs=flag(options.get("move_inputs", False), "move_inputs"),
+        outputs_are_read=claim.counts,
     )
 
 

@@ -1,29 +1,28 @@
 """The cost of a counter, an oracle or a phase, without building it."""
 
-import contextlib
 import dataclasses
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple, Unpack
+import functools
+from collections.abc import Iterable, Sequence
+from typing import Any, Unpack
 
-from gridhwc.builders import choosing
-from gridhwc.builders.candidates import WIDEST_FOURIER, candidates, floor, leading
-from gridhwc.builders.checking import Options, checked_request, require_known
-from gridhwc.builders.jobs import checked_oracle, checked_phase, checked_runs
-from gridhwc.builders.no_room import no_room
+from gridhwc.builders.candidates import WIDEST_FOURIER, Policy, formula_is_rough
+from gridhwc.builders.checking import Options, checked_job, require_known
+from gridhwc.builders.choosing import BuiltContender, Contender, build, choose, contenders
+from gridhwc.builders.claiming import checked_oracle, checked_phase, checked_runs
 from gridhwc.circuits.bases import CZ
 from gridhwc.claims.angles import AngleLike
+from gridhwc.claims.claim import Claim
 from gridhwc.claims.functions import Function
-from gridhwc.claims.tables import is_constant
-from gridhwc.claims.tally import all_ones
+from gridhwc.claims.sums import SumClaim
 from gridhwc.counters.method import Candidate
-from gridhwc.counters.request import NoRoom, Request
 from gridhwc.devices import Site
 from gridhwc.devices.sites import diamond_radius
 from gridhwc.errors import brief, problem, whole_number
+from gridhwc.jobs import Job
 
 # The formulas are loose for circuits this small, which take only moments to count gate by gate.
 _COUNTED_UP_TO = 2500
-_ADAPTING_COUNTED_UP_TO = 12_000
+_SEARCHED_COUNTED_UP_TO = 12_000
 _EVALUATION_COUNTED_UP_TO = 100_000
 _HINDERED_COUNTED_UP_TO = 200_000
 # An evaluation's own formula is the loosest, and matters once it is this small a part of the depth.
@@ -90,14 +89,6 @@ class Estimate:
         return dataclasses.asdict(self)
 
 
-class _Ranked(NamedTuple):
-    """With the key by which "auto" would choose it, and the leading figure that a rival has to reach."""
-
-    rank: tuple[float, ...]
-    to_beat: float
-    estimate: Estimate
-
-
 def estimate(n: int, **options: Unpack[EstimateOptions]) -> Estimate:
     """What a circuit on n inputs would cost, without building it. `max_operations` does not apply.
 
@@ -108,10 +99,8 @@ def estimate(n: int, **options: Unpack[EstimateOptions]) -> Estimate:
     >>> found.ancillas, found.light_cone
     (999993, 20)
     """
-    request = _request(n, options)
-    if request.method != "auto":
-        return next(_estimates(request)).estimate
-    return min(_estimates(request, by_ancillas=False), key=lambda each: each.rank).estimate
+    job, policy = _job(n, options)
+    return _estimate(choose(job, policy, functools.partial(_costed, job, policy)))
 
 
 def frontier(n: int, **options: Unpack[EstimateOptions]) -> list[Estimate]:
@@ -124,13 +113,13 @@ def frontier(n: int, **options: Unpack[EstimateOptions]) -> list[Estimate]:
     >>> first.ancillas < last.ancillas and first.cz_depth > last.cz_depth
     True
     """
-    request, best = _request(n, options), list[_Ranked]()
-    # T gates often tie, and errors may be unknown. Then the next figure decides.
-    figures = 2 if request.fewest_t or request.objective == "fidelity" else 1
-    for each in sorted(_estimates(request), key=lambda each: (each.estimate.ancillas, each.rank)):
-        if not best or each.rank[:figures] < best[-1].rank[:figures]:
+    job, policy = _job(n, options)
+    found = contenders(job, policy, functools.partial(_costed, job, policy), by_ancillas=True)
+    best, figures = list[Contender](), job.objective.frontier_figures
+    for each in sorted(found, key=lambda each: (each.candidate.cost.ancillas, each.key)):
+        if not best or each.key[:figures] < best[-1].key[:figures]:
             best.append(each)
-    return [each.estimate for each in best]
+    return list(map(_estimate, best))
 
 
 def light_cone(n: int, all_to_all: bool) -> int:
@@ -142,85 +131,66 @@ def _given(value: object) -> bool:
     return value is not None and value is not False and not (isinstance(value, Sequence) and len(value) == 0)
 
 
-def _request(n: int, options: EstimateOptions) -> Request:
+def _job(n: int, options: EstimateOptions) -> tuple[Job[Claim], Policy]:
     require_known(options, EstimateOptions.__annotations__)
     if (count := whole_number(n, "The number of inputs", 1)) > _LARGEST:
         raise problem("That is too many inputs to estimate.", f"Pass at most {_LARGEST:,}.", given=brief(n))
-    oracle, function, control = None, options.get("function"), options.get("control")
+    function, control = options.get("function"), options.get("control")
     runs = checked_runs(options.get("weights"), count)
+    claim: Claim = SumClaim(runs)
     if (angle := options.get("angle")) is not None:
         if function is not None:
             raise problem("A phase has an angle, and an oracle a function.", "Pass one of the two.")
-        oracle = checked_phase(runs, angle, control)
+        claim = checked_phase(runs, angle, control)
     elif function is not None:
-        oracle = checked_oracle(runs, function, options.get("phase", False), control)
+        claim = checked_oracle(runs, function, options.get("phase", False), control)
     elif _given(options.get("phase")) or _given(control):
         raise problem("phase and control are for oracles.", 'Pass a function too, such as "majority".')
     shared = {name: value for name, value in options.items() if name in Options.__annotations__}
-    request = checked_request(runs, None, shared, oracle, control)
-    return dataclasses.replace(request, max_operations=None, tolerance=0)
+    job, policy = checked_job(claim, None, shared, control)
+    return job, policy._replace(max_operations=None, tolerance=0)
 
 
-def _estimates(request: Request, by_ancillas: bool = True) -> Iterator[_Ranked]:
-    """In the order listed, leaving out those that do not fit and those that an earlier one surely beats."""
-    found, listed = list[_Ranked](), candidates(request)
-    for candidate in listed:
-        rivals = (e for e in found if not by_ancillas or e.estimate.ancillas <= candidate.cost.ancillas)
-        if any(rival.to_beat < floor(request, candidate) for rival in rivals):
-            continue
-        with contextlib.suppress(NoRoom):
-            found.append(_estimate(request, candidate))
-            yield found[-1]
-    if not found:
-        raise no_room(request, listed)
-
-
-def _must_be_built(request: Request, candidate: Candidate) -> bool:
-    """Whether its formulas are too loose: on a chip, among obstacles, or for a small circuit."""
+def _must_be_built(job: Job[Claim], candidate: Candidate) -> bool:
+    """Tell whether the candidate's formulas are too loose: on a chip, among obstacles, or if it is small."""
     method, cost = candidate.method, candidate.cost
-    if request.device.sites is not None:
+    if job.device.sites is not None:
         return True
-    if method.adapts and not request.plain:
-        return cost.operations <= _HINDERED_COUNTED_UP_TO and request.width <= WIDEST_FOURIER
+    if formula_is_rough(job, candidate):
+        return cost.operations <= _HINDERED_COUNTED_UP_TO and job.claim.sum_bits <= WIDEST_FOURIER
     if candidate.evaluation is None:
-        return not cost.exact and cost.operations <= (
-            _ADAPTING_COUNTED_UP_TO if method.adapts else _COUNTED_UP_TO
-        )
+        most = _SEARCHED_COUNTED_UP_TO if method.searches_layout else _COUNTED_UP_TO
+        return not cost.exact and cost.operations <= most
     loose = _LOOSE_PART * candidate.evaluation_depth > cost.cz_depth
-    return cost.operations <= (_EVALUATION_COUNTED_UP_TO if loose else 2 * _ADAPTING_COUNTED_UP_TO)
+    return cost.operations <= (_EVALUATION_COUNTED_UP_TO if loose else 2 * _SEARCHED_COUNTED_UP_TO)
 
 
-def _gathers_every_input(request: Request) -> bool:
-    """Whether the light cone applies. A sign or a constant need not gather the inputs anywhere, and with
-    weights, a function or a sum may ignore some of them."""
-    if (oracle := request.oracle) is None:
-        return all(weight % (1 << request.width) for weight, _ in request.tally)
-    return all_ones(request.tally) and not oracle.phase and not all(map(is_constant, oracle.tables))
+def _costed(job: Job[Claim], policy: Policy, candidate: Candidate) -> Contender:
+    """Return the candidate with the cost to report, which is counted from its gates if it must be built."""
+    cost = candidate.cost
+    if not _must_be_built(job, candidate):
+        exact = cost.exact and not formula_is_rough(job, candidate)
+        return Contender(job, candidate._replace(cost=cost._replace(exact=exact)))
+    built = build(job, policy, candidate)
+    depth, czs = built._lowered(CZ)._cost
+    rounds = cost.feedforward_rounds and built.resources.feedforward_rounds
+    cost = cost._replace(
+        ancillas=len(built.ancillas), cz_depth=depth, cz_count=czs, exact=True, feedforward_rounds=rounds
+    )._replace(**built._t_cost._asdict())
+    candidate = candidate._replace(cost=cost)
+    # Off a chip, it must be ranked against candidates that were not built.
+    return BuiltContender(job, candidate, built) if job.device.sites else Contender(job, candidate)
 
 
-def _estimate(request: Request, candidate: Candidate) -> _Ranked:
-    cost, built = candidate.cost, None
-    if candidate.method.adapts and not request.plain:
-        cost = cost._replace(exact=False)
-    if _must_be_built(request, candidate):
-        built = choosing.build(request, candidate)
-        depth, czs = built._lowered(CZ)._cost
-        rounds = cost.feedforward_rounds and built.resources.feedforward_rounds
-        cost = cost._replace(
-            ancillas=len(built.ancillas), cz_depth=depth, cz_count=czs, exact=True, feedforward_rounds=rounds
-        )._replace(**built._t_cost._asdict())
-    if built is not None and request.device.sites:
-        rank, to_beat = choosing.rank(request, built), choosing.to_beat(request, built)
-    else:
-        rank, to_beat = choosing.rank_of(request, cost), leading(request, cost)
-    is_bounded = _gathers_every_input(request) and not cost.measurements
-    found = Estimate(
-        n=request.n,
+def _estimate(contender: Contender) -> Estimate:
+    claim, candidate, cost = contender.job.claim.unsigned, contender.candidate, contender.candidate.cost
+    is_bounded = claim.gathers_every_input and not cost.measurements
+    return Estimate(
+        n=claim.n,
         method=candidate.method.name,
         options=dict(candidate.settings),
         evaluation=candidate.evaluation,
-        qubits=request.named_qubits + cost.ancillas,
-        light_cone=light_cone(request.n, request.device.all_to_all) if is_bounded else None,
+        qubits=claim.named_qubits + cost.ancillas,
+        light_cone=light_cone(claim.n, contender.job.device.all_to_all) if is_bounded else None,
         **{name: value for name, value in cost._asdict().items() if name != "operations"},
     )
-    return _Ranked(rank, to_beat, found)

@@ -1,39 +1,41 @@
-"""The refusal of a request that does not fit, with what would."""
+"""The refusal of a job that does not fit, with what would."""
 
 import contextlib
 import dataclasses
 import itertools
 from collections.abc import Sequence
 
-from gridhwc.builders.candidates import candidates, drafted, one_of
-from gridhwc.claims.tables import Steps
+from gridhwc.builders.candidates import Policy, candidates, one_of, write_draft
+from gridhwc.claims.claim import Claim
+from gridhwc.claims.predicates import PredicateClaim
+from gridhwc.claims.tables import IntervalTable
 from gridhwc.claims.tally import all_ones, runs_of
 from gridhwc.counters import METHODS
 from gridhwc.counters.method import Candidate
-from gridhwc.counters.request import NoRoom, Request
 from gridhwc.devices import Device, Site, get_device
 from gridhwc.devices.catalog import CHIP_NAMES
 from gridhwc.errors import GridhwcError, brief, plural, problem
+from gridhwc.jobs import Job, NoRoom, Placement
 from gridhwc.layout.fitting import working_sites
 
 # To find the largest oracle that fits, no longer table than this is made.
 _LONGEST_TRIED = 4096
 
 
-def require_bare_room(request: Request) -> None:
+def require_bare_room(claim: Claim, placement: Placement) -> None:
     """Any counter needs its inputs and outputs on one piece of the chip."""
-    device, n, width = request.device, request.n, request.width
-    pieces = _free_pieces(request)
+    device, n, width = placement.device, claim.n, claim.width
+    pieces = _free_pieces(placement)
     available = max(
-        (free for free, piece in pieces if not request.outputs or request.outputs[0] in piece), default=0
+        (free for free, piece in pieces if not placement.outputs or placement.outputs[0] in piece), default=0
     )
     if n + width <= available:
         return
     if refusal := _without_couplers(device):
         raise refusal
-    sums = itertools.accumulate(request.first_weights(available))
+    sums = itertools.accumulate(claim.first_weights(available))
     largest = sum(count + min(width, total.bit_length()) <= available for count, total in enumerate(sums, 1))
-    order = "" if all_ones(request.tally) else ", taking the weights in order"
+    order = "" if all_ones(claim.tally) else ", taking the weights in order"
     limit = f"The largest count that fits is {largest}{order}." if largest else "Not even one input fits."
     sizes = {name: len(get_device(name).sites or ()) for name in CHIP_NAMES}
     if n + width <= len(device.sites or ()) and device.instructions:
@@ -49,7 +51,7 @@ def require_bare_room(request: Request) -> None:
     is_cut = len(pieces) > 1 and n + width <= sum(free for free, _ in pieces)
     cut = f", which is cut into {len(pieces)} pieces" * is_cut
     raise problem(
-        f"{_do_not_fit(request)}{cut}.",
+        f"{_do_not_fit(n, device)}{cut}.",
         f"{limit} For {brief(n)}, {advice}.",
         needed=f"{brief(n + width)} qubits ({_inputs(n)}, {plural(width, 'output')})",
         available=f"{available} in one piece" if cut else available,
@@ -73,27 +75,29 @@ def _inputs(n: int) -> str:
     return plural(n, "input") if n < 10**18 else "So many inputs"
 
 
-def _do_not_fit(request: Request) -> str:
-    return f"{_inputs(request.n)} {'does' if request.n == 1 else 'do'} not fit on {request.device.name}"
+def _do_not_fit(n: int, device: Device) -> str:
+    return f"{_inputs(n)} {'does' if n == 1 else 'do'} not fit on {device.name}"
 
 
-def _free_pieces(request: Request) -> list[tuple[int, list[Site]]]:
+def _free_pieces(placement: Placement) -> list[tuple[int, list[Site]]]:
     """The connected parts of the chip, each after its number of free sites."""
-    pieces = request.device.pieces(working_sites(request.device))
-    return [(len(set(piece) - request.occupied), piece) for piece in pieces]
+    pieces = placement.device.pieces(working_sites(placement.device))
+    return [(len(set(piece) - placement.occupied), piece) for piece in pieces]
 
 
-def no_room(request: Request, tried: Sequence[Candidate]) -> GridhwcError:
+def no_room(job: Job[Claim], policy: Policy, tried: Sequence[Candidate]) -> GridhwcError:
     """The refusal once no candidate has fitted. On a chip, trials find the largest count that does."""
-    device, n, name = request.device, request.n, request.method
+    job = job._replace(claim=job.claim.unsigned)
+    claim, placement = job.claim, job.placement
+    device, n, name = job.device, claim.n, policy.method
     if refusal := _without_couplers(device):
         return refusal
     flexible = name == "auto" or METHODS[name].keeps_given_sites
-    if not flexible and METHODS[name].moves_inputs and request.inputs is not None:
+    if not flexible and METHODS[name].moves_inputs and placement.inputs is not None:
         return problem(
             f'The method "{name}" found no path through the given inputs, with free sites beyond one end.',
             "Leave out method, or pass only the number of inputs.",
-            needed=f"a path through {_inputs(n)}, and then up to {request.width + 1} free sites",
+            needed=f"a path through {_inputs(n)}, and then up to {claim.sum_bits + 1} free sites",
         )
     if device.sites is None:
         if flexible:
@@ -105,9 +109,9 @@ def no_room(request: Request, tried: Sequence[Candidate]) -> GridhwcError:
             f"Use {others}, which goes round them.",
         )
     counts = range(min(n - 1, len(device.sites)), 0, -1)
-    if not (largest := next((count for count in counts if _fits(request, count)), 0)):
+    if not (largest := next((count for count in counts if _fits(job, policy, count)), 0)):
         limit = "Not even one input fits."
-    elif request.oracle:
+    elif not claim.counts:
         limit = f"For any function, the largest count that it fits is {largest}."
     else:
         limit = f"The largest count that it fits is {largest}."
@@ -117,52 +121,51 @@ def no_room(request: Request, tried: Sequence[Candidate]) -> GridhwcError:
         if other.fallback
         and not flexible
         and n < len(device.sites)
-        and _fits(dataclasses.replace(request, method=other.name, options={}), n)
+        and _fits(job, policy._replace(method=other.name, settings={}), n)
     )
-    needed = request.named_qubits + min(
-        each.cost.ancillas for each in (tried if request.oracle else tried[:1])
-    )
-    free = [count for count, _ in _free_pieces(request)]
+    needed = claim.named_qubits + min(each.cost.ancillas for each in (tried[:1] if claim.counts else tried))
+    free = [count for count, _ in _free_pieces(placement)]
     if device.all_to_all:
         shape = ", with no dead coupler between them" if device.dead_couplers else ""
     else:
         shape = "" if flexible else ", in the method's own shape"
     return problem(
-        f'{_do_not_fit(request)} with the method "{name}".',
+        f'{_do_not_fit(n, device)} with the method "{name}".',
         f"{limit} For {n}, {next(fitting, '')}leave out device.",
         needed=f"{needed:,} qubits{shape}",
         available=f"{max(free)}, in the largest of its {len(free)} pieces" if free[1:] else sum(free),
     )
 
 
-def _fits(request: Request, count: int) -> bool:
-    """Whether the first so many inputs do."""
-    if request.options.get("block_size", 0) > count:
+def _hardest_claim(claim: Claim, count: int) -> Claim:
+    """Return a claim of this shape on the first `count` inputs that needs as much room as any."""
+    runs = runs_of(weights := claim.first_weights(count))
+    if claim.counts or count == claim.n:
+        return dataclasses.replace(claim, runs=runs)
+    # Weight zero against all others has no period, so it needs the whole count.
+    if not 0 < (top := sum(weights)) <= _LONGEST_TRIED:
+        return PredicateClaim(runs, (IntervalTable(top + 1, 0, 1),), claim.phase, claim.controlled)
+    return PredicateClaim(runs, ((1, *[0] * top),) * max(1, claim.width), claim.phase, claim.controlled)
+
+
+def _fits(job: Job[Claim], policy: Policy, count: int) -> bool:
+    """Tell whether the first `count` inputs fit, by trying to write each candidate's gates."""
+    if policy.settings.get("block_size", 0) > count:
         return False
-    oracle = request.oracle
-    if oracle and count < request.n:
-        # Weight zero against all others has no period, so it needs the whole count.
-        hardest = (1, *[0] * min(sum(request.first_weights(count)) or 1, _LONGEST_TRIED))
-        tables = (hardest,) * (1 if oracle.phase else len(oracle.tables))
-        oracle = dataclasses.replace(oracle, tables=tables, angles=())
-        if len(hardest) != (size := sum(request.first_weights(count)) + 1):
-            oracle = dataclasses.replace(oracle, tables=(Steps(size, 0, 1),))
-    smaller = dataclasses.replace(
-        request,
-        runs=runs_of(request.first_weights(count)),
-        inputs=request.inputs and request.inputs[:count],
-        occupied=request.occupied.union(request.inputs or ()),
-        oracle=oracle,
+    claim, given = _hardest_claim(job.claim, count), job.placement
+    placement = dataclasses.replace(
+        given,
+        inputs=given.inputs and given.inputs[:count],
+        outputs=given.outputs and given.outputs[: claim.width],
+        occupied=given.occupied.union(given.inputs or ()),
         max_ancillas=None,
-        max_operations=None,
     )
-    if request.outputs and not oracle:
-        smaller = dataclasses.replace(smaller, outputs=request.outputs[: smaller.width])
+    smaller, policy = job._replace(claim=claim, placement=placement), policy._replace(max_operations=None)
     with contextlib.suppress(GridhwcError):
-        for candidate in candidates(smaller):
-            if count < request.n and candidate.evaluation == "and-tree":  # It serves few functions.
+        for candidate in candidates(smaller, policy):
+            if count < job.claim.n and candidate.evaluation == "and-tree":  # It serves few functions.
                 continue
             with contextlib.suppress(NoRoom):
-                drafted(smaller, candidate)
+                write_draft(smaller, policy, candidate)
                 return True
     return False

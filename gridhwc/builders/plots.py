@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 
 from gridhwc.builders.estimates import EstimateOptions, estimate, frontier
 from gridhwc.counters import METHODS
-from gridhwc.counters.request import OBJECTIVES
 from gridhwc.errors import known_name, listed
+from gridhwc.jobs.objectives import objective_kind
 
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#000000", "#999999", "#882255")
 _MARKERS = "osD^vP*Xh<>"
@@ -32,9 +32,7 @@ def plot_frontier(n: int, ax: Axes | None = None, **options: Unpack[EstimateOpti
     are none, the T count.
     """
     points, ax = frontier(n, **options), ax or _new_axes()
-    measure = "cz-depth"
-    if known_name(options.get("objective") or "depth", "objective", OBJECTIVES) == "t-count":
-        measure = "rotations" if any(point.rotations for point in points) else "t-count"
+    measure = objective_kind(options.get("objective"))().plotted_figure([p.rotations for p in points])
     figure = operator.attrgetter(measure.replace("-", "_"))
     ax.step([p.ancillas for p in points], list(map(figure, points)), where="post", color="#c3c9d0")
     for method in dict.fromkeys(point.method for point in points):

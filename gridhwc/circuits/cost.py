@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 from gridhwc.errors import GridhwcError, brief, problem
 
 MAX_OPERATIONS = 5_000_000
+# The cost of a large circuit, where it is not exact, is at most 15% high.
+MOST_EXCESS = 1.15
 # Our Toffolis are exact only up to a sign, which undoing them takes back.
 T_OF_A_TOFFOLI = 4
 # An exponent such as (3π/4)/π may be off by so many units in its last place.

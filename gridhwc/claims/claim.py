@@ -1,23 +1,61 @@
-"""What a construction says that it does."""
+"""The base of every claim. Each kind is a subclass in a module of its own: `sums`, `predicates`, `phases`."""
 
 import dataclasses
-from collections.abc import Sequence
+import functools
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import ClassVar, Self
 
 import numpy as np
 
-from gridhwc.claims.angles import Angle, angles_of
-from gridhwc.claims.functions import tables_of
-from gridhwc.claims.long_angles import negated, numbers_at
-from gridhwc.claims.tables import Steps, Table
-from gridhwc.claims.tally import runs_of
-from gridhwc.errors import GridhwcError, brief, plural, problem, whole_number
-
-_WIDEST_MODULUS = 1024
+from gridhwc.claims.angles import Angle
+from gridhwc.claims.tables import IntervalTable, Table
+from gridhwc.claims.tally import Runs, Tally, all_ones, nonzero_weights, size_of, tally_of, without_signs
+from gridhwc.errors import plural, problem
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
-class Claim:
-    """A map that depends on the sum S = Σ weights[i]·x[i].
+class _Weights:
+    """The weights of a sum, held as runs of equal ones so that there may be any number of them."""
+
+    runs: Runs
+
+    @functools.cached_property
+    def tally(self) -> Tally:
+        return tally_of(self.runs)
+
+    @functools.cached_property
+    def weights(self) -> tuple[int, ...]:
+        return self.first_weights(self.n)
+
+    def first_weights(self, count: int) -> tuple[int, ...]:
+        weights = (weight for weight, repeats in self.runs for _ in range(repeats))
+        return tuple(itertools.islice(weights, count))
+
+    @functools.cached_property
+    def n(self) -> int:
+        """The number of inputs."""
+        return size_of(self.tally)
+
+    @property
+    def counted_inputs(self) -> int:
+        """The number of inputs whose weight is not zero."""
+        return size_of(nonzero_weights(self.tally))
+
+    @functools.cached_property
+    def sum_range(self) -> tuple[int, int]:
+        """The least sum and the greatest."""
+        return sum_range([weight * count for weight, count in self.tally])
+
+    @property
+    def sum_bits(self) -> int:
+        """The number of bits that a counter needs to tell all the sums apart."""
+        least, greatest = self.sum_range
+        return (greatest - least).bit_length()
+
+
+class Claim(_Weights):
+    """What a circuit says that it does: a map that depends on the sum S = Σ weights[i]·x[i].
 
     A counter is |x>|0> → |x>|S>, top bit first, or with `inverse` the way back. With a negative weight S is
     in two's complement, and with a `modulus` only its low bits are written.
@@ -30,114 +68,89 @@ class Claim:
     Ancillas start and end in |0>, and borrowed qubits end in the state that they began in.
     """
 
-    weights: tuple[int, ...]
+    # Every claim has these attributes. A kind makes fields of those that it uses.
     inverse: bool = False
-    tables: tuple[Table | Steps, ...] = ()
+    tables: tuple[Table | IntervalTable, ...] = ()
     phase: bool = False
     controlled: bool = False
     modulus: int | None = None
     angles: Sequence[Angle] = ()
-
-    def __post_init__(self) -> None:
-        self.__dict__["weights"] = tuple(whole_number(weight, "A weight", None) for weight in self.weights)
-        least, greatest = sum_range(self.weights)
-        runs = runs_of(self.weights) if len(self.angles) else ()
-        self.__dict__["tables"] = tables_of(self.tables, greatest, least) if self.tables else ()
-        self.__dict__["angles"] = angles_of(self.angles, least, greatest, runs) if len(self.angles) else ()
-        self.__dict__["modulus"] = checked_modulus(self.modulus)
-        if (self.phase or self.controlled) and self.counts:
-            raise problem("A phase or a control needs a function.", 'Pass one, such as function="majority".')
-        if self.angles and (self.tables or not self.phase):
-            raise problem("Angles give a phase, and have no function.", "Pass the angles or the function.")
-        if self.modulus and not self.counts:
-            raise misplaced_modulus()
-
-    @property
-    def counts(self) -> bool:
-        """Whether it is a counter, and neither an oracle nor a phase."""
-        return not self.tables and not self.angles
+    # Whether it is a counter, whose outputs start in |0>; and how many outputs it has, in words.
+    counts: ClassVar[bool] = False
+    output_rule: ClassVar[str] = "one for each function, or none with phase=True"
 
     @property
     def width(self) -> int:
         """The number of outputs."""
-        return 0 if self.phase else len(self.tables) or bits_of(*sum_range(self.weights), self.modulus)
+        return 0
 
-    def inverted(self) -> "Claim":
-        if self.counts:
-            return dataclasses.replace(self, inverse=not self.inverse)
-        return dataclasses.replace(self, angles=negated(self.angles)) if self.angles else self
+    @property
+    def end_count(self) -> int:
+        """The number of outputs and controls."""
+        return self.width + self.controlled
+
+    @property
+    def named_qubits(self) -> int:
+        """The number of inputs, outputs and controls."""
+        return self.n + self.end_count
+
+    @property
+    def gathers_every_input(self) -> bool:
+        """Whether some output depends on every input, so that the light cone bounds the depth."""
+        return False
+
+    def inverted(self) -> Self:
+        """Return the claim of the inverse circuit."""
+        return self
 
     def effect(self, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For `inputs[i, case]`: the outputs flipped, as [output, case], and the cases that change sign.
-        The control is the last input. `angles` have no part in either."""
-        sums, enabled = _sums(self, inputs)
-        least, _ = sum_range(self.weights)
-        if self.counts:
-            rows = [sums >> bit & 1 for bit in reversed(range(self.width))]
-        else:
-            rows = [(t if isinstance(t, Steps) else np.array(t))[sums - least] for t in self.tables]
-        values = np.array(rows, dtype=bool).reshape(-1, inputs.shape[1]) & enabled
-        if self.phase:
-            return values[:0], np.bitwise_xor.reduce(values, axis=0)
-        return values, np.zeros(inputs.shape[1], dtype=bool)
+        """Return the outputs that are flipped, as [output, case], and the cases that change sign.
 
-    def __str__(self) -> str:
-        kind = "Hamming weight" if set(self.weights) == {1} else "weighted sum"
-        text = f"{kind} of {plural(len(self.weights), 'input')}"
-        if self.counts:
-            return "inverse " * self.inverse + text + (f", modulo {self.modulus}" if self.modulus else "")
-        action = "phase" if self.angles else "phase " * self.phase + "oracle"
-        return f"{'controlled ' * self.controlled}{action} on the {text}"
+        `inputs[i, case]` are bits, with any control last. `angles` have no part in either result.
+        """
+        return np.zeros((0, inputs.shape[1]), dtype=bool), np.zeros(inputs.shape[1], dtype=bool)
+
+    def radians(self, inputs: np.ndarray) -> np.ndarray:
+        """Return the phase that the `angles`, which must be numbers, give each case of `inputs[i, case]`."""
+        return np.zeros(inputs.shape[1])
+
+    @functools.cached_property
+    def unsigned(self) -> Self:
+        """What is left to do between two X gates on each input of negative weight.
+
+        Since −a·x = a·(1 − x) − a, no weight is then negative, and the sum starts from 0.
+        """
+        return self._unsigned() if self.sum_range[0] < 0 or self.modulus else self
+
+    def _unsigned(self) -> Self:
+        return dataclasses.replace(self, runs=without_signs(self.runs))
+
+    def modulo(self, modulus: int) -> Self:
+        """Return the claim with a caller's modulus, which only a counter takes."""
+        raise problem("modulus is for counters.", 'Leave it out. For a test, use a function such as "mod:4".')
+
+    def likely_slips(self) -> Iterator[str]:
+        """Yield a warning for each part of the claim that its author probably did not mean."""
+        return iter(())
+
+    def _sums(self, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray | bool]:
+        """Return each case's sum, and whether the control lets the claim act in that case."""
+        enabled, inputs = (inputs[-1], inputs[:-1]) if self.controlled else (True, inputs)
+        return summable(self.weights) @ inputs, enabled
+
+    def _sum_in_words(self) -> str:
+        return f"{'Hamming weight' if all_ones(self.tally) else 'weighted sum'} of {plural(self.n, 'input')}"
 
     def __repr__(self) -> str:
         return f"<Claim: {self}>"
 
 
 def sum_range(weights: Sequence[int]) -> tuple[int, int]:
-    """The least sum and the greatest."""
+    """Return the least sum of some of the weights, and the greatest."""
     least = sum(weight for weight in weights if weight < 0)
     return least, sum(weights) - least
 
 
-def bits_of(least: int, greatest: int, modulus: int | None) -> int:
-    """The number of a counter's outputs. Without negative sums, a modulus adds no bit that is always 0."""
-    low_bits = modulus and modulus.bit_length() - 1
-    if least < 0:
-        return low_bits or max(greatest, -least - 1).bit_length() + 1
-    return min(greatest.bit_length(), low_bits or greatest)
-
-
-def checked_modulus(given: object) -> int | None:
-    if given is None:
-        return None
-    modulus = whole_number(given, "modulus", 2)
-    if modulus.bit_count() > 1 or modulus.bit_length() > _WIDEST_MODULUS:
-        raise problem(
-            f"modulus must be a power of two, below 2^{_WIDEST_MODULUS}: it keeps the low bits of the sum.",
-            f'Pass one such as 4. To test a remainder, use symmetric_oracle with "mod:{brief(modulus)}".',
-            given=brief(given),
-        )
-    return modulus
-
-
-def misplaced_modulus() -> GridhwcError:
-    return problem("modulus is for counters.", 'Leave it out. For a test, use a function such as "mod:4".')
-
-
-def radians(claim: Claim, inputs: np.ndarray) -> np.ndarray:
-    """The phase that the claim's `angles`, which must be numbers, give each case of `inputs[i, case]`."""
-    if not claim.angles:
-        return np.zeros(inputs.shape[1])
-    sums, enabled = _sums(claim, inputs)
-    return np.where(enabled, numbers_at(claim.angles, sums - sum_range(claim.weights)[0]), 0)
-
-
 def summable(weights: Sequence[int]) -> np.ndarray:
-    """The weights as an array in which no sum of them overflows."""
+    """Return the weights as an array in which no sum of them overflows."""
     return np.array(weights, dtype=np.int64 if sum(map(abs, weights)) < 2**62 else object)
-
-
-def _sums(claim: Claim, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray | bool]:
-    """Each case's sum, and whether the claim acts in that case."""
-    enabled, inputs = (inputs[-1], inputs[:-1]) if claim.controlled else (True, inputs)
-    return summable(claim.weights) @ inputs, enabled

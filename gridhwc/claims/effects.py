@@ -31,7 +31,7 @@ class Effect:
             "phase": sources <= 1,
             "move": set(self.sources) == set(self.targets),
             "compute": self.claim is not None
-            and (len(self.claim.weights) + self.claim.controlled, self.claim.width) == (sources, targets),
+            and (self.claim.n + self.claim.controlled, self.claim.width) == (sources, targets),
         }
         faults = {
             "its kind is unknown, or does not suit its sites": not well_formed.get(self.kind),
@@ -53,7 +53,7 @@ class Effect:
             return Effect("move", self.targets, self.sources)
         if self.kind == "phase":
             return dataclasses.replace(self, half_turns=tuple(-angle for angle in self.half_turns))
-        if self.claim is not None and self.claim.angles:
+        if self.claim is not None and not self.claim.counts:
             return dataclasses.replace(self, claim=self.claim.inverted())
         return self
 

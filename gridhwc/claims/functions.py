@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from gridhwc.claims.tables import Steps, Table
+from gridhwc.claims.tables import IntervalTable, Table
 from gridhwc.errors import GridhwcError, brief, plural, problem
 
 Function: TypeAlias = str | Callable[[int], object] | Iterable[int]
@@ -34,8 +34,8 @@ _LONGEST_LISTED = 1 << 8
 
 
 def tables_of(
-    functions: Function | Iterable[Function | Steps], top: int, least: int = 0, weighted: bool = False
-) -> tuple[Table | Steps, ...]:
+    functions: Function | Iterable[Function | IntervalTable], top: int, least: int = 0, weighted: bool = False
+) -> tuple[Table | IntervalTable, ...]:
     """The tables over the sums least…top of one function, or of each in a list."""
     items = _each(functions)
     names = [_name_and_number(item) for item in items if isinstance(item, str) and not _digits(item)]
@@ -45,13 +45,13 @@ def tables_of(
             'Leave out weights, or name the sum that you mean, as in "threshold:3" or "exactly:3".',
         )
     size = top - least + 1
-    if len(items) == 1 and isinstance(items[0], Steps) and items[0].size == size:
+    if len(items) == 1 and isinstance(items[0], IntervalTable) and items[0].size == size:
         return (items[0],)
     if weighted and size > _LONGEST_LISTED and len(items) == len(names) == 1:
         (name, number), *_ = names
         start, stop = (min(max(0, each - least), size) for each in (number, number + 1))
         if name in ("threshold:K", "exactly:K"):
-            return (Steps(size, start, size if name == "threshold:K" else stop),)
+            return (IntervalTable(size, start, size if name == "threshold:K" else stop),)
     if size * len(items) > _LONGEST_TABLE:
         raise problem(
             "The function's table would be too long." if len(items) == 1 else "The tables would be too long.",
@@ -66,7 +66,7 @@ def _each(functions: Any) -> list[Any]:
     if isinstance(functions, str) or not _is_list(functions):
         return [functions]
     items = _items(functions)
-    several = all(callable(item) or isinstance(item, str | Steps) or _is_list(item) for item in items)
+    several = all(callable(item) or isinstance(item, str | IntervalTable) or _is_list(item) for item in items)
     return items if items and several else [items]
 
 

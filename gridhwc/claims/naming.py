@@ -6,7 +6,7 @@ import numpy as np
 
 from gridhwc.claims.claim import Claim, sum_range
 from gridhwc.claims.functions import tables_of
-from gridhwc.claims.tables import Steps, Table
+from gridhwc.claims.tables import IntervalTable, Table
 from gridhwc.errors import brief, printable
 
 _LONGEST_TABLE, _MOST_LISTED = 32, 8
@@ -37,9 +37,9 @@ def function_in_words(claim: Claim) -> str:
     return "; ".join(f"{_WORDS.get(name, name)} {number}".strip() for name, _, number in names)
 
 
-def _named(table: Table | Steps, least: int, plain: bool) -> str:
+def _named(table: Table | IntervalTable, least: int, plain: bool) -> str:
     """Every name that the table has, or else the table. Some names are only for a `plain` count."""
-    if isinstance(table, Steps):
+    if isinstance(table, IntervalTable):
         first, length = brief(least + table.start), table.stop - table.start
         if length in (0, table.size):
             return f"always {int(length > 0)}"

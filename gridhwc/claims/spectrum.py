@@ -13,12 +13,12 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import sympy
 
-from gridhwc.claims.angles import LONGEST_LISTED, MOST_ANGLES, Angle
+from gridhwc.claims.angles import LONGEST_LISTED, MOST_ANGLES, Angle, terms_of
 from gridhwc.claims.effects import reduced
 from gridhwc.claims.fitting import LAST_PLACES
 from gridhwc.claims.fitting import ROUND_PARTS as ROUND_PARTS
 from gridhwc.claims.long_angles import Quadratic, Scattered, combined, held
-from gridhwc.claims.tables import Oracle, require_few_parities, walsh
+from gridhwc.claims.tables import require_few_parities, walsh
 from gridhwc.claims.tally import Runs, reachable
 from gridhwc.claims.turns import LARGE, PI, UNNOTICED, each_within_a_turn
 
@@ -70,13 +70,11 @@ class Curve(NamedTuple):
         return bool(abs(missed if term else _within_a_turn(missed)).max() <= self.rounding[term])
 
 
-@functools.lru_cache(maxsize=2)
-def curve_of(oracle: Oracle, runs: Runs) -> Curve:
-    angles = oracle.angles
+def curve_of(angles: Sequence[Angle], runs: Runs) -> Curve:
     if isinstance(angles, Quadratic):
         unused = np.zeros(len(angles.terms))
         return Curve(angles.terms, np.array([0, angles.size - 1]), unused, unused, angles.half_turns)
-    terms, sums = {sympy.S.One: np.zeros(len(held(angles)))} | oracle.terms, reachable(runs)
+    terms, sums = {sympy.S.One: np.zeros(len(held(angles)))} | terms_of(held(angles)), reachable(runs)
     values = np.array(list(terms.values()))[:, slice(None) if isinstance(angles, Scattered) else sums]
     largest = abs(values).max(axis=1) / np.pi
     rounding = np.minimum(_ROUNDING * largest, UNNOTICED / np.pi)

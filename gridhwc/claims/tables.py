@@ -1,15 +1,10 @@
 """Boolean functions of a register, as arrays of their values: the forms that evaluations are built from."""
 
 import dataclasses
-import functools
-import itertools
-from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from gridhwc.claims.angles import Angle, Terms, terms_of
-from gridhwc.claims.long_angles import held
 from gridhwc.errors import problem
 
 Table: TypeAlias = tuple[int, ...]
@@ -18,7 +13,7 @@ _MOST_PARITIES = 1 << 18
 
 
 @dataclasses.dataclass(frozen=True)
-class Steps:
+class IntervalTable:
     """A table of `size` entries, too many to list. It is 1 from index `start` until before `stop`."""
 
     size: int
@@ -36,48 +31,12 @@ class Steps:
         return (self.start <= index) & (index < self.stop)
 
 
-@dataclasses.dataclass(frozen=True, eq=False)
-class Oracle:
-    """What is to be evaluated, from the least sum on: a table for each function, or a phase's `angles`."""
-
-    tables: tuple[Table | Steps, ...]
-    phase: bool = False
-    controlled: bool = False
-    angles: Sequence[Angle] = ()
-    # The radians by which the caller's floats miss the quadratic that `angles` holds in their place.
-    rounding: float = 0.0
-
-    @property
-    def steps(self) -> Steps | None:
-        """The one function, if it is too long to have `values`."""
-        return next((table for table in self.tables if isinstance(table, Steps)), None)
-
-    @functools.cached_property
-    def terms(self) -> Terms:
-        return terms_of(held(self.angles))
-
-    @property
-    def targets(self) -> int:
-        return 0 if self.phase else len(self.tables)
-
-    @functools.cached_property
-    def values(self) -> np.ndarray:
-        """As [function, weight]. Signs multiply, so a phase oracle has one function."""
-        values = np.array([np.frombuffer(bytes(t), dtype=bool) for t in self.tables if isinstance(t, tuple)])
-        return np.bitwise_xor.reduce(values, keepdims=True) if self.phase else values
-
-    @functools.cached_property
-    def period_bits(self) -> int:
-        """The fewest low bits of the weight that decide every function."""
-        return period_bits(self.values)
-
-    @functools.cached_property
-    def top_bit(self) -> tuple[int, int] | None:
-        return as_top_bit(self.values)
-
-
-def is_constant(table: Table | Steps) -> bool:
-    return table.stop - table.start in (0, table.size) if isinstance(table, Steps) else len(set(table)) == 1
+def is_constant(table: Table | IntervalTable) -> bool:
+    return (
+        table.stop - table.start in (0, table.size)
+        if isinstance(table, IntervalTable)
+        else len(set(table)) == 1
+    )
 
 
 def require_few_parities(count: int) -> None:
@@ -139,11 +98,6 @@ def phase_counts(row: np.ndarray) -> dict[float, int]:
     """Return each angle of `parity_phases` with the number of parities that take it."""
     sums, counts = np.unique(walsh(row)[1:], return_counts=True)
     return {-2 * s / len(row): count for s, count in zip(sums.tolist(), counts.tolist(), strict=True) if s}
-
-
-def period_bits(values: np.ndarray) -> int:
-    """The fewest low bits of the weight that decide every function."""
-    return next(k for k in itertools.count() if np.array_equal(values[:, 1 << k :], values[:, : -(1 << k)]))
 
 
 def as_top_bit(values: np.ndarray) -> tuple[int, int] | None:

@@ -18,6 +18,11 @@ def runs_of(weights: Iterable[int]) -> Runs:
     return tuple((weight, len(list(run))) for weight, run in itertools.groupby(weights))
 
 
+def without_signs(runs: Runs) -> Runs:
+    by_size = itertools.groupby(runs, key=lambda run: abs(run[0]))
+    return tuple((weight, sum(count for _, count in group)) for weight, group in by_size)
+
+
 def tally_of(runs: Iterable[tuple[int, int]]) -> Tally:
     counts: Counter[int] = Counter()
     for weight, count in runs:
@@ -36,14 +41,14 @@ def width_of(tally: Tally) -> int:
 
 def most_sums(runs: Runs) -> int:
     """Return a bound on the number of different sums."""
-    tally = counted(tally_of((abs(weight), count) for weight, count in runs))
+    tally = nonzero_weights(tally_of(without_signs(runs)))
     spread = sum(weight * count for weight, count in tally) // (math.gcd(*dict(tally)) or 1)
     return min(spread + 1, math.prod(count + 1 for _, count in tally[: spread.bit_length()]))
 
 
 def reachable(runs: Runs) -> np.ndarray:
     """Return the sums that can occur, each less the least one, in rising order."""
-    tally = counted(tally_of((abs(weight), count) for weight, count in runs))
+    tally = nonzero_weights(tally_of(without_signs(runs)))
     unit = math.gcd(*dict(tally)) or 1
     # Parts of 1, 2, 4, … inputs, and the rest, add up to any number of them.
     parts = [
@@ -68,7 +73,7 @@ def all_ones(tally: Tally) -> bool:
     return all(weight == 1 for weight, _ in tally)
 
 
-def counted(tally: Iterable[tuple[int, int]]) -> Tally:
+def nonzero_weights(tally: Iterable[tuple[int, int]]) -> Tally:
     """The inputs that add something."""
     return tuple((weight, count) for weight, count in tally if weight and count)
 

@@ -6,44 +6,67 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from gridhwc.circuits.stages import Stage, couplers_of, undone
-from gridhwc.counters.request import NoRoom, Request
+from gridhwc.claims.claim import Claim
 from gridhwc.counters.siting import all_to_all_sites
 from gridhwc.devices import Device, Site
 from gridhwc.devices.device import OPEN_GRID
 from gridhwc.errors import GridhwcError
+from gridhwc.jobs import Job, NoRoom, Placement
 from gridhwc.layout import Layout
 from gridhwc.layout.fitting import At, clear_of, fitted
 
 Register: TypeAlias = tuple[Site, ...]
 
 
+class CountParts(NamedTuple):
+    """A counter's stages by their purpose, so that an oracle need not run all of them twice.
+
+    Attributes:
+        register: Where the sum lies after `compute`, `tidying` and `copy`, top bit first.
+        tidying: Last stages, of which an oracle may leave undone every gate that commutes with its own.
+        copy: Stages that copy the sum out, after which `uncompute` undoes `compute`.
+        reserved: The sites that the placement asked the counter to keep free.
+    """
+
+    register: Register
+    compute: Sequence[Stage]
+    tidying: Sequence[Stage] = ()
+    copy: Sequence[Stage] = ()
+    uncompute: Sequence[Stage] = ()
+    reserved: Register = ()
+
+    def draft(self, layout: Layout) -> "Draft":
+        return Draft([*self.compute, *self.tidying, *self.copy, *self.uncompute], layout, self)
+
+
 class Draft(NamedTuple):
-    """The stages, not yet packed, and a layout that does not yet know its couplers. A method that
-    copies its sum out and undoes the rest also gives its stages up to `halfway`, and the sum's place then."""
+    """The stages, not yet packed, and a layout that does not yet know its couplers."""
 
     stages: Sequence[Stage]
     layout: Layout
-    halfway: tuple[Sequence[Stage], tuple[Site, ...]] | None = None
+    parts: CountParts | None = None
 
 
 def mirrored(stages: Sequence[Stage], layout: Layout, register: Sequence[Site] | None = None) -> Draft:
-    """For stages that compute, copy and uncompute. The copy is on the `register`, or else on the outputs."""
-    return Draft(stages, layout, (stages[: len(stages) // 2 + 1], tuple(register or layout.outputs)))
+    """Return the draft of a counter whose middle stage copies the sum to `register`, or to the outputs."""
+    half = len(stages) // 2
+    sites = tuple(register or layout.outputs)
+    return CountParts(sites, stages[:half], copy=[stages[half]], uncompute=stages[half + 1 :]).draft(layout)
 
 
-def around(stages: Sequence[Stage], *middle: Stage) -> list[Stage]:
-    """Compute, use, uncompute."""
+def compute_uncompute(stages: Sequence[Stage], *middle: Stage) -> list[Stage]:
+    """Return the stages, then the middle, and then the stages undone."""
     return [*stages, *middle, *undone(stages)]
 
 
-def rigidly(draw: Callable[[At, Device], Draft], request: Request) -> Draft:
-    """A layout of fixed shape, wherever it fits. `draw` writes it with the given sites for its points."""
-    device = request.device
+def place_fixed_shape(draw: Callable[[At, Device], Draft], placement: Placement) -> Draft:
+    """Draw a layout of fixed shape wherever it fits. `draw` is given the site for each of its points."""
+    device = placement.device
     if device.sites is None:
-        return draw(clear_of(device, request.taken), device)
+        return draw(clear_of(device, placement.taken), device)
     stages, shape, _ = draw(clear_of(OPEN_GRID, ()), OPEN_GRID)
     pairs = couplers_of(op for stage in stages for op in stage.operations)
-    at = fitted(dataclasses.replace(shape, couplers=pairs), device, request.taken)
+    at = fitted(dataclasses.replace(shape, couplers=pairs), device, placement.taken)
     if at is None:
         raise NoRoom
     try:
@@ -52,16 +75,17 @@ def rigidly(draw: Callable[[At, Device], Draft], request: Request) -> Draft:
         raise NoRoom from None
 
 
-def freely(request: Request, ancillas: int) -> tuple[Register, Register, Register, Iterator[Site]]:
-    """On all-to-all, for a method that may couple any two of its sites: its inputs, outputs and ancillas, and
-    a supply of further sites."""
-    inputs, outputs, spare = all_to_all_sites(request, ancillas)
+def allocate_all_to_all(
+    job: Job[Claim], ancillas: int
+) -> tuple[Register, Register, Register, Iterator[Site]]:
+    """Return inputs, outputs and ancillas that are all coupled to each other, and a supply of more sites."""
+    inputs, outputs, spare = all_to_all_sites(job, ancillas)
     workspace = tuple(itertools.islice(spare, ancillas))
-    require_uncut([*inputs, *outputs, *workspace, *request.given_ends], request.device)
+    require_uncut([*inputs, *outputs, *workspace, *job.placement.given_ends], job.device)
     return inputs, outputs, workspace, spare
 
 
 def require_uncut(sites: Iterable[Site], device: Device) -> None:
-    """For gates that may use any coupler among these sites: none of those may be dead."""
+    """Raise `NoRoom` if a coupler between two of these sites is dead."""
     if any(map(set(sites).issuperset, device.dead_couplers)):
         raise NoRoom

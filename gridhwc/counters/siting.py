@@ -7,10 +7,12 @@ from collections import defaultdict
 from collections.abc import Container, Generator, Iterable, Iterator
 from typing import NamedTuple
 
-from gridhwc.counters.request import NoRoom, Request
+from gridhwc.claims.claim import Claim
+from gridhwc.claims.sums import SumClaim
 from gridhwc.devices import Device, Site
 from gridhwc.devices.sites import by_centrality, diamond_radius, position
 from gridhwc.errors import plural, problem
+from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout import Patch
 from gridhwc.layout.fitting import working_sites
 from gridhwc.layout.joining import joined, lattice
@@ -27,46 +29,49 @@ class Siting(NamedTuple):
     inputs: tuple[Site, ...]
     homes: tuple[Site, ...]
     patch: Patch
+    reserved: tuple[Site, ...] = ()
 
 
-def sitings(request: Request) -> list[Siting]:
-    """A few good ways to place the request, each with its own root."""
-    if request.device.all_to_all:
-        return [_on_all_to_all(request)]
-    found = _free(request) if request.inputs is None else _in_place(request, request.inputs)
+def sitings(job: Job[SumClaim]) -> list[Siting]:
+    """A few good ways to place the job, each with its own root."""
+    if job.device.all_to_all:
+        return [_on_all_to_all(job)]
+    found = _free(job) if job.placement.inputs is None else _in_place(job, job.placement.inputs)
     return list(dict.fromkeys(found))
 
 
-def any_inputs(request: Request) -> tuple[Site, ...]:
+def any_inputs(job: Job[Claim]) -> tuple[Site, ...]:
     """Sites for the inputs, where it does not matter how they are connected."""
-    if request.inputs is not None:
-        return request.inputs
-    device, taken = request.device, request.taken
-    sites = _square(request.n) if device.sites is None else working_sites(device)
-    return tuple(itertools.islice((s for s in sites if s in device and s not in taken), request.n))
+    if job.placement.inputs is not None:
+        return job.placement.inputs
+    device, taken = job.device, job.placement.taken
+    sites = _square(job.claim.n) if device.sites is None else working_sites(device)
+    return tuple(itertools.islice((s for s in sites if s in device and s not in taken), job.claim.n))
 
 
-def free_sites(request: Request, start: Site, used: Container[Site] = ()) -> Iterator[Site]:
+def free_sites(job: Job[Claim], start: Site, used: Container[Site] = ()) -> Iterator[Site]:
     """The sites that may still be given a role, nearest first."""
-    taken = request.taken
-    if request.device.all_to_all and request.device.sites:
-        return (site for site in _best_first(request, start) if site not in used)
-    return (site for site, _ in request.device.spread(start) if site not in taken and site not in used)
+    taken = job.placement.taken
+    if job.device.all_to_all and job.device.sites:
+        return (site for site in _best_first(job, start) if site not in used)
+    return (site for site, _ in job.device.spread(start) if site not in taken and site not in used)
 
 
-def loose_inputs(request: Request) -> tuple[tuple[Site, ...], Iterator[Site]]:
+def loose_inputs(job: Job[Claim]) -> tuple[tuple[Site, ...], Iterator[Site]]:
     """For an oracle with no counter: its inputs, and free sites amid them for its other qubits."""
-    device, wanted = request.device, request.n + request.unplaced
-    if request.inputs is not None:
-        return request.inputs, free_sites(request, by_centrality(request.inputs)[0])
+    device, wanted = job.device, job.claim.n + job.placement.unplaced(job.claim)
+    if job.placement.inputs is not None:
+        return job.placement.inputs, free_sites(job, by_centrality(job.placement.inputs)[0])
     radius = diamond_radius(wanted)
-    roots = request.given_ends or (
+    roots = job.placement.given_ends or (
         by_centrality(device.sites) if device.sites else lattice(Site(radius, radius))
     )
     for root in (site for site in roots if site in device):
-        sites = list(itertools.islice(free_sites(request, root), wanted))
+        sites = list(itertools.islice(free_sites(job, root), wanted))
         if len(sites) == wanted:
-            return tuple(sorted(sites[request.unplaced :], key=position)), iter(sites[: request.unplaced])
+            return tuple(sorted(sites[job.placement.unplaced(job.claim) :], key=position)), iter(
+                sites[: job.placement.unplaced(job.claim)]
+            )
     raise NoRoom
 
 
@@ -77,30 +82,30 @@ def _square(size: int) -> Iterator[Site]:
 
 
 def all_to_all_sites(
-    request: Request, ancillas: int = 0
+    job: Job[Claim], ancillas: int = 0
 ) -> tuple[tuple[Site, ...], tuple[Site, ...], Iterator[Site]]:
     """The inputs, the outputs, and a supply of further sites, which raises `NoRoom` when it runs out."""
-    device, count, width = request.device, request.n, request.output_count
+    device, count, width = job.device, job.claim.n + job.placement.reserved_sites, job.claim.width
     if device.sites is None:
-        unfit = request.taken.union(*device.dead_couplers)
+        unfit = job.placement.taken.union(*device.dead_couplers)
         spare = (site for site in _square(count + width + ancillas) if site in device and site not in unfit)
     else:
-        given = (*(request.inputs or ()), *request.given_ends, *request.near)
-        spare = _running_out(_best_first(request, given[0] if given else None))
-    if request.objective == "fidelity":  # The outputs take the most gates.
-        outputs = request.outputs or tuple(itertools.islice(spare, width))
-        return request.inputs or tuple(itertools.islice(spare, count)), outputs, spare
-    inputs = request.inputs or tuple(itertools.islice(spare, count))
-    return inputs, request.outputs or tuple(itertools.islice(spare, width)), spare
+        given = (*(job.placement.inputs or ()), *job.placement.given_ends, *job.placement.near)
+        spare = _running_out(_best_first(job, given[0] if given else None))
+    if job.objective.weighs_errors:  # The outputs take the most gates.
+        outputs = job.placement.outputs or tuple(itertools.islice(spare, width))
+        return job.placement.inputs or tuple(itertools.islice(spare, count)), outputs, spare
+    inputs = job.placement.inputs or tuple(itertools.islice(spare, count))
+    return inputs, job.placement.outputs or tuple(itertools.islice(spare, width)), spare
 
 
-def _best_first(request: Request, start: Site | None) -> list[Site]:
+def _best_first(job: Job[Claim], start: Site | None) -> list[Site]:
     """On an all-to-all chip, the free sites that `start` can reach, or else those of the largest piece.
 
     First come some that are all coupled to each other and to the given sites; for fidelity, the best."""
-    device, taken = request.device, request.taken
+    device, taken = job.device, job.placement.taken
     errors: dict[Site, list[float]] = defaultdict(list)
-    for pair, error in device.errors if request.objective == "fidelity" else ():
+    for pair, error in device.errors if job.objective.weighs_errors else ():
         for site in pair if device.coupled(*pair) else ():
             errors[site].append(error)
     cut: dict[Site, set[Site]] = defaultdict(set)
@@ -111,7 +116,7 @@ def _best_first(request: Request, start: Site | None) -> list[Site]:
     reached = ([site for site in piece if site not in taken] for piece in pieces if start in (None, *piece))
     free = max(reached, key=len, default=[])
     free.sort(key=lambda site: (statistics.fmean(errors[site] or [1]), len(cut[site]), position(site)))
-    clique = {*(request.inputs or ()), *request.given_ends}
+    clique = {*(job.placement.inputs or ()), *job.placement.given_ends}
     others: set[Site] = set()
     for site in free:
         (clique if clique.isdisjoint(cut[site]) else others).add(site)
@@ -123,37 +128,40 @@ def _running_out(sites: Iterable[Site]) -> Generator[Site, None, None]:
     raise NoRoom
 
 
-def _on_all_to_all(request: Request) -> Siting:
-    inputs, homes, _ = all_to_all_sites(request)
-    patch = joined([*itertools.compress(inputs, request.weights), *homes], request.device)
-    return Siting(inputs, homes, _rooted(patch, homes[0]))
+def _on_all_to_all(job: Job[SumClaim]) -> Siting:
+    sites, homes, _ = all_to_all_sites(job)
+    inputs, reserved = sites[: job.claim.n], sites[job.claim.n :]
+    patch = joined([*itertools.compress(inputs, job.claim.weights), *homes], job.device)
+    return Siting(inputs, homes, _rooted(patch, homes[0]), reserved)
 
 
-def _free(request: Request) -> Iterator[Siting]:
+def _free(job: Job[SumClaim]) -> Iterator[Siting]:
     """The builder chooses the inputs: the free sites that a root reaches soonest."""
-    device, taken, given = request.device, request.taken, request.outputs or ()
-    wanted = request.n + request.width - len(given)
-    for root, ball in _balls(request, wanted):
+    device, taken, given = job.device, job.placement.taken, job.placement.outputs or ()
+    wanted = job.claim.n + job.placement.reserved_sites + job.claim.width - len(given)
+    for root, ball in _balls(job, wanted):
         reached = Patch(ball, device, root=root).spanning_tree().sites
         chosen = set(itertools.islice((site for site in reached if site not in taken), wanted))
-        homes = given or tuple(site for site in ball if site in chosen)[: request.width]
-        idle = [site for site in ball if site in chosen and site not in homes][: request.idle]
-        inputs = (*sorted(chosen.difference(homes, idle), key=position), *idle)
-        patch = joined([root, *itertools.compress(inputs, request.weights), *idle, *homes], device)
-        yield Siting(inputs, homes, _rooted(patch, root))
-        if given or request.occupied:
-            yield Siting(inputs, homes, _rooted(patch, patch.centres()[0]))
+        homes = given or tuple(site for site in ball if site in chosen)[: job.claim.width]
+        reserved = tuple(site for site in ball if site in chosen and site not in homes)[
+            : job.placement.reserved_sites
+        ]
+        inputs = tuple(sorted(chosen.difference(homes, reserved), key=position))
+        patch = joined([root, *itertools.compress(inputs, job.claim.weights), *reserved, *homes], device)
+        yield Siting(inputs, homes, _rooted(patch, root), reserved)
+        if given or job.placement.occupied:
+            yield Siting(inputs, homes, _rooted(patch, patch.centres()[0]), reserved)
 
 
-def _balls(request: Request, wanted: int) -> list[tuple[Site, list[Site]]]:
+def _balls(job: Job[SumClaim], wanted: int) -> list[tuple[Site, list[Site]]]:
     """The roots with `wanted` free sites closest about them, each with the sites out to that distance."""
-    device, taken = request.device, request.taken
+    device, taken = job.device, job.placement.taken
     roots: Iterable[Site]
     ranked = max(_ROOTS_TRIED, min(_ROOTS_RANKED, MOST_SITES_RANKED // wanted))
-    if request.outputs:
-        roots = by_centrality(request.outputs)[:_ROOTS_TRIED]
-    elif request.near:
-        roots, ranked = (site for site, _ in device.spread(request.near[0])), _ROOTS_TRIED
+    if job.placement.outputs:
+        roots = by_centrality(job.placement.outputs)[:_ROOTS_TRIED]
+    elif job.placement.near:
+        roots, ranked = (site for site, _ in device.spread(job.placement.near[0])), _ROOTS_TRIED
     elif device.sites is not None:
         roots = by_centrality(device.sites)
     else:
@@ -161,11 +169,11 @@ def _balls(request: Request, wanted: int) -> list[tuple[Site, list[Site]]]:
         radius = diamond_radius(wanted)
         roots = lattice(Site(radius, radius))
         ranked = ranked if taken or device.dead_sites or device.dead_couplers else 1
-    if not request.outputs:
+    if not job.placement.outputs:
         roots = (root for root in roots if root in device and root not in taken)
     balls = (ball for root in roots if (ball := _ball(device, root, taken, wanted)))
     best = sorted(itertools.islice(balls, ranked), key=lambda ball: sum(1 << d for d in ball.values()))
-    if not best and request.bits:
+    if not best and job.claim.bits:
         raise NoRoom
     if not best:
         raise problem(
@@ -189,28 +197,28 @@ def _ball(device: Device, root: Site, taken: frozenset[Site], wanted: int) -> di
     return steps if wanted <= 0 else {}
 
 
-def _in_place(request: Request, inputs: tuple[Site, ...]) -> Iterator[Siting]:
+def _in_place(job: Job[SumClaim], inputs: tuple[Site, ...]) -> Iterator[Siting]:
     """The inputs stay where they are. The root is in their middle, or among the outputs."""
-    device, counted = request.device, list(itertools.compress(inputs, request.weights))
-    if request.outputs:
-        choices = [request.outputs]
+    device, counted = job.device, list(itertools.compress(inputs, job.claim.weights))
+    if job.placement.outputs:
+        choices = [job.placement.outputs]
     else:
-        scattered = _nearest_free(request, joined(counted, device).centres()[0])
-        choices = [scattered, _nearest_free(request, scattered[0])]
+        scattered = _nearest_free(job, joined(counted, device).centres()[0])
+        choices = [scattered, _nearest_free(job, scattered[0])]
     for homes in choices:
         patch = joined([*counted, *homes], device)
         for root in [*patch.centres()[:2], by_centrality(homes)[0]]:
             yield Siting(inputs, homes, _rooted(patch, root))
 
 
-def _nearest_free(request: Request, start: Site) -> tuple[Site, ...]:
-    device, width = request.device, request.width
-    free = tuple(itertools.islice(free_sites(request, start), width))
-    if len(free) < width and request.bits:
+def _nearest_free(job: Job[SumClaim], start: Site) -> tuple[Site, ...]:
+    device, width = job.device, job.claim.width
+    free = tuple(itertools.islice(free_sites(job, start), width))
+    if len(free) < width and job.claim.bits:
         raise NoRoom
     if len(free) < width:
-        count = request.n
-        sums = itertools.accumulate(request.weights)
+        count = job.claim.n
+        sums = itertools.accumulate(job.claim.weights)
         # An input that is left out still holds data, so it frees no site.
         largest = sum(total.bit_length() <= len(free) for total in sums)
         raise problem(

@@ -7,31 +7,30 @@ import numpy as np
 from gridhwc.circuits.cost import Cost
 from gridhwc.circuits.stages import Stage
 from gridhwc.claims import tables
-from gridhwc.claims.tables import Oracle
+from gridhwc.claims.predicates import PredicateClaim
 from gridhwc.counters.method import Candidate
-from gridhwc.counters.request import Request
 from gridhwc.evaluations.counted import Counted, Evaluate, around_counter, evaluating
 from gridhwc.gadgets import compact
+from gridhwc.jobs import Job
 from gridhwc.layout import Patch
 
 
-def candidate(request: Request, counter: Candidate | None) -> Candidate | None:
-    assert request.oracle is not None
+def candidate(job: Job[PredicateClaim], counter: Candidate | None) -> Candidate | None:
     if counter is None or counter.method.level_sizes:
         return None
-    bits = request.width
+    bits = job.claim.sum_bits
     if counter.method.low_bits:
-        bits = max(1, request.oracle.period_bits)
-        top = request.oracle.top_bit
+        bits = max(1, job.claim.period_bits)
+        top = job.claim.top_bit
         if top and top[0] <= bits:  # Reading one bit is cheaper.
             return None
-    values, cost = _table(request.oracle, bits, request.device.all_to_all)
-    return around_counter(request, counter, "compact", cost, on_parities(values), bits, reads_inputs=False)
+    values, cost = _table(job.claim, bits, job.device.all_to_all)
+    return around_counter(job, counter, "compact", cost, on_parities(values), bits, reads_inputs=False)
 
 
 @functools.lru_cache(maxsize=2)
-def _table(oracle: Oracle, bits: int, all_to_all: bool) -> tuple[np.ndarray, Cost]:
-    """It is the same for all the counters of a request."""
+def _table(oracle: PredicateClaim, bits: int, all_to_all: bool) -> tuple[np.ndarray, Cost]:
+    """It is the same for all the counters of a job."""
     values = tables.extended(oracle.values, bits)
     return values, compact.cost(values, oracle, all_to_all)
 

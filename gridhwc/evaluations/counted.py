@@ -3,7 +3,6 @@
 This is the scheme of Zi et al., Theorem 5.7.
 """
 
-import dataclasses
 import itertools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
@@ -13,20 +12,19 @@ import numpy as np
 
 from gridhwc.circuits.blocks import without_commuting
 from gridhwc.circuits.cost import Cost
-from gridhwc.circuits.stages import Stage, backwards
+from gridhwc.circuits.stages import Stage, backwards, undone
 from gridhwc.claims.claim import Claim
-from gridhwc.counters.draft import Draft, around
-from gridhwc.counters.method import Candidate
-from gridhwc.counters.request import NoRoom, Request
+from gridhwc.claims.kinds import checked_claim
+from gridhwc.counters.draft import CountParts, Draft, compute_uncompute
+from gridhwc.counters.method import Candidate, counting_job
 from gridhwc.counters.siting import free_sites
 from gridhwc.devices import Site
 from gridhwc.evaluations.ends import Ends, finished, placed_ends
+from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout import Layout, Patch
 
 # Where the inputs are left alone, this much of a tree's last fan-out cancels against its inverse.
 _CANCELLING = 0.8
-# A Fourier count ends with so many stages that only tidy up.
-_LAST_STAGES = 2
 # A measured count takes a round of feed-forward for each bit, and backwards two, which do not overlap.
 _ROUNDS_OF_A_BIT = 3
 
@@ -46,7 +44,7 @@ Evaluate: TypeAlias = Callable[[Counted], tuple[Sequence[Stage], tuple[Patch, ..
 
 
 def around_counter(
-    request: Request,
+    job: Job[Claim],
     counter: Candidate,
     name: str,
     cost: Cost,
@@ -58,56 +56,56 @@ def around_counter(
     """The oracle that evaluates, at this `cost`, on the low `bits` of the weight plus `offset`."""
     method, settings = counter.method, counter.settings
     count = counter.cost
-    if bits != request.width or offset:
-        count = method.cost(dataclasses.replace(request.for_counter(bits), offset=offset), **settings)
-    runs = 1 if method.halved else 2
-    paid = runs - _CANCELLING / (bits + 1) * (method.adapts and not reads_inputs)
+    if bits != job.claim.sum_bits or offset:
+        count = method.cost(counting_job(job, bits, offset), **settings)
+    runs = 1 if method.computes_then_copies else 2
+    paid = runs - _CANCELLING / (bits + 1) * (method.searches_layout and not reads_inputs)
     rounds = count.feedforward_rounds
     total = Cost(
         count.ancillas + bits + cost.ancillas,
-        round(paid * count.cz_depth) + cost.cz_depth + method.halved,
+        round(paid * count.cz_depth) + cost.cz_depth + method.computes_then_copies,
         round(paid * count.cz_count) + cost.cz_count + bits,
         runs * count.operations + cost.operations,
         runs * count.toffolis + cost.toffolis,
         measurements=runs * count.measurements,
-        feedforward_rounds=_ROUNDS_OF_A_BIT * bits + 1 if rounds and not method.halved else rounds,
+        feedforward_rounds=_ROUNDS_OF_A_BIT * bits + 1
+        if rounds and not method.computes_then_copies
+        else rounds,
     ).plus(count.t.times(runs), cost.t)
 
     def draft() -> Draft:
-        # A counter that adapts fills its patch, so it keeps places for the ends beside its outputs.
-        idle = request.unplaced * (method.adapts and request.inputs is None)
-        counting = dataclasses.replace(
-            request.for_counter(bits),
-            runs=(*request.runs, (0, idle)),
-            offset=offset,
-            idle=idle,
-            max_ancillas=request.max_ancillas and request.max_ancillas - bits,
+        # A counter that searches fills its patch, so it must keep sites for the ends beside its outputs.
+        reserved = job.placement.unplaced(job.claim) * (
+            method.searches_layout and job.placement.inputs is None
         )
-        cancels = method.low_bits and not method.measures and not method.halved
-        return _drafted(request, method.build(counting, **settings), cost.ancillas, evaluate, cancels)
+        written = method.build(counting_job(job, bits, offset, reserved), **settings)
+        return _drafted(job, written, cost.ancillas, evaluate)
 
     return Candidate(method, settings, total, draft, name, cost.cz_depth)
 
 
-def _drafted(request: Request, counter: Draft, ancillas: int, evaluate: Evaluate, cancels: bool) -> Draft:
-    shape, (stages, register) = counter.layout, counter.halfway or (counter.stages, counter.layout.outputs)
-    spare = itertools.chain(shape.inputs[request.n :], free_sites(request, register[0], set(shape.sites)))
-    ends, inputs = placed_ends(request, spare), shape.inputs[: request.n]
+def _drafted(job: Job[Claim], counter: Draft, ancillas: int, evaluate: Evaluate) -> Draft:
+    shape, inputs = counter.layout, counter.layout.inputs
+    parts = counter.parts or CountParts(shape.outputs, counter.stages)
+    register = parts.register
+    spare = itertools.chain(parts.reserved, free_sites(job, register[0], set(shape.sites)))
+    ends = placed_ends(job, spare)
     clean = tuple(itertools.islice(spare, ancillas))
-    if len(clean) < ancillas and request.device.all_to_all:
+    if len(clean) < ancillas and job.device.all_to_all:
         raise NoRoom
     middle, patches = evaluate(Counted(register[::-1], ends, inputs, clean, shape))
     # Where the counter moves the inputs, its inverse brings them home.
     workspace = (*shape.outputs, *shape.ancillas, *(shape.moved_inputs or ()), *clean)
     held = set(inputs)
-    if cancels:
+    if parts.tidying:
         diagonal = dict.fromkeys([*register, *ends.sites], "Z")
         axes = diagonal | dict.fromkeys(ends.targets, "X") | dict.fromkeys(clean, "")
-        stages, middle = stages[:-_LAST_STAGES], [_cancelled(stages[-_LAST_STAGES:], middle, axes)]
-    if counter.halfway:  # After the copy is taken back, the counter has its own way home.
-        whole = [*stages[:-1], *around(stages[-1:], *middle), *counter.stages[len(stages) :]]
-    else:
-        whole = around(stages, *middle)
+        middle = [_cancelled(parts.tidying, middle, axes)]
+    whole = [
+        *parts.compute,
+        *compute_uncompute(parts.copy, *middle),
+        *(parts.uncompute or undone(parts.compute)),
+    ]
     return finished(whole, shape, inputs, ends, tuple(s for s in workspace if s not in held), patches)
 
 
@@ -115,7 +113,7 @@ def _cancelled(last: Sequence[Stage], middle: Sequence[Stage], axes: Mapping[Sit
     """The count's last stages, the middle and their undoing, less the gates that commute with the middle."""
     kept = without_commuting([op for stage in last for op in stage.operations], axes)
     operations = [*kept, *(op for stage in middle for op in stage.operations), *backwards(kept)]
-    effects = [effect for stage in around(last, *middle) for effect in stage.effects]
+    effects = [effect for stage in compute_uncompute(last, *middle) for effect in stage.effects]
     return Stage("evaluate", operations, effects)
 
 
@@ -123,7 +121,7 @@ def evaluating(
     operations: Iterable[cirq.Operation], values: np.ndarray, register: Sequence[Site], ends: Ends
 ) -> Stage:
     """The stage of operations that look the register up in `values`, which are [function, register]."""
-    claim = Claim(
+    claim = checked_claim(
         tuple(1 << bit for bit in range(len(register))),
         tables=tuple(map(tuple, values.astype(int).tolist())),
         phase=not ends.targets,

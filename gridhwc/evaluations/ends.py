@@ -12,10 +12,10 @@ from gridhwc.claims.angles import Angle
 from gridhwc.claims.claim import Claim
 from gridhwc.claims.effects import Effect, compute
 from gridhwc.counters.draft import Draft
-from gridhwc.counters.request import NoRoom, Request
 from gridhwc.devices import Site
 from gridhwc.devices.sites import position
 from gridhwc.gadgets.phase import global_phase, phase
+from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout import Layout, Patch
 
 
@@ -47,14 +47,13 @@ class Ends(NamedTuple):
         return compute(claim, [*sources, *self.controls], self.targets)
 
 
-def placed_ends(request: Request, spare: Iterable[Site]) -> Ends:
+def placed_ends(job: Job[Claim], spare: Iterable[Site]) -> Ends:
     """Those that the caller has not placed take the first `spare` sites."""
-    assert request.oracle is not None
-    found = list(itertools.islice(spare, request.unplaced))
-    if len(found) < request.unplaced:
+    found = list(itertools.islice(spare, job.placement.unplaced(job.claim)))
+    if len(found) < job.placement.unplaced(job.claim):
         raise NoRoom
-    control = request.control or (found.pop() if request.oracle.controlled else None)
-    return Ends(control, tuple(found) if request.outputs is None else request.outputs)
+    control = job.placement.control or (found.pop() if job.claim.controlled else None)
+    return Ends(control, tuple(found) if job.placement.outputs is None else job.placement.outputs)
 
 
 def finished(

@@ -13,15 +13,16 @@ import numpy as np
 from gridhwc.circuits.stages import Stage
 from gridhwc.claims import tables
 from gridhwc.claims.effects import move
-from gridhwc.counters.draft import around, require_uncut
-from gridhwc.counters.method import Candidate, Corner
-from gridhwc.counters.request import NoRoom, Request
+from gridhwc.claims.predicates import PredicateClaim
+from gridhwc.counters.draft import compute_uncompute, require_uncut
+from gridhwc.counters.method import Candidate, Corner, counting_job
 from gridhwc.devices import Site
 from gridhwc.devices.sites import position
 from gridhwc.evaluations.counted import Counted, around_counter, evaluating
 from gridhwc.evaluations.ends import Ends
 from gridhwc.gadgets import monomials
 from gridhwc.gadgets.monomials import Rectangle
+from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout import Patch
 from gridhwc.layout.joining import joined
 from gridhwc.layout.moving import arrange, gather, moved
@@ -30,18 +31,17 @@ from gridhwc.layout.moving import arrange, gather, moved
 _MOST_SPLIT, _FEWEST_LOW_BITS = 4, 3
 
 
-def candidate(request: Request, counter: Candidate | None) -> Candidate | None:
-    oracle, bits = request.oracle, request.width
-    assert oracle is not None
-    if counter is None or counter.method.room is None or request.device.all_to_all:
+def candidate(job: Job[PredicateClaim], counter: Candidate | None) -> Candidate | None:
+    oracle, bits = job.claim, job.claim.sum_bits
+    if counter is None or counter.method.room is None or job.device.all_to_all:
         return None
-    rows, columns = counter.method.room(request, **counter.settings)
-    if not (shape := _rectangle_in(rows, columns, bits, dock=bits + request.end_count)):
+    rows, columns = counter.method.room(counting_job(job), **counter.settings)
+    if not (shape := _rectangle_in(rows, columns, bits, dock=bits + job.claim.end_count)):
         return None
     values = tables.padded(oracle.values, bits)
     cost = monomials.cost(values, oracle, shape, distance=(shape.rows + columns) // 2)
     evaluate = functools.partial(_evaluate, values, shape, counter.method.corner)
-    return around_counter(request, counter, "monomials", cost, evaluate, bits)
+    return around_counter(job, counter, "monomials", cost, evaluate, bits)
 
 
 def _rectangle_in(rows: int, span: int, bits: int, dock: int) -> Rectangle | None:
@@ -82,7 +82,7 @@ def _evaluate(
     swaps += arrange(dict(zip(moved(tokens, swaps), dock, strict=True)), device)
     operations = monomials.evaluate(values, shape, len(ends.targets), ends.control is not None, at, device)
     docked = Ends(ends.control and moved([ends.control], swaps)[0], tuple(moved(ends.targets, swaps)))
-    stages = around(
+    stages = compute_uncompute(
         [Stage("bring the weight to the monomials", [cirq.SWAP(*swap) for swap in swaps], [move(swaps)])],
         evaluating(operations, values, moved(register, swaps), docked),
     )

@@ -5,19 +5,19 @@ Zi et al., Lemma 5.2. With the method `blocked`, this is their Theorem 5.7 all-t
 
 from gridhwc.circuits.stages import Stage
 from gridhwc.claims import tables
+from gridhwc.claims.predicates import PredicateClaim
 from gridhwc.counters.draft import require_uncut
 from gridhwc.counters.method import Candidate
-from gridhwc.counters.request import Request
 from gridhwc.evaluations.counted import Counted, around_counter, evaluating
 from gridhwc.gadgets import one_hot
+from gridhwc.jobs import Job
 from gridhwc.layout import Patch
 
 
-def candidate(request: Request, counter: Candidate | None) -> Candidate | None:
-    assert request.oracle is not None
-    if counter is None or counter.method.measures or not request.device.all_to_all:
+def candidate(job: Job[PredicateClaim], counter: Candidate | None) -> Candidate | None:
+    if counter is None or counter.method.measures or not job.device.all_to_all:
         return None
-    values = tables.padded(request.oracle.values, request.width)
+    values = tables.padded(job.claim.values, job.claim.sum_bits)
 
     def evaluate(counted: Counted) -> tuple[list[Stage], tuple[Patch, ...]]:
         register, ends, inputs, clean, layout = counted
@@ -29,5 +29,5 @@ def candidate(request: Request, counter: Candidate | None) -> Candidate | None:
         )
         return [evaluating(operations, values, register, ends)], ()
 
-    cost = one_hot.cost(values, early=counter.method.halved)
-    return around_counter(request, counter, "one-hot", cost, evaluate, request.width)
+    cost = one_hot.cost(values, early=counter.method.computes_then_copies)
+    return around_counter(job, counter, "one-hot", cost, evaluate, job.claim.sum_bits)

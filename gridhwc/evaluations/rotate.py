@@ -13,10 +13,10 @@ from gridhwc.circuits.cost import of_turns
 from gridhwc.circuits.stages import Stage
 from gridhwc.claims import spectrum
 from gridhwc.claims.angles import Angle
-from gridhwc.claims.claim import Claim
+from gridhwc.claims.kinds import checked_claim
+from gridhwc.claims.phases import PhaseClaim
 from gridhwc.counters.draft import Draft
 from gridhwc.counters.method import Candidate
-from gridhwc.counters.request import Request
 from gridhwc.devices import Site
 from gridhwc.evaluations import one_qubit, phasing
 from gridhwc.evaluations.counted import Counted, around_counter
@@ -24,6 +24,7 @@ from gridhwc.evaluations.ends import Ends, finished
 from gridhwc.evaluations.pairs import price
 from gridhwc.gadgets import compact, pairs
 from gridhwc.gadgets.phase import global_phase
+from gridhwc.jobs import Job
 from gridhwc.layout import Patch
 
 
@@ -39,21 +40,20 @@ class _Split(NamedTuple):
     exact: np.ndarray | None
 
 
-def candidate(request: Request, counter: Candidate | None) -> Candidate | None:
-    assert request.oracle is not None
-    if counter is None or phasing.candidate(request, counter):  # That does the same without a copy.
+def candidate(job: Job[PhaseClaim], counter: Candidate | None) -> Candidate | None:
+    if counter is None or phasing.candidate(job, counter):  # That does the same without a copy.
         return None
-    curve = spectrum.curve_of(request.oracle, request.runs)
-    split = _split(request, counter.method.low_bits)
+    curve = job.claim.curve
+    split = _split(job, counter.method.low_bits)
 
     def evaluate(counted: Counted) -> tuple[list[Stage], tuple[Patch, ...]]:
         operations = min(
-            _rotations(request, split, counted.register, counted.ends),
-            key=lambda ops: price(request, _network(ops)),
+            _rotations(job, split, counted.register, counted.ends),
+            key=lambda ops: price(job, _network(ops)),
         )
         if counted.ends.control is None:
             operations += global_phase(counted.register[0], curve.combined(split.rest[0]))
-        claim = Claim(
+        claim = checked_claim(
             tuple(1 << bit for bit in range(split.bits)),
             phase=True,
             controlled=counted.ends.control is not None,
@@ -64,30 +64,29 @@ def candidate(request: Request, counter: Candidate | None) -> Candidate | None:
         return [Stage("rotate", operations, [counted.ends.effect(claim, counted.register)])], ()
 
     cost = compact.cost_of_parities(
-        sum(mask.bit_count() > 1 for mask in split.turns), split.bits, request.device.all_to_all
+        sum(mask.bit_count() > 1 for mask in split.turns), split.bits, job.device.all_to_all
     ).plus(of_turns(Counter(split.turns.values()).items()))
-    found = around_counter(request, counter, "rotate", cost, evaluate, split.bits, reads_inputs=False)
+    found = around_counter(job, counter, "rotate", cost, evaluate, split.bits, reads_inputs=False)
     if not split.slopes.any():
         return found
-    gadget, total = one_qubit.cost(request), found.cost
+    gadget, total = one_qubit.cost(job), found.cost
     total = total._replace(
         cz_depth=total.cz_depth + gadget.cz_depth, cz_count=total.cz_count + gadget.cz_count
-    ).plus(one_qubit.turns(request, split.slopes))
-    return found._replace(cost=total, draft=lambda: _with_slope(request, curve, split.slopes, found.draft()))
+    ).plus(one_qubit.turns(job, split.slopes))
+    return found._replace(cost=total, draft=lambda: _with_slope(job, curve, split.slopes, found.draft()))
 
 
 @functools.lru_cache(maxsize=2)
-def _split(request: Request, low_bits: bool) -> _Split:
-    """On the fewest bits. It is the same for all the counters of a request."""
-    assert request.oracle is not None
-    curve, controlled = spectrum.curve_of(request.oracle, request.runs), request.oracle.controlled
+def _split(job: Job[PhaseClaim], low_bits: bool) -> _Split:
+    """On the fewest bits. It is the same for all the counters of a job."""
+    curve, controlled = job.claim.curve, job.claim.controlled
     # A linear angle would leave nothing to count for, so whoever counts for it keeps its slope.
     sloping = spectrum.polynomial(curve, 1) is None
     # Under a control, taking a slope off costs about as much as counting one more bit.
-    choices = [(bits, slope) for bits in range(1, request.width) for slope in sorted({False, sloping})]
+    choices = [(bits, slope) for bits in range(1, job.claim.sum_bits) for slope in sorted({False, sloping})]
     choices.sort(key=lambda choice: (choice[0] + (choice[1] and controlled), choice[1]))
-    for bits, slope in [*choices * low_bits, (request.width, False)]:
-        saves = not (slope and controlled and bits + 1 == request.width)
+    for bits, slope in [*choices * low_bits, (job.claim.sum_bits, False)]:
+        saves = not (slope and controlled and bits + 1 == job.claim.sum_bits)
         if saves and (found := spectrum.periodic(curve, bits, slope)):
             break
     assert found is not None
@@ -97,7 +96,7 @@ def _split(request: Request, low_bits: bool) -> _Split:
 
 
 def _rotations(
-    request: Request, split: _Split, register: Sequence[Site], ends: Ends
+    job: Job[PhaseClaim], split: _Split, register: Sequence[Site], ends: Ends
 ) -> Iterator[list[cirq.Operation]]:
     """A Gray code serves any parities. For pairs of bits, a network of pairs is mostly cheaper."""
     sites = [*register, *ends.sites]
@@ -105,9 +104,9 @@ def _rotations(
     if widest <= 1 and ends.control is None:
         yield pairs.phased([], sites, split.turns)
         return
-    yield list(compact.on_parities(split.turns, sites, request.device))
+    yield list(compact.on_parities(split.turns, sites, job.device))
     if widest <= 2:
-        for network in pairs.networks(register, ends.control, request.device, request.objective != "gates"):
+        for network in pairs.networks(register, ends.control, job.device, job.objective.depth_matters):
             yield pairs.phased(network, sites, split.turns)
 
 
@@ -117,10 +116,10 @@ def _network(operations: Sequence[cirq.Operation]) -> pairs.Network:
     return [qubits for qubits in repeated if len(qubits) == 2]  # type: ignore[misc]
 
 
-def _with_slope(request: Request, curve: spectrum.Curve, slopes: np.ndarray, draft: Draft) -> Draft:
+def _with_slope(job: Job[PhaseClaim], curve: spectrum.Curve, slopes: np.ndarray, draft: Draft) -> Draft:
     layout = draft.layout
     inputs, ends = layout.inputs, Ends(layout.control, ())
     angles = curve.quadratic(np.array([0 * slopes, slopes, 0 * slopes]), int(curve.sums[-1]) + 1)
-    effect = ends.effect(dataclasses.replace(request.claim, angles=angles), inputs)
-    stage = Stage("turn each input", one_qubit.turning(request, slopes, inputs, ends.control), [effect])
+    effect = ends.effect(dataclasses.replace(job.claim, angles=angles), inputs)
+    stage = Stage("turn each input", one_qubit.turning(job, slopes, inputs, ends.control), [effect])
     return finished([stage, *draft.stages], layout, inputs, ends, layout.ancillas)

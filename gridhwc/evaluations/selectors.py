@@ -10,14 +10,15 @@ import numpy as np
 
 from gridhwc.circuits.cost import Cost
 from gridhwc.claims import tables
-from gridhwc.claims.tally import counted
+from gridhwc.claims.predicates import PredicateClaim
+from gridhwc.claims.tally import nonzero_weights
 from gridhwc.counters.draft import Draft
-from gridhwc.counters.method import Candidate
+from gridhwc.counters.method import Candidate, counting_job
 from gridhwc.counters.pyramid import gates, levels
 from gridhwc.counters.pyramid.gates import CellPlan, Region
-from gridhwc.counters.request import Request
 from gridhwc.gadgets.cells import CrossbarStep, Load, with_undoing
 from gridhwc.gadgets.lookup import Lookup
+from gridhwc.jobs import Job
 
 # The selectors take three steps to set and three to clear; writing to a target is one more.
 _SELECTING_STEPS = 6
@@ -28,22 +29,20 @@ _DEPTH_ON_GRID, _DEPTH_OF_UNDOING, _DEPTH_OF_A_STEP = 41, 27, 3
 _ROUNDS_OF_UNDOING, _ROUNDS_OF_A_STEP = 18, 2
 
 
-def candidate(request: Request, counter: Candidate | None) -> Candidate | None:
-    assert request.oracle is not None
+def candidate(job: Job[PredicateClaim], counter: Candidate | None) -> Candidate | None:
     if counter is None or counter.method.level_sizes is None:
         return None
-    sizes = counter.method.level_sizes(request, **counter.settings)
-    values = tables.padded(request.oracle.values, request.width)
-    cost = _cost(request, sizes, values)
-    draft = functools.partial(_drafted, request, sizes, values, cost.ancillas)
+    sizes = counter.method.level_sizes(counting_job(job), **counter.settings)
+    values = tables.padded(job.claim.values, job.claim.sum_bits)
+    cost = _cost(job, sizes, values)
+    draft = functools.partial(_drafted, job, sizes, values, cost.ancillas)
     return Candidate(counter.method, counter.settings, cost, draft, "selectors")
 
 
-def _cost(request: Request, sizes: tuple[int, ...], values: np.ndarray) -> Cost:
-    assert request.oracle is not None
-    width, all_to_all = request.width, request.device.all_to_all
-    lookup = Lookup(width, request.oracle)
-    loads = levels.level_loads(levels.block_of(counted(request.tally), sizes), all_to_all)
+def _cost(job: Job[PredicateClaim], sizes: tuple[int, ...], values: np.ndarray) -> Cost:
+    width, all_to_all = job.claim.sum_bits, job.device.all_to_all
+    lookup = Lookup(width, job.claim)
+    loads = levels.level_loads(levels.block_of(nonzero_weights(job.claim.tally), sizes), all_to_all)
     load = lookup.load(values)
     if not all_to_all:
         # Beside the counter's outputs, a triangle of crossings copies them to the literals.
@@ -54,7 +53,7 @@ def _cost(request: Request, sizes: tuple[int, ...], values: np.ndarray) -> Cost:
         runs.add(level, 2)
     runs.add(load)
     depth, rounds = levels.timing(len(loads) - 1, all_to_all)
-    steps = (_SELECTING_STEPS + (not request.oracle.phase)) * bool(values.any())
+    steps = (_SELECTING_STEPS + (not job.claim.phase)) * bool(values.any())
     depth += _DEPTH_OF_UNDOING + _DEPTH_OF_A_STEP * steps if all_to_all else _DEPTH_ON_GRID
     waiting = max(0, steps - 1) if all_to_all else steps > _SELECTING_STEPS
     rounds += _ROUNDS_OF_UNDOING + _ROUNDS_OF_A_STEP * waiting
@@ -62,13 +61,12 @@ def _cost(request: Request, sizes: tuple[int, ...], values: np.ndarray) -> Cost:
     return found._replace(cz_depth=depth, feedforward_rounds=rounds)
 
 
-def _drafted(request: Request, sizes: tuple[int, ...], values: np.ndarray, ancillas: int) -> Draft:
-    assert request.oracle is not None
-    by_level, counter = gates.plan_for(request, sizes)
+def _drafted(job: Job[PredicateClaim], sizes: tuple[int, ...], values: np.ndarray, ancillas: int) -> Draft:
+    by_level, counter = gates.plan_for(job, sizes)
     bits = counter.outputs[::-1]
-    lookup = Lookup(len(bits), request.oracle, *bits[-1])
+    lookup = Lookup(len(bits), job.claim, *bits[-1])
     literals, counting = lookup.literals, [step for level in by_level for step in level]
-    if request.device.all_to_all:
+    if job.device.all_to_all:
         literals[: len(bits)] = bits
     else:
         copies = [(bit, literal, Fraction(1)) for bit, literal in zip(bits, literals, strict=False)]
@@ -91,4 +89,4 @@ def _drafted(request: Request, sizes: tuple[int, ...], values: np.ndarray, ancil
         counter.paths,
         literals[len(bits) :],
     )
-    return gates.drafted(plan, request, ancillas)
+    return gates.drafted(plan, job, ancillas)

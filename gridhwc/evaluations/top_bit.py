@@ -9,42 +9,45 @@ import numpy as np
 from gridhwc.circuits.cost import Cost, of_weights
 from gridhwc.circuits.stages import Stage
 from gridhwc.claims.effects import phases
-from gridhwc.claims.tables import Oracle
+from gridhwc.claims.predicates import PredicateClaim
 from gridhwc.counters.draft import Draft
 from gridhwc.counters.method import Candidate
-from gridhwc.counters.request import Request
 from gridhwc.evaluations.compact import on_parities
 from gridhwc.evaluations.counted import Counted, around_counter
 from gridhwc.gadgets import compact
 from gridhwc.gadgets.phase import global_phase, phase_each, scaled
+from gridhwc.jobs import Job
 from gridhwc.layout import Patch
 
 # A function of so few bits costs less than the adders of one more.
 _CHEAPER_AS_A_TABLE = 2
 
 
-def candidate(request: Request, counter: Candidate | None) -> Candidate | None:
-    oracle = request.oracle
-    assert oracle is not None
+def candidate(job: Job[PredicateClaim], counter: Candidate | None) -> Candidate | None:
+    oracle = job.claim
     if counter is None or not counter.method.low_bits or not (found := _as_top_bit(oracle)):
         return None
     bits, offset, by_top_bit = found
-    if counter.method.halved and request.width <= _CHEAPER_AS_A_TABLE < bits and not request.fewest_t:
+    if (
+        counter.method.computes_then_copies
+        and job.claim.sum_bits <= _CHEAPER_AS_A_TABLE < bits
+        and not job.objective.saves_t_gates
+    ):
         return None
     # Adders reach the top bit by one more AND, where phases would take rotations.
-    if oracle.phase and not oracle.controlled and bits > 1 and not counter.method.halved:
-        return _as_phases(request, counter, bits - 1, offset, int(by_top_bit[0, 0]))
-    cost = compact.cost(by_top_bit, oracle, request.device.all_to_all)
+    if oracle.phase and not oracle.controlled and bits > 1 and not counter.method.computes_then_copies:
+        return _as_phases(job, counter, bits - 1, offset, int(by_top_bit[0, 0]))
+    cost = compact.cost(by_top_bit, oracle, job.device.all_to_all)
 
     def evaluate(counted: Counted) -> tuple[Sequence[Stage], tuple[Patch, ...]]:
         return on_parities(by_top_bit)(counted._replace(register=counted.register[-1:]))
 
-    return around_counter(request, counter, "top-bit", cost, evaluate, bits, offset, reads_inputs=False)
+    return around_counter(job, counter, "top-bit", cost, evaluate, bits, offset, reads_inputs=False)
 
 
-def _as_top_bit(oracle: Oracle) -> tuple[int, int, np.ndarray] | None:
+def _as_top_bit(oracle: PredicateClaim) -> tuple[int, int, np.ndarray] | None:
     """The bits to count, the offset, and each function's values for the two values of the top bit."""
-    if steps := oracle.steps:
+    if steps := oracle.interval:
         changes = [step for step in (steps.start, steps.stop) if 0 < step < steps.size]
         if len(changes) != 1:
             return None
@@ -57,7 +60,9 @@ def _as_top_bit(oracle: Oracle) -> tuple[int, int, np.ndarray] | None:
     return *top, np.array([given[:, 0], given[:, 0] ^ varies]).T
 
 
-def _as_phases(request: Request, counter: Candidate, low_bits: int, offset: int, at_zero: int) -> Candidate:
+def _as_phases(
+    job: Job[PredicateClaim], counter: Candidate, low_bits: int, offset: int, at_zero: int
+) -> Candidate:
     """A sign needs only the bits below the top one. The sum less those is a multiple of 2^low_bits, so half a
     turn for each such multiple is the sign: a phase on each input, and on each of those bits."""
     unit, offset = Fraction(1, 1 << low_bits), offset % (1 << low_bits)
@@ -68,11 +73,11 @@ def _as_phases(request: Request, counter: Candidate, low_bits: int, offset: int,
 
     def draft(inner: Candidate) -> Draft:
         stages, layout, _ = inner.draft()
-        angles = scaled(dict(zip(layout.inputs, request.weights, strict=True)), unit)
+        angles = scaled(dict(zip(layout.inputs, job.claim.weights, strict=True)), unit)
         operations = [*phase_each(angles), *global_phase(layout.inputs[0], unit * offset + at_zero)]
         return Draft([Stage("turn the inputs", operations, [phases(angles)]), *stages], layout)
 
-    turns = of_weights(request.tally, [low_bits]).then(of_weights([(1, 1)], range(1, low_bits + 1)))
+    turns = of_weights(job.claim.tally, [low_bits]).then(of_weights([(1, 1)], range(1, low_bits + 1)))
     free = Cost(0, 0, 0, 0).plus(turns)
-    inner = around_counter(request, counter, "top-bit", free, evaluate, low_bits, offset, reads_inputs=False)
+    inner = around_counter(job, counter, "top-bit", free, evaluate, low_bits, offset, reads_inputs=False)
     return inner._replace(draft=functools.partial(draft, inner))

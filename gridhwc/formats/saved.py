@@ -10,6 +10,7 @@ from gridhwc.circuits.stages import ERASE, UNDO, PackedStage
 from gridhwc.claims.angles import Angle
 from gridhwc.claims.claim import Claim
 from gridhwc.claims.effects import Effect
+from gridhwc.claims.kinds import checked_claim
 from gridhwc.devices import Device, Site
 from gridhwc.devices.sites import position
 from gridhwc.errors import GridhwcError, printable, problem
@@ -155,7 +156,7 @@ def _read_contents(document: dict[str, Any]) -> Contents:
 
 def _read_claim(entry: dict[str, Any]) -> Claim:
     # A table must be spelled out: the name of a function could ask for one of any length.
-    return Claim(**claim_fields(entry, list_of(whole)))
+    return checked_claim(**claim_fields(entry, list_of(whole)))
 
 
 def _stage_entry(stage: PackedStage) -> dict[str, Any]:

@@ -11,7 +11,7 @@ import sympy
 
 from gridhwc.claims.claim import Claim, sum_range
 from gridhwc.claims.long_angles import Angle, Quadratic, Scattered
-from gridhwc.claims.tables import Steps
+from gridhwc.claims.tables import IntervalTable
 from gridhwc.files.cirq_json.kinds import Kind, WrongKind, as_whole, field, instance, list_of, real, whole
 
 FLAGS = ("inverse", "phase", "controlled")
@@ -19,8 +19,8 @@ NEWER_FIELDS = ("modulus", "angles", "steps")
 
 
 def claim_entry(claim: Claim) -> dict[str, Any]:
-    tables = [table for table in claim.tables if not isinstance(table, Steps)]
-    steps = [dataclasses.astuple(table)[1:] for table in claim.tables if isinstance(table, Steps)]
+    tables = [table for table in claim.tables if not isinstance(table, IntervalTable)]
+    steps = [dataclasses.astuple(table)[1:] for table in claim.tables if isinstance(table, IntervalTable)]
     newer = {
         "modulus": claim.modulus,
         "angles": _angles_entry(claim.angles),
@@ -58,7 +58,7 @@ def claim_fields(entry: dict[str, Any], table: Kind) -> dict[str, Any]:
     if "steps" in entry:
         if entry["tables"]:
             raise ValueError("the claim has both steps and tables")
-        found["tables"] = (Steps(greatest - least + 1, *field(entry, "steps", list_of(whole))),)
+        found["tables"] = (IntervalTable(greatest - least + 1, *field(entry, "steps", list_of(whole))),)
     return found
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from gridhwc.circuits.cost import MAX_OPERATIONS, require_size
 from gridhwc.circuits.stages import Stage
 from gridhwc.claims.functions import tables_of
-from gridhwc.claims.tables import Oracle
+from gridhwc.claims.predicates import PredicateClaim
 from gridhwc.devices import Site
 from gridhwc.devices.device import ALL_TO_ALL, OPEN_GRID
 from gridhwc.errors import listed, problem
@@ -38,7 +38,10 @@ def boolean_function(
     given = listed(table, "the table", "[0, 1, 1, 0]")
     if len(given) < 2 or len(given).bit_count() != 1:
         raise problem("The table needs 2, 4, 8, … values.", "For XOR, pass [0, 1, 1, 0].", values=len(given))
-    oracle, bits = Oracle(tables_of([given], len(given) - 1)), len(given).bit_length() - 1
+    oracle, bits = (
+        PredicateClaim(((1, len(given) - 1),), tables_of([given], len(given) - 1)),
+        len(given).bit_length() - 1,
+    )
     values, at = oracle.values, functools.cache(lambda point: Site(*point))
     shown_columns = 4 * 2 ** (bits // 2)  # All-to-all, the sites' places matter only to a picture.
     spare = (Site(*divmod(index, shown_columns)) for index in itertools.count())

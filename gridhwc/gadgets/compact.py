@@ -10,7 +10,7 @@ import numpy as np
 from gridhwc.circuits.cost import Cost, TCost, of_any_turns, of_turns
 from gridhwc.claims import tables
 from gridhwc.claims.angles import Angle
-from gridhwc.claims.tables import Oracle
+from gridhwc.claims.predicates import PredicateClaim
 from gridhwc.claims.tally import lowest_set_bit, set_bits
 from gridhwc.devices import Device, Site
 from gridhwc.gadgets.phase import global_phase, phase
@@ -94,7 +94,7 @@ def on_parities(turns: Mapping[int, Angle], sites: list[Site], device: Device) -
     yield from (cirq.SWAP(*swap) for swap in reversed(swaps))
 
 
-def cost(values: np.ndarray, oracle: Oracle, all_to_all: bool) -> Cost:
+def cost(values: np.ndarray, oracle: PredicateClaim, all_to_all: bool) -> Cost:
     """One CNOT for each parity that has a phase, and on the grid a few more to reach the far bits."""
     bits, gates, czs, least = values.shape[1].bit_length() - 1, oracle.controlled + (not oracle.phase), 0, 0
     turns = TCost()

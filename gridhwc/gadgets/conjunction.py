@@ -51,19 +51,19 @@ class Fold(NamedTuple):
     def sites(self) -> set[Site]:
         return {*self.last, *(site for step in self.steps for site in (step.target, *step.sources))}
 
-    def rank(self, objective: str, price: Price) -> tuple[float, ...]:
+    def rank(self, by_depth: bool, price: Price) -> tuple[float, ...]:
         """The less, the better."""
         clock = Clock()
         for step in self.steps:
             step.run(clock)
         gates = sum(price(step.target, site) for step in self.steps for site in step.partners)
         figures = (2 * gates + price(*self.last), clock.depth)
-        return (*(figures[::-1] if objective == "depth" else figures), len(clock))
+        return (*(figures[::-1] if by_depth else figures), len(clock))
 
 
-def prices(device: Device, objective: str) -> Price:
+def prices(device: Device, by_errors: bool) -> Price:
     """What a gate on a coupler costs: 1, or for fidelity its error as a multiple of the median one."""
-    if objective != "fidelity" or not device.errors:
+    if not by_errors or not device.errors:
         return lambda a, b: 1
     losses = Losses(device)
 

@@ -24,7 +24,7 @@ import networkx as nx
 from gridhwc.circuits.clock import Clock
 from gridhwc.devices import Device, Site
 from gridhwc.devices.sites import position
-from gridhwc.gadgets.conjunction import Fold, ToffoliStep, prices
+from gridhwc.gadgets.conjunction import Fold, Price, ToffoliStep
 from gridhwc.layout import Patch
 
 # The ranks of a clean qubit, of a factor that no Toffoli has written, and of a borrowed qubit.
@@ -45,8 +45,8 @@ class _Move(NamedTuple):
 class _Region:
     """The sites that may be used, by number, with the cheapest ways between them."""
 
-    def __init__(self, sites: Collection[Site], device: Device, objective: str) -> None:
-        self.sites, self.price = sorted(sites, key=position), prices(device, objective)
+    def __init__(self, sites: Collection[Site], device: Device, price: Price) -> None:
+        self.sites, self.price = sorted(sites, key=position), price
         self.number = {site: index for index, site in enumerate(self.sites)}
         self.graph = nx.Graph()
         for a, site in enumerate(self.sites):
@@ -122,20 +122,20 @@ class _Board:
 
 
 def folded(
-    sites: Sequence[Site], free: Sequence[Site], ancillas: int, patch: Patch, objective: str
+    sites: Sequence[Site], free: Sequence[Site], ancillas: int, patch: Patch, price: Price, by_depth: bool
 ) -> tuple[Fold, list[Site]]:
     """The best of some seeded tries, and the clean sites that it takes: at most `ancillas` of the `free`
     ones. It borrows any other site of the patch that it passes through."""
-    region, rng = _Region(patch.sites, patch.device, objective), random.Random(0)
+    region, rng = _Region(patch.sites, patch.device, price), random.Random(0)
     found = []
     for attempt in range(max(1, min(_MOST_TRIES, _EFFORT // len(sites) ** 2))):
         most = min(ancillas, len(free))
         clean = rng.sample(free, rng.randint(1, most) if attempt % 2 else most)
         ranks = dict.fromkeys(clean, _CLEAN) | dict.fromkeys(sites, _GIVEN)
         board = _Board(region, [ranks.get(site, _BORROWED) for site in region.sites])
-        fold = _greedy(board, objective == "depth", rng)
+        fold = _greedy(board, by_depth, rng)
         found.append((fold, sorted(fold.sites.intersection(clean), key=position)))
-    return min(found, key=lambda each: each[0].rank(objective, region.price))
+    return min(found, key=lambda each: each[0].rank(by_depth, price))
 
 
 def _greedy(board: _Board, by_depth: bool, rng: random.Random) -> Fold:

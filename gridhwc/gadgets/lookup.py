@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridhwc.claims.tables import Oracle
+from gridhwc.claims.predicates import PredicateClaim
 from gridhwc.devices import Point
 from gridhwc.gadgets import selectors
 from gridhwc.gadgets.cells import CrossbarStep, Load, with_undoing
@@ -21,7 +21,7 @@ class Lookup(NamedTuple):
     in `row`, east of the column `margin`; the targets stand beyond the flags."""
 
     bits: int
-    oracle: Oracle
+    oracle: PredicateClaim
     row: int = 0
     margin: int = 0
 
@@ -35,7 +35,7 @@ class Lookup(NamedTuple):
 
     @property
     def columns(self) -> int:
-        return (1 << self.reduced_bits) + self.oracle.targets
+        return (1 << self.reduced_bits) + self.oracle.width
 
     @property
     def targets(self) -> list[Point]:
@@ -92,7 +92,7 @@ class Lookup(NamedTuple):
         # A flag's row runs east to its last target. A target's column runs down to its last flag, and
         # shares a site with each row that comes as far.
         reached = np.logical_or.accumulate(ones[::-1])[::-1]
-        for row, rows in zip(ones[: self.oracle.targets], reached, strict=False):
+        for row, rows in zip(ones[: self.oracle.width], reached, strict=False):
             passed = int(np.flatnonzero(row)[-1]) + 1 if row.any() else 0
             sites += 2 * int(rows.sum()) + 2 * pitch * passed - int(rows[:passed].sum())
-        return sites - bool(self.oracle.targets) * slots
+        return sites - bool(self.oracle.width) * slots

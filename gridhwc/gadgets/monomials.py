@@ -18,7 +18,7 @@ import numpy as np
 from gridhwc.circuits.cost import Cost, of_any_turns, of_toffolis
 from gridhwc.circuits.stages import backwards
 from gridhwc.claims import tables
-from gridhwc.claims.tables import Oracle
+from gridhwc.claims.predicates import PredicateClaim
 from gridhwc.devices import Device, Point, Site
 from gridhwc.gadgets import compact
 from gridhwc.gadgets.reversible import SHIFT_CZS, SWAP_CZS, batch_of_toffolis, shift
@@ -139,18 +139,18 @@ def _comb(lines: int, length: int, teeth: range, at: At) -> list[tuple[Site, Sit
     return spine + [(at((line, i)), at((line, i + 1))) for line in teeth for i in range(length - 1)]
 
 
-def cost(values: np.ndarray, oracle: Oracle, shape: Rectangle, distance: int = 0) -> Cost:
+def cost(values: np.ndarray, oracle: PredicateClaim, shape: Rectangle, distance: int = 0) -> Cost:
     """The register comes from `distance` away."""
     bits, size = values.shape[1].bit_length() - 1, shape.rows * shape.columns
-    dock, passes = bits + oracle.targets + oracle.controlled, len(list(splits(values, shape.bits)))
+    dock, passes = bits + oracle.width + oracle.controlled, len(list(splits(values, shape.bits)))
     depth = czs = 0
     for lines, length, _ in shape.doublings():
         shifts, spine = length * math.comb(lines, 2), 2 * lines
         depth += _LAYERS_OF_A_LINE * lines + _SWEEPS * length - _OVERLAP
         czs += SHIFT_CZS * shifts + _CZS_IN_A_BATCH * lines * length + _SWEEPS * spine + SWAP_CZS * dock
     flagging = _CZS_OF_A_FLAG * 2 ** (bits - shape.bits + oracle.controlled)
-    reading_depth = oracle.targets * (_SWEEPS * (shape.rows + shape.columns) + _PASSING * dock)
-    reading_czs = oracle.targets * (_CZS_OF_A_READ * size + _PASSING * dock)
+    reading_depth = oracle.width * (_SWEEPS * (shape.rows + shape.columns) + _PASSING * dock)
+    reading_czs = oracle.width * (_CZS_OF_A_READ * size + _PASSING * dock)
     # The register comes and goes, and each pass generates the monomials and clears them.
     total = passes * (2 * czs + flagging + reading_czs) + 2 * SWAP_CZS * dock * distance
     depth = passes * (2 * depth + flagging + reading_depth) + 2 * SWAP_CZS * (distance + 2 * dock)

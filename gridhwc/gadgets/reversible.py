@@ -9,8 +9,8 @@ from typing import Any
 import cirq
 
 from gridhwc.circuits.stages import Stage
-from gridhwc.claims.claim import Claim
 from gridhwc.claims.effects import Effect, compute, move, negation, xor
+from gridhwc.claims.kinds import checked_claim
 from gridhwc.devices import Site
 from gridhwc.layout.broadcast import fan_out_pairs
 
@@ -30,8 +30,11 @@ TOFFOLI_OPERATIONS = 7
 # Only Toffolis turn about Y by an eighth, four times each, so they can be counted from the gates.
 _THERE, _BACK = cirq.Y**0.25, cirq.Y**-0.25
 
-_TABLES = {Kind.AND: Claim((1, 1), tables=((0, 0, 1),)), Kind.OR: Claim((1, 1), tables=((0, 1, 1),))}
-_SIGN_OF_OR = Claim((4, 2, 1), tables=((0, 0, 0, 1, 0, 0, 0, 0),), phase=True)
+_TABLES = {
+    Kind.AND: checked_claim((1, 1), tables=((0, 0, 1),)),
+    Kind.OR: checked_claim((1, 1), tables=((0, 1, 1),)),
+}
+_SIGN_OF_OR = checked_claim((4, 2, 1), tables=((0, 0, 0, 1, 0, 0, 0, 0),), phase=True)
 
 
 def toffoli(a: Site, b: Site, target: Site) -> list[cirq.Operation]:

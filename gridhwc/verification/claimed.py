@@ -1,26 +1,26 @@
 """The claim that `verify`'s keywords make for anyone's circuit."""
 
 import contextlib
-import dataclasses
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from gridhwc.claims.angles import angles_of
 from gridhwc.claims.claim import Claim, sum_range
 from gridhwc.claims.functions import tables_of
-from gridhwc.claims.tables import Steps, Table
+from gridhwc.claims.kinds import checked_claim
+from gridhwc.claims.tables import IntervalTable, Table
 from gridhwc.errors import GridhwcError, flag, listed, plural, problem
 
 
 def claim_of(given: dict[str, Any], inputs: int, outputs: int, controlled: bool) -> Claim:
     """Return the claim that the keywords `given` make, for so many inputs and outputs."""
-    weights = Claim(listed(given.get("weights", [1] * inputs), "the weights", "[3, 1, 4]")).weights
+    weights = checked_claim(listed(given.get("weights", [1] * inputs), "the weights", "[3, 1, 4]")).weights
     if len(weights) != inputs:
         raise problem(
             "Each input needs one weight.", "Make the two agree.", inputs=inputs, weights=len(weights)
         )
     least, greatest = sum_range(weights)
-    claim = Claim(
+    claim = checked_claim(
         weights,
         tables=_tables(given["function"], weights) if "function" in given else (),
         phase=bool(given.get("phase")) or "angle" in given,
@@ -29,21 +29,19 @@ def claim_of(given: dict[str, Any], inputs: int, outputs: int, controlled: bool)
         angles=angles_of(given["angle"], least, greatest) if "angle" in given else (),
     )
     if outputs < claim.width or (not claim.counts and outputs > claim.width):
-        rule = "one for each function, or none with phase=True" if claim.tables else "a phase has none"
-        rule = "one for each bit of the largest sum" if claim.counts else rule
         raise problem(
             "The number of outputs is wrong.",
-            f"Pass {plural(claim.width, 'output')}: {rule}.",
+            f"Pass {plural(claim.width, 'output')}: {claim.output_rule}.",
             needed=claim.width,
             given=outputs,
         )
     if least < 0 and outputs > claim.width and not claim.modulus:
         # Spare outputs repeat the sign, as two's complement has it.
-        claim = dataclasses.replace(claim, modulus=1 << outputs)
+        claim = checked_claim(weights, modulus=1 << outputs)
     return claim.inverted() if flag(given.get("inverse", False), "inverse") else claim
 
 
-def _tables(function: Any, weights: Sequence[int]) -> tuple[Table | Steps, ...]:
+def _tables(function: Any, weights: Sequence[int]) -> tuple[Table | IntervalTable, ...]:
     """Tabulate the function. Unlike the builders, allow "majority", "and" and "or" on any sum ≥ 0."""
     function = list(function) if isinstance(function, Iterator) else function
     least, greatest = sum_range(weights)

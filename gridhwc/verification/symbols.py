@@ -11,6 +11,7 @@ import sympy
 from gridhwc.circuits.stages import PackedStage
 from gridhwc.claims.angles import largest_factor
 from gridhwc.claims.claim import Claim
+from gridhwc.claims.kinds import checked_claim
 from gridhwc.claims.long_angles import has_symbols, resolved
 from gridhwc.claims.turns import LARGE
 
@@ -75,7 +76,12 @@ class Values(cirq.ParamResolver):
     def in_claim(self, claim: Claim) -> Claim:
         if not has_symbols(claim.angles):
             return claim
-        return dataclasses.replace(claim, angles=resolved(claim.angles, self.value_of))
+        return checked_claim(
+            claim.weights,
+            phase=True,
+            controlled=claim.controlled,
+            angles=resolved(claim.angles, self.value_of),
+        )
 
     def in_stage(self, stage: PackedStage) -> PackedStage:
         effects = (

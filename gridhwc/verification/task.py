@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import cirq
 import numpy as np
 
-from gridhwc.claims.claim import Claim, radians
+from gridhwc.claims.claim import Claim
 from gridhwc.layout.layout import REGISTERS
 
 # A sample aims at both sides of at most so many of the places where a function changes.
@@ -107,7 +107,7 @@ class Task:
         bits, stop = starts.copy(), self.registers["outputs"].stop
         bits[stop - len(flips) : stop] ^= flips
         if self.claim.angles:
-            return bits, np.exp(1j * radians(self.claim, starts[: len(self.inputs)]))
+            return bits, np.exp(1j * self.claim.radians(starts[: len(self.inputs)]))
         return bits, np.where(negated, -1, 1)
 
     def numbered(self, numbers: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from gridhwc.claims.claim import sum_range, summable
-from gridhwc.claims.tables import Steps
+from gridhwc.claims.tables import IntervalTable
 from gridhwc.verification.edges import Subsets
 from gridhwc.verification.task import Task
 
@@ -58,7 +58,9 @@ class Weights:
             for each in (sums, places):
                 carrying |= (each & (each + 1) == 0) | (each & (each - 1) == 0)
             for table in claim.tables:
-                values = table[places] if isinstance(table, Steps) else np.array(table, dtype=bool)[places]
+                values = (
+                    table[places] if isinstance(table, IntervalTable) else np.array(table, dtype=bool)[places]
+                )
                 jumps = np.flatnonzero(np.diff(values.astype(bool)))
                 changing[jumps] = changing[jumps + 1] = True
             groups = changing, carrying & ~changing, ~(carrying | changing)
@@ -73,7 +75,9 @@ class Weights:
         steps = {0} if claim.counts else set()
         for table in claim.tables:
             jumps = (
-                (table.start, table.stop) if isinstance(table, Steps) else np.flatnonzero(np.diff(table)) + 1
+                (table.start, table.stop)
+                if isinstance(table, IntervalTable)
+                else np.flatnonzero(np.diff(table)) + 1
             )
             steps.update(least + int(jump) for jump in jumps)
         inside = sorted(step for step in steps if least < step <= greatest)

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from gridhwc.claims.claim import Claim, radians, sum_range
-from gridhwc.claims.tables import Steps
+from gridhwc.claims.claim import Claim, sum_range
+from gridhwc.claims.tables import IntervalTable
 from gridhwc.verification.edges import Subsets
 from gridhwc.verification.simulation.state import TOLERANCE
 from gridhwc.verification.task import Task
@@ -50,7 +50,7 @@ def _unseen(claim: Claim, batches: Iterable[np.ndarray]) -> list[tuple[int, bool
         if not inputs.size:
             continue
         if claim.angles:
-            found = _differs_from_zeros(claim, radians(claim, inputs))[None]
+            found = _differs_from_zeros(claim, claim.radians(inputs))[None]
         else:
             flips, signs = claim.effect(inputs)
             found = signs[None] if claim.phase else flips
@@ -60,19 +60,19 @@ def _unseen(claim: Claim, batches: Iterable[np.ndarray]) -> list[tuple[int, bool
 
 def _differs_from_zeros(claim: Claim, angles: np.ndarray) -> np.ndarray:
     zeros = np.zeros((len(claim.weights) + claim.controlled, 1), dtype=bool)
-    return np.asarray(abs(np.exp(1j * angles) - np.exp(1j * radians(claim, zeros))) > TOLERANCE)
+    return np.asarray(abs(np.exp(1j * angles) - np.exp(1j * claim.radians(zeros))) > TOLERANCE)
 
 
-def _table(claim: Claim, row: int) -> np.ndarray | Steps:
+def _table(claim: Claim, row: int) -> np.ndarray | IntervalTable:
     if claim.angles:
         return _differs_from_zeros(claim, np.array(claim.angles, dtype=float))
-    if isinstance(table := claim.tables[row], Steps):
+    if isinstance(table := claim.tables[row], IntervalTable):
         return table
     return np.asarray(np.bitwise_xor.reduce(np.array(claim.tables if claim.phase else [table], dtype=bool)))
 
 
 def _look_up(
-    weights: Weights, table: np.ndarray | Steps, value: bool, rng: np.random.Generator
+    weights: Weights, table: np.ndarray | IntervalTable, value: bool, rng: np.random.Generator
 ) -> tuple[np.ndarray | None, bool] | None:
     """Answer as `_search` does, from the known sums. Return None if they do not settle it."""
     places = np.flatnonzero(table[weights.sums - weights.least] == value)
@@ -82,7 +82,7 @@ def _look_up(
 
 
 def _search(
-    claim: Claim, subsets: Subsets, table: np.ndarray | Steps, value: bool, rng: np.random.Generator
+    claim: Claim, subsets: Subsets, table: np.ndarray | IntervalTable, value: bool, rng: np.random.Generator
 ) -> tuple[np.ndarray | None, bool]:
     """Return inputs at which the table has the value, or None, and whether that answer is certain."""
     least, sure = sum_range(claim.weights)[0], True
@@ -95,9 +95,9 @@ def _search(
     return None, sure
 
 
-def _stretches(table: np.ndarray | Steps, value: bool, unit: int) -> Iterator[tuple[int, int]]:
+def _stretches(table: np.ndarray | IntervalTable, value: bool, unit: int) -> Iterator[tuple[int, int]]:
     """Yield each (start, stop) within which the table has the value at every multiple of `unit`."""
-    if isinstance(table, Steps):
+    if isinstance(table, IntervalTable):
         spans = [(table.start, table.stop)] if value else [(0, table.start), (table.stop, table.size)]
         yield from ((start, stop) for start, stop in spans if start + -start % unit < stop)
         return

@@ -120,10 +120,10 @@ def test_a_million_inputs_have_their_t_figures():
 )
 def test_the_formulas_bound_the_t_figures(n, options):
     """`estimate` would build circuits this small, so the formulas of each evaluation are read directly."""
-    request = estimates._request(n, options)
-    for candidate in {each.evaluation: each for each in candidates(request)}.values():
+    job, policy = estimates._job(n, options)
+    for candidate in {each.evaluation: each for each in candidates(job, policy)}.values():
         if "method" in options or candidate.method.name == "none":
-            built = choosing.build(request, candidate)
+            built = choosing.build(job, policy, candidate)
             assert_t_figures_hold(candidate.cost, built._t_cost, ones="weights" not in options)
 
 

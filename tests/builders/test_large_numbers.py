@@ -13,6 +13,8 @@ import sympy
 import gridhwc
 from gridhwc import GridhwcError, hamming_weight, symmetric_oracle, verify, weight_phase, weighted_sum
 from gridhwc.evaluations import pairs
+from gridhwc.jobs import Placement
+from tests.claims import counter_job
 
 GAMMA = sympy.Symbol("gamma")
 PRICES = [12000, 35000, 27001, 41000]
@@ -114,13 +116,11 @@ def test_a_count_modulo_two_costs_what_the_parity_oracle_does():
 
 
 def test_a_device_is_not_priced_by_the_gate_times_of_an_equal_one():
-    request = gridhwc.builders.checking.checked_request(
-        ((1, 2),), None, {"device": "willow", "objective": "fidelity"}
-    )
-    durations = tuple((family, 50 * time) for family, time in request.device.durations)
-    slow = dataclasses.replace(request, device=dataclasses.replace(request.device, durations=durations))
+    job = counter_job(2, device="willow", objective="fidelity")
+    durations = tuple((family, 50 * time) for family, time in job.device.durations)
+    slow = job._replace(placement=Placement(dataclasses.replace(job.device, durations=durations)))
     network = [(cirq.GridQubit(4, 5), cirq.GridQubit(4, 6)), (cirq.GridQubit(4, 6), cirq.GridQubit(4, 7))]
-    assert pairs.price(request, network) != pairs.price(slow, network)
+    assert pairs.price(job, network) != pairs.price(slow, network)
 
 
 def test_a_symbolic_penalty_on_prices_verifies_and_a_stray_rotation_does_not():

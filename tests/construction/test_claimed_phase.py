@@ -8,10 +8,10 @@ from qiskit.quantum_info import Statevector
 
 import gridhwc
 from gridhwc.builders.candidates import candidates
-from gridhwc.builders.checking import checked_request
+from gridhwc.builders.checking import checked_job
 from gridhwc.builders.choosing import build
-from gridhwc.builders.jobs import checked_oracle, checked_phase
-from gridhwc.counters.request import NoRoom
+from gridhwc.builders.claiming import checked_oracle, checked_phase
+from gridhwc.jobs import NoRoom
 from tests.claims import distance_from_claim
 
 GAMMA = sympy.Symbol("gamma")
@@ -29,11 +29,11 @@ ANGLES = [lambda w: 0.3 * w + 1.1, lambda w: GAMMA * (w - 1) ** 2 + 0.4, lambda 
 
 
 def every_way(oracle, **options):
-    request = checked_request(((1, 4),), None, options, oracle)
-    for candidate in candidates(request):
+    job, policy = checked_job(oracle, None, options)
+    for candidate in candidates(job, policy):
         if candidate.cost.ancillas <= 8:
             try:
-                yield build(request, candidate)
+                yield build(job, policy, candidate)
             except NoRoom:
                 continue
 

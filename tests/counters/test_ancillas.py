@@ -8,9 +8,8 @@ import gridhwc
 from gridhwc.builders import estimates
 from gridhwc.counters import METHODS
 from gridhwc.counters.pyramid import gates, levels
-from gridhwc.counters.request import Request
-from gridhwc.devices.device import OPEN_GRID
 from gridhwc.gadgets.cells import CrossbarStep, bus, data_site
+from tests.claims import counter_job
 from tests.marks import long
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -19,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 def assert_ancillas_are_touched_and_foreseen(monkeypatch, n, **options):
     built = (gridhwc.symmetric_oracle if "function" in options else gridhwc.hamming_weight)(n, **options)
     assert set(built.ancillas) <= built.circuit.all_qubits()
-    if not METHODS[built.method].adapts:
+    if not METHODS[built.method].searches_layout:
         monkeypatch.setattr(estimates, "_must_be_built", lambda *_: False)
     assert gridhwc.estimate(n, **options).ancillas == len(built.ancillas)
 
@@ -66,6 +65,6 @@ def touched_points(steps):
 @pytest.mark.parametrize("sizes", [(), (2,), (7,), (3, 9), (50,)])
 @pytest.mark.parametrize("n", [16, 33, *long(*range(1, 70, 6), 128)])
 def test_the_formula_for_levels(n, sizes):
-    request = Request(((1, n),), OPEN_GRID)
-    points = touched_points(gates.plan_for(request, sizes)[1].steps)
-    assert levels.cost(request.tally, sizes, False).ancillas == len(points) - request.named_qubits
+    job = counter_job(n)
+    points = touched_points(gates.plan_for(job, sizes)[1].steps)
+    assert levels.cost(job.claim.tally, sizes, False).ancillas == len(points) - job.claim.named_qubits

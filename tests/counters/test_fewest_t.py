@@ -9,11 +9,10 @@ import cirq
 import pytest
 
 import gridhwc
+from gridhwc.claims.sums import SumClaim
 from gridhwc.counters import carry_save
-from gridhwc.counters.request import Request
-from gridhwc.devices import get_device
 from gridhwc.gadgets.reversible import toffoli_count
-from tests.claims import assert_estimate_holds, assert_exact, assert_keeps_its_claim
+from tests.claims import assert_estimate_holds, assert_exact, assert_keeps_its_claim, counter_job
 from tests.marks import long
 from tests.mutants import corrections, replaced
 
@@ -29,7 +28,7 @@ def ands(n):
 @pytest.mark.parametrize("dynamic", [False, True])
 def test_every_size_is_estimated_at_the_fewest_ands(device, dynamic):
     for n in [*range(1, 41), 255, 256, 10**6]:
-        cost = carry_save.cost(Request(((1, n),), get_device(device), dynamic=dynamic, fewest_t=True))
+        cost = carry_save.cost(counter_job(n, device=device, dynamic=dynamic, objective="t-count"))
         assert (cost.t_count, cost.rotations) == ((4 if dynamic else 8) * ands(n), 0)
 
 
@@ -41,7 +40,7 @@ def test_the_gates_have_the_fewest_ands(device, dynamic, sizes):
         options = {"device": device, "dynamic": dynamic, **FEWEST_T}
         cost = gridhwc.hamming_weight(n, **options).resources
         assert (cost.t_count, cost.rotations) == ((4 if dynamic else 8) * ands(n), 0)
-        said = carry_save.cost(Request(((1, n),), get_device(device), dynamic=dynamic, fewest_t=True))
+        said = carry_save.cost(counter_job(n, device=device, dynamic=dynamic, objective="t-count"))
         assert (said.t, said.cz_count) == ((cost.t_count, cost.t_depth, 0), cost.cz_count)
         assert (said.measurements, said.feedforward_rounds) == (cost.measurements, cost.feedforward_rounds)
         assert cost.cz_depth <= said.cz_depth <= 1.15 * cost.cz_depth
@@ -66,10 +65,11 @@ def test_auto_takes_the_adders():
 @pytest.mark.parametrize("most", [5, *long(20)])
 def test_a_constant_takes_an_and_only_for_a_carry_that_it_adds(device, most):
     for n, offset in itertools.product(range(1, most), range(16)):
-        request = Request(((1, n),), get_device(device), bits=4, offset=offset, fewest_t=True)
+        low_bits = SumClaim(((1, n),), bits=4, offset=offset)
+        job = counter_job(n, device=device, objective="t-count")._replace(claim=low_bits)
         heights = [(n + offset % (1 << bit)) >> bit for bit in range(3)]
-        gates = [op for stage in carry_save.build(request).stages for op in stage.operations]
-        assert toffoli_count(gates) == carry_save.cost(request).toffolis == 2 * sum(h // 2 for h in heights)
+        gates = [op for stage in carry_save.build(job).stages for op in stage.operations]
+        assert toffoli_count(gates) == carry_save.cost(job).toffolis == 2 * sum(h // 2 for h in heights)
 
 
 @pytest.mark.parametrize("device", DEVICES)

@@ -16,8 +16,9 @@ from qiskit_ibm_runtime.fake_provider import FakeBoston, FakeBrisbane
 
 import gridhwc
 from gridhwc import GridhwcError, get_device, hamming_weight
-from gridhwc.builders.checking import checked_request
+from gridhwc.builders.checking import checked_job
 from gridhwc.circuits.bases import CZ, native_bases
+from gridhwc.claims.sums import SumClaim
 
 LINE = [(0, 1), (1, 2), (2, 3), (3, 4)]
 
@@ -199,15 +200,17 @@ def test_reports_name_qubits_by_number():
     ],
 )
 def test_the_objective(options, objective, has_errors):
-    request = checked_request(((1, 3),), None, options)
-    assert (request.objective, bool(request.device.errors)) == (objective, has_errors)
+    job, _ = checked_job(SumClaim(((1, 3),)), None, options)
+    assert (job.objective.name, bool(job.device.errors)) == (objective, has_errors)
 
 
 def test_auto_does_not_measure_without_feed_forward():
     with pytest.warns(UserWarning, match="no feed-forward on fake_berlin"):
-        assert not checked_request(((1, 3),), None, {"device": "fake_berlin", "dynamic": True}).dynamic
+        assert not checked_job(SumClaim(((1, 3),)), None, {"device": "fake_berlin", "dynamic": True})[
+            1
+        ].dynamic
     for device in ("fake_boston", "willow"):
-        assert checked_request(((1, 3),), None, {"device": device, "dynamic": True}).dynamic
+        assert checked_job(SumClaim(((1, 3),)), None, {"device": device, "dynamic": True})[1].dynamic
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import sympy
 
 import gridhwc
 from gridhwc import GridhwcError, Patch, gadgets
-from gridhwc.claims.claim import Claim
+from gridhwc.claims.kinds import checked_claim
 from gridhwc.construction.construction import assemble
 from gridhwc.layout.moving import moved
 from tests.marks import long
@@ -40,7 +40,7 @@ def test_with_measurement(bits, all_to_all):
     rng = random.Random(bits)
     table = [rng.randrange(2) for _ in range(2**bits - 1)] + [1]
     gadget = gadgets.boolean_function(table, dynamic=True, all_to_all=all_to_all)
-    claim = Claim([2**bit for bit in reversed(range(bits))], tables=[table])
+    claim = checked_claim([2**bit for bit in reversed(range(bits))], tables=[table])
     assert gridhwc.verify(assemble(gadget._stages, gadget.layout, claim, "alone")).ok
     assert gridhwc.validate(gadget).ok
 

@@ -11,8 +11,8 @@ import pytest
 import gridhwc
 from gridhwc import GridhwcError, Layout, verify
 from gridhwc.circuits.stages import PackedStage, Stage
-from gridhwc.claims.claim import Claim
 from gridhwc.claims.effects import Effect, hadamard, phases, xor
+from gridhwc.claims.kinds import checked_claim
 from gridhwc.construction.construction import assemble
 from tests.marks import long
 
@@ -21,7 +21,7 @@ COPY = Stage("copy", [cirq.CNOT(X, OUT)], [xor([X], [OUT])])
 
 
 def counter_of_one(*parts, ancillas=(A, B, C)):
-    return assemble(parts, Layout("all-to-all", (X,), (OUT,), tuple(ancillas)), Claim((1,)), "direct")
+    return assemble(parts, Layout("all-to-all", (X,), (OUT,), tuple(ancillas)), checked_claim((1,)), "direct")
 
 
 def gates_of(effect):
@@ -64,14 +64,14 @@ def random_effect(rng):
         ("xor", (X, X), (OUT,)),
         ("xor", (X,), (X,)),
         ("xor", (X,), (OUT,), (0.5,)),
-        ("xor", (X,), (OUT,), (), Claim((1,))),
+        ("xor", (X,), (OUT,), (), checked_claim((1,))),
         ("hadamard", (), (A, A)),
         ("phase", (), (A, A), (0.5, 0.5)),
         ("phase", (), (A,), (math.nan,)),
         ("phase", (X,), (A,), (math.inf,)),
         ("phase", (), (A,), ()),
         ("move", (A, B, A), (B, A, A)),
-        ("compute", (X, X), (A, B), (), Claim((1, 1))),
+        ("compute", (X, X), (A, B), (), checked_claim((1, 1))),
         ("teleport", (), ()),
     ],
 )

@@ -10,8 +10,8 @@ import pytest
 import sympy
 
 from gridhwc import GridhwcError, hamming_weight, symmetric_oracle, verify, weight_phase, weighted_sum
-from gridhwc.claims.claim import Claim
 from gridhwc.claims.functions import tables_of
+from gridhwc.claims.kinds import checked_claim
 from gridhwc.verification import weights as sums
 from gridhwc.verification.edges import Subsets
 from gridhwc.verification.task import Task
@@ -135,7 +135,9 @@ def test_both_sides_of_a_step_come_first(n, scale):
     weights, edge = [1, 1] + [scale * weight for weight in weights], scale * edge + 1
     least = sum(min(0, weight) for weight in weights)
     tables = tables_of(f"exactly:{edge}", sum(weights) - least, least, weighted=True)
-    task = Task(Claim(weights, tables=tables, phase=True), tuple(cirq.LineQubit.range(n + 2)), (), (), ())
+    task = Task(
+        checked_claim(weights, tables=tables, phase=True), tuple(cirq.LineQubit.range(n + 2)), (), (), ()
+    )
     found, rng = sums.Weights(task), np.random.default_rng(0)
     cases = found.cases(found.agenda(rng)[:8], rng)
     assert {edge - 1, edge, edge + 1} <= set(np.array(weights, dtype=object) @ cases)

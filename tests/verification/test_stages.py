@@ -61,7 +61,9 @@ def test_the_chain_notices_a_missing_stage(left_out):
 
 def test_the_chain_notices_another_claim():
     counter = gridhwc.weighted_sum([1, 2, 2], method="direct", device="all-to-all")
-    wrong = dataclasses.replace(counter, claim=dataclasses.replace(counter.claim, weights=(2, 1, 2)))
+    wrong = dataclasses.replace(
+        counter, claim=dataclasses.replace(counter.claim, runs=((2, 1), (1, 1), (2, 1)))
+    )
     example = gridhwc.verify(wrong).counterexample
     bits = list(map(int, example.input))
     assert (example.expected, example.found) == tuple(sum(bits) + bits[2] + bits[i] for i in (0, 1))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gridhwc import hamming_weight, symmetric_oracle, verify, weighted_sum
-from gridhwc.claims.claim import Claim
+from gridhwc.claims.kinds import checked_claim
 from gridhwc.claims.naming import function_of
 from gridhwc.verification import plans, verifier
 from gridhwc.verification.task import Task
@@ -37,7 +37,7 @@ def test_the_cases_have_every_sum_with_the_control_on_and_off(seed):
     rng, scale = random.Random(seed), 2**70 if seed % 4 == 1 else 1
     values = tuple(rng.choice([0, 1, 3, 3, 7, 40 * scale]) for _ in range(rng.randrange(1, 10)))
     controlled = seed % 2 == 0
-    weights = weights_of(Claim(values, tables=("or",) * controlled, controlled=controlled))
+    weights = weights_of(checked_claim(values, tables=("or",) * controlled, controlled=controlled))
     sums = {sum(chosen) for chosen in itertools.product(*((0, value) for value in values))}
     generator = np.random.default_rng(seed)
     cases = weights.cases(weights.agenda(generator), generator)
@@ -102,7 +102,7 @@ def test_every_weight_of_a_large_oracle(n):
     ],
 )
 def test_names_the_function(weights, functions, words):
-    assert function_of(Claim(tuple(weights), tables=functions)) == words
+    assert function_of(checked_claim(tuple(weights), tables=functions)) == words
 
 
 def test_every_report_names_the_function():

@@ -6,10 +6,11 @@ Zi et al., Theorem 3.1 and Corollary 3.2 all-to-all, and Theorem 4.8 on the grid
 import math
 
 from gridhwc.circuits.cost import Cost
+from gridhwc.claims.sums import SumClaim
 from gridhwc.counters.blocked.blocks import Stack, all_to_all_cost, grid_cost
 from gridhwc.counters.blocked.gates import build
 from gridhwc.counters.method import Corner, Method, Settings
-from gridhwc.counters.request import Request
+from gridhwc.jobs import Job
 
 # On the grid, these numbers of blocks are tried too. Beyond a few for each bit of the sum, none is better.
 _BLOCK_COUNTS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48)
@@ -23,23 +24,23 @@ def default_size(n: int, all_to_all: bool) -> int:
     return min(n, max(2, size))
 
 
-def settings(request: Request) -> list[Settings]:
+def settings(job: Job[SumClaim]) -> list[Settings]:
     """Blocks that just fill their register. On the grid, a range of numbers of blocks too."""
-    n, all_to_all = request.n, request.device.all_to_all
+    n, all_to_all = job.claim.n, job.device.all_to_all
     sizes = {n, *((1 << bits) - 1 for bits in range(2, n.bit_length()))}
     if not all_to_all:
-        sizes = {size for size in sizes if size * _MOST_BLOCKS_FOR_A_BIT * request.width >= n}
+        sizes = {size for size in sizes if size * _MOST_BLOCKS_FOR_A_BIT * job.claim.width >= n}
         sizes.update(-(-n // count) for count in _BLOCK_COUNTS if count < n)
     return [{"block_size": size} for size in dict.fromkeys([default_size(n, all_to_all), *sorted(sizes)])]
 
 
-def cost(request: Request, block_size: int) -> Cost:
-    return (all_to_all_cost if request.device.all_to_all else grid_cost)(request.n, block_size)
+def cost(job: Job[SumClaim], block_size: int) -> Cost:
+    return (all_to_all_cost if job.device.all_to_all else grid_cost)(job.claim.n, block_size)
 
 
-def room(request: Request, block_size: int) -> tuple[int, int]:
+def room(job: Job[SumClaim], block_size: int) -> tuple[int, int]:
     """The blocks below the adders."""
-    stack = Stack(request.n, block_size)
+    stack = Stack(job.claim.n, block_size)
     return (stack.blocks - stack.above) * stack.strip(1).height, stack.strip(1).width
 
 
@@ -50,7 +51,7 @@ METHOD = Method(
     settings,
     ("block_size",),
     weighted=False,
-    halved=True,
+    computes_then_copies=True,
     room=room,
     corner=Corner.SOUTH_WEST,
 )

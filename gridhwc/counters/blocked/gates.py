@@ -6,20 +6,22 @@ from collections.abc import Sequence
 
 import cirq
 
+from gridhwc.circuits.bases import CZ
 from gridhwc.circuits.stages import Stage
-from gridhwc.claims.claim import Claim
 from gridhwc.claims.effects import Effect, compute
+from gridhwc.claims.sums import SumClaim
 from gridhwc.counters import fourier
 from gridhwc.counters.blocked.blocks import Stack, all_to_all_cost, split
 from gridhwc.counters.carry_save.gates import Columns, copy_out, summing
-from gridhwc.counters.draft import Draft, around, freely, mirrored, rigidly
-from gridhwc.counters.request import Request
+from gridhwc.counters.draft import Draft, allocate_all_to_all, compute_uncompute, mirrored, place_fixed_shape
 from gridhwc.counters.tour import gates as tour
 from gridhwc.devices import Device, Site
 from gridhwc.devices.device import ALL_TO_ALL
 from gridhwc.gadgets.erasure import there_and_back
 from gridhwc.gadgets.logic import SWAP, Time
 from gridhwc.gadgets.reversible import logic_stage
+from gridhwc.jobs import Job, Placement
+from gridhwc.jobs.objectives import Depth
 from gridhwc.layout import Corridor, Layout, Patch
 from gridhwc.layout.fitting import At
 from gridhwc.layout.moving import Swap, moved
@@ -28,16 +30,16 @@ from gridhwc.layout.tours import tour_on
 _COUNTING = "count each block"
 
 
-def build(request: Request, block_size: int) -> Draft:
-    n, size = request.n, block_size
-    if not request.device.all_to_all:
-        return rigidly(functools.partial(_stacked, Stack(n, size)), request)
+def build(job: Job[SumClaim], block_size: int) -> Draft:
+    n, size = job.claim.n, block_size
+    if not job.device.all_to_all:
+        return place_fixed_shape(functools.partial(_stacked, Stack(n, size)), job.placement)
 
     @functools.cache
     def model(count: int) -> Draft:
-        return fourier.build(Request(((1, count),), ALL_TO_ALL))
+        return fourier.build(Job(_plain(count), Placement(ALL_TO_ALL), Depth(), CZ))
 
-    inputs, outputs, ancillas, _ = freely(request, all_to_all_cost(n, size).ancillas)
+    inputs, outputs, ancillas, _ = allocate_all_to_all(job, all_to_all_cost(n, size).ancillas)
     fresh = iter(ancillas)
     bits: Columns = [{Time(): []} for _ in outputs]
     operations: list[cirq.Operation] = []
@@ -51,13 +53,13 @@ def build(request: Request, block_size: int) -> Draft:
             op.with_qubits(*map(sites.__getitem__, op.qubits)) for stage in stages for op in stage.operations
         ]
         effects.append(_counted(inputs[start:stop], local))
-        patches.append(Patch(sites.values(), request.device, root=local[0], name=f"block {len(patches)}"))
+        patches.append(Patch(sites.values(), job.device, root=local[0], name=f"block {len(patches)}"))
         for column, site in zip(bits, reversed(local), strict=False):
             column[Time()].append(site)
     levels, register, _ = summing(bits, fresh)
     adding = there_and_back(levels, [copy_out(register, outputs)], keys=None)
-    stages = around([Stage(_COUNTING, operations, effects)], *adding)
-    return mirrored(stages, Layout(request.device, inputs, outputs, ancillas, (), tuple(patches)))
+    stages = compute_uncompute([Stage(_COUNTING, operations, effects)], *adding)
+    return mirrored(stages, Layout(job.device, inputs, outputs, ancillas, (), tuple(patches)))
 
 
 def _counted(inputs: Sequence[Site], outputs: Sequence[Site]) -> Effect:
@@ -65,8 +67,8 @@ def _counted(inputs: Sequence[Site], outputs: Sequence[Site]) -> Effect:
 
 
 @functools.lru_cache(maxsize=4)
-def _plain(n: int) -> Claim:
-    return Claim((1,) * n)
+def _plain(n: int) -> SumClaim:
+    return SumClaim(((1, n),))
 
 
 def _stacked(stack: Stack, at: At, device: Device) -> Draft:
@@ -124,7 +126,7 @@ def _stacked(stack: Stack, at: At, device: Device) -> Draft:
         cycles=tuple(cycles),
     )
     return mirrored(
-        around(stages, copy_out({bit: grid((last - 1, bit)) for bit in range(width)}, written)),
+        compute_uncompute(stages, copy_out({bit: grid((last - 1, bit)) for bit in range(width)}, written)),
         layout,
         written,
     )

@@ -6,21 +6,22 @@ measure, it erases them with no T gate.
 """
 
 from gridhwc.circuits.cost import Cost
+from gridhwc.claims.sums import SumClaim
 from gridhwc.counters.carry_save import columns, h_tree
 from gridhwc.counters.carry_save.gates import build
 from gridhwc.counters.carry_save.terms import terms_of
 from gridhwc.counters.method import Method
-from gridhwc.counters.request import Request
+from gridhwc.jobs import Job
 
 
-def cost(request: Request) -> Cost:
-    return (columns.cost if request.device.all_to_all else h_tree.cost)(terms_of(request))
+def cost(job: Job[SumClaim]) -> Cost:
+    return (columns.cost if job.device.all_to_all else h_tree.cost)(terms_of(job))
 
 
-def room(request: Request) -> tuple[int, int]:
+def room(job: Job[SumClaim]) -> tuple[int, int]:
     """An H-tree has gaps in it."""
-    root = h_tree.root_of(terms_of(request))
+    root = h_tree.root_of(terms_of(job))
     return 2 * root.along + 1, 2 * root.across + 1
 
 
-METHOD = Method("carry-save", cost, build, low_bits=True, halved=True, room=room)
+METHOD = Method("carry-save", cost, build, low_bits=True, computes_then_copies=True, room=room)

@@ -7,15 +7,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from gridhwc.circuits.stages import Stage
+from gridhwc.claims.sums import SumClaim
 from gridhwc.claims.tally import set_bits
 from gridhwc.counters.carry_save import columns, h_tree
 from gridhwc.counters.carry_save.terms import Terms, terms_of
-from gridhwc.counters.draft import Draft, freely, mirrored, rigidly
-from gridhwc.counters.request import Request
+from gridhwc.counters.draft import Draft, allocate_all_to_all, mirrored, place_fixed_shape
 from gridhwc.devices import Device, Point, Site
 from gridhwc.gadgets.erasure import Level, there_and_back
 from gridhwc.gadgets.logic import NOT, XOR, AdderStep, Gate, Time, linear
 from gridhwc.gadgets.reversible import logic_stage
+from gridhwc.jobs import Job
 from gridhwc.layout import Corridor, Layout, Patch
 from gridhwc.layout.broadcast import doubling_edges
 from gridhwc.layout.fitting import At
@@ -36,13 +37,13 @@ class Addition(NamedTuple):
     flipped: tuple[int, ...] = ()
 
 
-def build(request: Request) -> Draft:
-    terms = terms_of(request)
-    if not request.device.all_to_all:
-        return rigidly(functools.partial(_with_outputs, terms, request.weights), request)
-    inputs, outputs, ancillas, _ = freely(request, columns.cost(terms).ancillas)
-    addition = in_columns(terms, dict(zip(inputs, request.weights, strict=True)), iter(ancillas))
-    return _counter(terms, addition, Layout(request.device, inputs, outputs, ancillas))
+def build(job: Job[SumClaim]) -> Draft:
+    terms = terms_of(job)
+    if not job.device.all_to_all:
+        return place_fixed_shape(functools.partial(_with_outputs, terms, job.claim.weights), job.placement)
+    inputs, outputs, ancillas, _ = allocate_all_to_all(job, columns.cost(terms).ancillas)
+    addition = in_columns(terms, dict(zip(inputs, job.claim.weights, strict=True)), iter(ancillas))
+    return _counter(terms, addition, Layout(job.device, inputs, outputs, ancillas))
 
 
 def _counter(terms: Terms, addition: Addition, layout: Layout) -> Draft:

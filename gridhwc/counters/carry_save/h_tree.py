@@ -13,7 +13,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from gridhwc.circuits.cost import Cost
-from gridhwc.claims.tally import Tally, all_ones, counted, set_bits, size_of, width_of
+from gridhwc.claims.tally import Tally, all_ones, nonzero_weights, set_bits, size_of, width_of
 from gridhwc.counters.carry_save.terms import Terms
 from gridhwc.gadgets import logic
 
@@ -61,13 +61,13 @@ def _halved(tally: Tally, width: int) -> Node:
     if size_of(tally) == 1:
         return Node(tally[0][0], (), set_bits(tally[0][0]))
     own = int(tally[0][0] == 1)
-    rest = counted([(tally[0][0], tally[0][1] - own), *tally[1:]])
+    rest = nonzero_weights([(tally[0][0], tally[0][1] - own), *tally[1:]])
     wanted, first, second = (size_of(rest) + 1) // 2, [], []
     for weight, count in rest:
         first.append((weight, min(count, wanted)))
         second.append((weight, count - first[-1][1]))
         wanted -= first[-1][1]
-    halves = (half for half in (counted(first), counted(second)) if half)
+    halves = (half for half in (nonzero_weights(first), nonzero_weights(second)) if half)
     children = tuple(_halved(half, min(width, width_of(half))) for half in halves)
     return _node(own, children, 0, min(width, width_of(tally)))
 

@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from gridhwc.claims.tally import Tally, all_ones, counted, tally_of, width_of
-from gridhwc.counters.request import Request
+from gridhwc.claims.sums import SumClaim
+from gridhwc.claims.tally import Tally, all_ones, nonzero_weights, tally_of, width_of
+from gridhwc.jobs import Job
 
 
 class Terms(NamedTuple):
@@ -22,7 +23,9 @@ class Terms(NamedTuple):
         return whole and not self.erased
 
 
-def terms_of(request: Request) -> Terms:
-    modulus = 1 << request.width
-    tally = counted(tally_of((weight % modulus, count) for weight, count in request.tally))
-    return Terms(tally, request.offset % modulus, request.width, request.fewest_t, request.erases)
+def terms_of(job: Job[SumClaim]) -> Terms:
+    modulus = 1 << job.claim.width
+    tally = nonzero_weights(tally_of((weight % modulus, count) for weight, count in job.claim.tally))
+    return Terms(
+        tally, job.claim.offset % modulus, job.claim.width, job.objective.saves_t_gates, job.objective.erases
+    )

@@ -5,4 +5,4 @@ Zi et al., Lemma 2.6 and Lemma 3.3 all-to-all, and Lemma 4.13 and Theorem 4.14 o
 
 from gridhwc.counters.pyramid import levelled
 
-METHOD = levelled("direct", lambda request: ())
+METHOD = levelled("direct", lambda job: ())

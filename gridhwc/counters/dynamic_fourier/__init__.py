@@ -9,13 +9,14 @@ from fractions import Fraction
 
 from gridhwc.circuits.cost import Cost, of_weights
 from gridhwc.circuits.stages import Stage
-from gridhwc.counters.draft import Draft, freely
+from gridhwc.claims.sums import SumClaim
+from gridhwc.counters.draft import Draft, allocate_all_to_all
 from gridhwc.counters.dynamic_fourier.bus import Bus, binary_bus, find_bus
 from gridhwc.counters.fourier.cost import own_turns
 from gridhwc.counters.method import Method
-from gridhwc.counters.request import NoRoom, Request
 from gridhwc.devices import Site
 from gridhwc.gadgets.wiring import Wiring
+from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout import Corridor, Layout, Patch
 
 _LAYERS_IN_A_ROUND = 4
@@ -23,9 +24,9 @@ _LAYERS_IN_A_ROUND = 4
 _OPERATIONS_FOR_A_MEASUREMENT = 4
 
 
-def cost(request: Request) -> Cost:
+def cost(job: Job[SumClaim]) -> Cost:
     """Every datum has a seat on the bus, and there is a link between two seats."""
-    n, width = request.n, request.width
+    n, width = job.claim.n, job.claim.width
     links = n + width - 1
     czs, measurements = width * (2 * links + 1 + n) + width * (width - 1) // 2, width * (2 * links + 1)
     operations = czs + _OPERATIONS_FOR_A_MEASUREMENT * measurements
@@ -34,24 +35,24 @@ def cost(request: Request) -> Cost:
     )
     # Each round turns a datum alone, and again in its parity with the output.
     finished = (of_weights([(1, 1)], range(2, width - bit + 1)) for bit in range(width))
-    data = of_weights(request.tally, range(1, width + 1)).then(*finished)
+    data = of_weights(job.claim.tally, range(1, width + 1)).then(*finished)
     return found.plus(data.times(2), own_turns(width))
 
 
-def build(request: Request) -> Draft:
-    device, width = request.device, request.width
+def build(job: Job[SumClaim]) -> Draft:
+    device, width = job.device, job.claim.width
     bus: Bus | None
     if device.all_to_all:
-        inputs, outputs, ancillas, spare = freely(request, cost(request).ancillas)
+        inputs, outputs, ancillas, spare = allocate_all_to_all(job, cost(job).ancillas)
         bus = binary_bus([*outputs, *inputs], itertools.chain(ancillas, spare))
-    elif (bus := find_bus(request.n + width, device, request.taken)) is None:
+    elif (bus := find_bus(job.claim.n + width, device, job.placement.taken)) is None:
         raise NoRoom
     else:
         outputs, inputs = tuple(bus.seats)[:width], tuple(sorted(tuple(bus.seats)[width:]))
     ancillas = (*bus.seats.values(), *(link for _, link, _ in bus.links))
     patch = Patch([*bus.seats, *ancillas], device, root=ancillas[0], name="counter")
     corridors = tuple(Corridor(link, device) for link in bus.links)
-    stages = rounds(bus, dict(zip(inputs, request.weights, strict=True)), outputs[::-1], request.offset)
+    stages = rounds(bus, dict(zip(inputs, job.claim.weights, strict=True)), outputs[::-1], job.claim.offset)
     return Draft(list(stages), Layout(device, inputs, outputs, ancillas, (), (patch,), corridors))
 
 

@@ -6,12 +6,13 @@ import math
 
 from gridhwc.circuits.bases import CZ
 from gridhwc.circuits.cost import Cost, TCost, of_weights
-from gridhwc.claims.tally import Tally, counted, lowest_set_bit, size_of, width_of
+from gridhwc.claims.sums import SumClaim
+from gridhwc.claims.tally import Tally, lowest_set_bit, nonzero_weights, size_of, width_of
 from gridhwc.counters.fourier.leaves import Gait, Leaves
 from gridhwc.counters.fourier.rounds import rounds
 from gridhwc.counters.fourier.steps import FrameChange, finish_times, layers_of_steps
-from gridhwc.counters.request import Request
 from gridhwc.devices.sites import diamond_radius, span
+from gridhwc.jobs import Job
 from gridhwc.layout.broadcast import broadcast_edges, doubling_parent
 
 # Above this many sites, a tree is not searched for.
@@ -72,15 +73,20 @@ def own_turns(width: int) -> TCost:
     return TCost(width - 1, width - 1, max(0, width - 2))
 
 
-def of_request(request: Request) -> Cost:
+def tree_size(job: Job[SumClaim]) -> int:
+    """Return how many sites the inputs, the outputs and the reserved sites take together."""
+    return job.claim.named_qubits + job.placement.reserved_sites
+
+
+def of_job(job: Job[SumClaim]) -> Cost:
     """Return a bound on the counter's cost, allowing for given inputs that lie far apart."""
-    weights = request.weights if request.inputs and not request.device.all_to_all else ()
-    reach = span(list(itertools.compress(request.inputs or (), weights)))
-    found = of_tally(request.tally, request.device.all_to_all, request.width, reach)
-    if request.objective == "depth":
+    weights = job.claim.weights if job.placement.inputs and not job.device.all_to_all else ()
+    reach = span(list(itertools.compress(job.placement.inputs or (), weights)))
+    found = of_tally(job.claim.tally, job.device.all_to_all, job.claim.width, reach)
+    if job.objective.depth_first:
         return found
-    edges, width = request.n + request.width - 1, request.width
-    if request.device.all_to_all:  # Every site hangs on the root, and waits its turn.
+    edges, width = job.claim.n + job.claim.width - 1, job.claim.width
+    if job.device.all_to_all:  # Every site hangs on the root, and waits its turn.
         return found._replace(cz_depth=(width + 1) * edges, cz_count=(width + 1) * edges)
     depth = _COMB_DEPTH * (width + 1) * diamond_radius(edges + 1)
     return found._replace(cz_depth=math.ceil(depth), cz_count=gates_of_a_comb(edges, width))
@@ -91,9 +97,9 @@ def gates_of_a_comb(edges: int, width: int) -> int:
     return math.ceil(_RAGGED_COMB * edges * (2 * (width + 1) + 2 * (width + 2)) / 3)
 
 
-def room(request: Request) -> tuple[int, int]:
+def room(job: Job[SumClaim]) -> tuple[int, int]:
     """Return the rows and columns of the largest square within the counter's diamond of sites."""
-    side = diamond_radius(request.n + request.width) - 1
+    side = diamond_radius(job.claim.n + job.claim.width) - 1
     return side, side
 
 
@@ -145,7 +151,7 @@ def _timed(edges: int, width: int, arms: int, gait: Gait) -> tuple[int, int]:
 
 def least_fourier_operations(tally: Tally, reach: int = 0) -> int:
     """Return a lower bound on the counter's operations, if two of its inputs lie `reach` steps apart."""
-    tally, width = counted(tally), width_of(tally)
+    tally, width = nonzero_weights(tally), width_of(tally)
     inputs, finished = size_of(tally), width * (width - 1) // 2
     # An edge takes at least one CNOT in each round, and those on the way to the root take two.
     cnots = (width + 1) * max(inputs, 2 * reach - _most_arms(width), reach) + finished

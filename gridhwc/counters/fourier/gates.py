@@ -15,31 +15,35 @@ import cirq
 
 from gridhwc.circuits.stages import Stage
 from gridhwc.claims.effects import Effect, hadamard, move, phases, xor
-from gridhwc.counters.draft import Draft
+from gridhwc.claims.sums import SumClaim
+from gridhwc.counters.draft import CountParts, Draft
 from gridhwc.counters.fourier.leaves import Leaves
 from gridhwc.counters.fourier.plan import Plan
 from gridhwc.counters.fourier.rounds import lanes_at
 from gridhwc.counters.fourier.steps import CNOT, FIRST_TOUCH, HOP, TOUCH, WALK, TreeStep
 from gridhwc.counters.fourier.trial import Prices, Trial
-from gridhwc.counters.request import Request
 from gridhwc.devices import Site
 from gridhwc.devices.sites import position
 from gridhwc.gadgets.phase import phase, phase_each, scaled
 from gridhwc.gadgets.reversible import shift
+from gridhwc.jobs import Job
 from gridhwc.layout import Corridor, Layout, Patch
 from gridhwc.layout.moving import moved
 
 
-def drafted(plan: Plan, request: Request) -> Draft:
+def drafted(plan: Plan, job: Job[SumClaim]) -> Draft:
     """Return the stages and the layout of the counter that the plan describes."""
-    device = request.device
+    device = job.device
     used = {*plan.sites, *(site for swap in plan.arrival for site in swap)}
-    borrowed = tuple(sorted(used.difference(plan.inputs, plan.outputs, plan.lanes), key=position))
+    borrowed = tuple(
+        sorted(used.union(plan.reserved).difference(plan.inputs, plan.outputs, plan.lanes), key=position)
+    )
     patch = Patch(used, device, root=plan.root, name="counter")
     corridors = tuple(Corridor(path, device) for path in _lanes(plan))
     ancillas = tuple(site for site in plan.lanes if site not in plan.bits)
     layout = Layout(device, plan.inputs, plan.outputs, ancillas, borrowed, (patch,), corridors)
-    return Draft(list(_stages(plan, Trial(plan, Prices(request)).rounds(), request.offset)), layout)
+    *counting, finish, homeward = _stages(plan, Trial(plan, Prices(job)).rounds(), job.claim.offset)
+    return CountParts(plan.outputs, counting, [finish, homeward], reserved=plan.reserved).draft(layout)
 
 
 def _lanes(plan: Plan) -> list[list[Site]]:

@@ -9,11 +9,13 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from gridhwc.circuits.losses import Losses
-from gridhwc.counters.request import Request
+from gridhwc.claims.sums import SumClaim
+from gridhwc.counters.fourier.cost import tree_size
 from gridhwc.counters.siting import MOST_SITES_RANKED
 from gridhwc.devices import Point, Site
 from gridhwc.devices.breadth_first import breadth_first, distances
 from gridhwc.devices.sites import diamond_radius, distance
+from gridhwc.jobs import Job
 from gridhwc.layout.fitting import clear_of, free_by_centrality
 from gridhwc.layout.joining import lattice
 
@@ -31,29 +33,29 @@ _HURRIES = (4.0, 1.0, 0.25, 10.0)
 class Growth(NamedTuple):
     """A patch as a tree, with the sites that have a role in it.
 
-    `hub` lists the root and then the other outputs' sites. `idle` are the sites reserved for an oracle.
+    `hub` lists the root and then the other outputs' sites. `reserved` are the sites kept for an oracle.
     """
 
     hub: list[Site]
     lanes: list[Site]
-    idle: list[Site]
+    reserved: list[Site]
     parents: dict[Site, Site]
 
 
 class Grower:
     """Grows patches on the free sites of a device. Given `losses`, it prefers the best couplers."""
 
-    def __init__(self, request: Request, losses: Losses | None = None) -> None:
-        device, taken = request.device, request.taken
+    def __init__(self, job: Job[SumClaim], losses: Losses | None = None) -> None:
+        device, taken = job.device, job.placement.taken
         self._losses = losses
-        self._request, self._size = request, request.n + request.width
+        self._job, self._size = job, tree_size(job)
         self.free: Callable[[Site], list[Site]] = functools.cache(
             lambda site: [other for other in device.neighbours(site) if other not in taken]
         )
 
     def roots(self, count: int) -> list[Site]:
         """Return up to `count` roots: those with the most free sites near them, or the best couplers."""
-        device, taken = self._request.device, self._request.taken
+        device, taken = self._job.device, self._job.placement.taken
         if device.sites is None:
             return [clear_of(device, taken)((diamond_radius(self._size) + _MARGIN,) * 2)]
         usable = free_by_centrality(device, taken)
@@ -67,9 +69,7 @@ class Grower:
         """Return whether no site or coupler is missing or taken within a patch's reach of `root`."""
         reach = diamond_radius(self._size)
         near = itertools.takewhile(lambda site: distance(site, root) <= reach, lattice(root))
-        return self._request.device.sites is None or all(
-            len(self.free(site)) == len(DIRECTIONS) for site in near
-        )
+        return self._job.device.sites is None or all(len(self.free(site)) == len(DIRECTIONS) for site in near)
 
     def _crowding(self, root: Site) -> float:
         """Return Σ 2^distance over the nearest free sites that a patch needs, or infinity if too few."""
@@ -84,7 +84,7 @@ class Grower:
     def _readout(self, site: Site) -> float:
         """Return an output's readout loss, divided among the gates of its edge: two in each round."""
         assert self._losses is not None
-        return self._losses.of_output(site) / (2 * (self._request.width + 1))
+        return self._losses.of_output(site) / (2 * (self._job.claim.width + 1))
 
     def _loss_as_output(self, parent: Site, child: Site) -> float:
         return self._loss(parent, child) + self._readout(child)
@@ -95,7 +95,7 @@ class Grower:
         edges = list(itertools.islice(self._by_least_loss(root, {}, hurry), self._size - 1))
         steps = distances([(root, root), *((child, parent) for parent, child in edges)])
         idling = hurry * self._losses.typical_idle * sum(steps.values())
-        if len(steps) < self._size or (hub := self.hub(root, {}, 0, self._request.width)) is None:
+        if len(steps) < self._size or (hub := self.hub(root, {}, 0, self._job.claim.width)) is None:
             return math.inf
         return idling + sum(itertools.starmap(self._loss, edges)) + sum(map(self._readout, hub[0]))
 
@@ -157,8 +157,8 @@ class Grower:
 
         With `on_outputs`, the lanes are the last of the outputs, and not ancillas.
         """
-        first = self._request.width - len(shape) * on_outputs
-        if (hub := self.hub(root, shape, seed, first + self._request.idle)) is None:
+        first = self._job.claim.width - len(shape) * on_outputs
+        if (hub := self.hub(root, shape, seed, first + self._job.placement.reserved_sites)) is None:
             return None
         (near, parents), lanes = hub, [root + site for site in shape]
         size = self._size - 1 + len(lanes) * (not on_outputs)

@@ -4,15 +4,16 @@ import itertools
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from gridhwc.claims.sums import SumClaim
 from gridhwc.counters.fourier.cost import LARGEST_SEARCHED, arm_counts
 from gridhwc.counters.fourier.growing import Grower, Growth, Lanes
 from gridhwc.counters.fourier.leaves import Gait
 from gridhwc.counters.fourier.steps import FrameChange
-from gridhwc.counters.request import Request
 from gridhwc.counters.siting import Siting
 from gridhwc.devices import Device, Site
 from gridhwc.devices.breadth_first import breadth_first
 from gridhwc.devices.sites import by_centrality, distance, position
+from gridhwc.jobs import Job
 from gridhwc.layout import Tree
 from gridhwc.layout.broadcast import pruned_edges
 from gridhwc.layout.joining import joined
@@ -42,6 +43,7 @@ class Plan(NamedTuple):
     edges: Sequence[tuple[Site, Site]]
     lanes: Sequence[Site] = ()
     gait: Gait = Gait.PLAIN
+    reserved: tuple[Site, ...] = ()
 
     @property
     def root(self) -> Site:
@@ -52,38 +54,46 @@ class Plan(NamedTuple):
         return [self.root, *(child for _, child in self.edges)]
 
 
-def sited_plan(siting: Siting, request: Request) -> Plan:
+def sited_plan(siting: Siting, job: Job[SumClaim]) -> Plan:
     """Return a plan for inputs and outputs that have their sites already."""
-    patch, homes, device = siting.patch, siting.homes, request.device
+    patch, homes, device = siting.patch, siting.homes, job.device
     hub = [site for site, _ in device.spread(patch.root, homes)]
     if patch.root not in homes or len(hub) < len(homes):
         hub = nearest_sites(patch, patch.root, len(homes))
     arrival = gather(patch, homes, hub)
     changes, bits = _changes(hub, device)
-    if request.outputs is None:
+    if job.placement.outputs is None:
         outputs, departure = tuple(moved(bits, arrival[::-1])[::-1]), []
     else:
         goals = moved(homes[::-1], arrival)
         outputs, departure = homes, arrange(dict(zip(bits, goals, strict=True)), device)
-    weights = {s: a for s, a in zip(moved(siting.inputs, arrival), request.weights, strict=True) if a}
+    weights = {s: a for s, a in zip(moved(siting.inputs, arrival), job.claim.weights, strict=True) if a}
     tree = patch.spanning_tree().pruned([*weights, *hub])
-    return Plan(siting.inputs, outputs, arrival, departure, bits, weights, changes, tree.edges)
-
-
-def grown_plan(growth: Growth, request: Request) -> Plan:
-    changes, bits = _changes(growth.hub, request.device)
-    edges = [(parent, child) for child, parent in growth.parents.items()]
-    return with_inputs(
-        Plan((*growth.idle,), (*bits[::-1],), [], [], bits, {}, changes, edges, growth.lanes), request
+    return Plan(
+        siting.inputs,
+        outputs,
+        arrival,
+        departure,
+        bits,
+        weights,
+        changes,
+        tree.edges,
+        reserved=siting.reserved,
     )
 
 
-def with_inputs(plan: Plan, request: Request) -> Plan:
+def grown_plan(growth: Growth, job: Job[SumClaim]) -> Plan:
+    changes, bits = _changes(growth.hub, job.device)
+    edges = [(parent, child) for child, parent in growth.parents.items()]
+    plan = Plan((), (*bits[::-1],), [], [], bits, {}, changes, edges, growth.lanes)
+    return with_inputs(plan._replace(reserved=tuple(growth.reserved)), job)
+
+
+def with_inputs(plan: Plan, job: Job[SumClaim]) -> Plan:
     """Return the grown plan with an input on each site of its tree that has no other role."""
-    idle = plan.inputs[len(plan.inputs) - request.idle :]
-    inputs = (*sorted(set(plan.sites).difference(plan.bits, plan.lanes, idle), key=position), *idle)
+    inputs = tuple(sorted(set(plan.sites).difference(plan.bits, plan.lanes, plan.reserved), key=position))
     return plan._replace(
-        inputs=inputs, weights={s: a for s, a in zip(inputs, request.weights, strict=True) if a}
+        inputs=inputs, weights={s: a for s, a in zip(inputs, job.claim.weights, strict=True) if a}
     )
 
 
@@ -107,40 +117,42 @@ def _changes(hub: Sequence[Site], device: Device) -> tuple[list[FrameChange[Site
     return [*changes, FrameChange([], None, frozenset())], [*finished, root]
 
 
-def doubling_plans(plan: Plan, request: Request) -> Iterator[Plan]:
+def doubling_plans(plan: Plan, job: Job[SumClaim]) -> Iterator[Plan]:
     """Yield all-to-all plans, with various numbers of *arms*: subtrees of the root that double.
 
     The root needs one layer for each arm, and an arm two for each doubling. The fewest gates come with an arm
     for each site.
     """
     order = list(dict.fromkeys([*plan.bits, *plan.weights, *plan.sites]))
-    device, edges = request.device, len(plan.edges)
-    for arms in arm_counts(edges, len(plan.bits)) if request.objective == "depth" else [edges]:
+    device, edges = job.device, len(plan.edges)
+    for arms in arm_counts(edges, len(plan.bits)) if job.objective.depth_first else [edges]:
         yield pruned(plan._replace(edges=Tree.doubling(plan.root, order, device, arms).edges))
 
 
-def plans_beside_inputs(request: Request, lanes: Sequence[Lanes] | None) -> Iterator[Plan]:
+def plans_beside_inputs(job: Job[SumClaim], lanes: Sequence[Lanes] | None) -> Iterator[Plan]:
     """Yield plans for given inputs, each with its root on a free site at their edge.
 
     The other outputs, and any `lanes`, lie on free sites about it, so none is swapped in among the inputs.
     """
-    device, counted = request.device, list(itertools.compress(request.inputs or (), request.weights))
-    if request.outputs is not None:
+    device, counted = job.device, list(itertools.compress(job.placement.inputs or (), job.claim.weights))
+    if job.placement.outputs is not None:
         return
-    grower, middle = Grower(request), by_centrality(counted)[0]
+    grower, middle = Grower(job), by_centrality(counted)[0]
     edge = {near for site in counted for near in grower.free(site)}
     roots = sorted(edge, key=lambda site: (distance(site, middle), position(site)))
     roots = roots[: _ROOTS_AT_THE_EDGE if len(counted) <= LARGEST_SEARCHED else 1]
     for root, shape in itertools.product(roots, lanes if lanes is not None else [{}]):
-        if (hub := grower.hub(root, shape, 0, request.width)) is None:
+        if (hub := grower.hub(root, shape, 0, job.claim.width)) is None:
             continue
         near, parents = hub
         clean = [site for site in parents if site not in near]
         usable = dict.fromkeys(joined([*counted, *near, *clean], device).sites)
         changes, bits = _changes(near, device)
-        weights = {site: a for site, a in zip(request.inputs or (), request.weights, strict=True) if a}
+        weights = {
+            site: a for site, a in zip(job.placement.inputs or (), job.claim.weights, strict=True) if a
+        }
         edges = _spanned(root, parents, usable, device, lambda site: False)
-        yield Plan(request.inputs or (), (*bits[::-1],), [], [], bits, weights, changes, edges, clean)
+        yield Plan(job.placement.inputs or (), (*bits[::-1],), [], [], bits, weights, changes, edges, clean)
 
 
 def combed(plan: Plan, device: Device) -> Plan:

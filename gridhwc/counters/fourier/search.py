@@ -1,6 +1,5 @@
 """The search for the Fourier counter's best plan. `docs/methods.md` describes it."""
 
-import dataclasses
 import functools
 import itertools
 import math
@@ -8,7 +7,8 @@ import operator
 from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
-from gridhwc.counters.fourier.cost import LARGEST_SEARCHED
+from gridhwc.claims.sums import SumClaim
+from gridhwc.counters.fourier.cost import LARGEST_SEARCHED, tree_size
 from gridhwc.counters.fourier.growing import Grower, Growth, Lanes, spokes
 from gridhwc.counters.fourier.leaves import Gait
 from gridhwc.counters.fourier.plan import (
@@ -21,9 +21,9 @@ from gridhwc.counters.fourier.plan import (
     sited_plan,
 )
 from gridhwc.counters.fourier.trial import Prices, Trial
-from gridhwc.counters.request import NoRoom, Request
 from gridhwc.counters.siting import sitings
 from gridhwc.devices import Point
+from gridhwc.jobs import Job, NoRoom
 
 
 class _Recipe(NamedTuple):
@@ -51,38 +51,37 @@ _REMEMBERED = 128
 _rank = operator.attrgetter("rank")
 
 
-def best_plan(request: Request, lanes: Sequence[Lanes] | None = None) -> Plan:
+def best_plan(job: Job[SumClaim], lanes: Sequence[Lanes] | None = None) -> Plan:
     """Return the best plan found: with clean lanes in one of the shapes `lanes`, or with no ancillas."""
-    if request.n + request.width > LARGEST_SEARCHED:
-        return _best_plan(request, lanes)
-    # Devices that differ only in their gates and times are equal, but may have different plans.
-    gates = tuple(Prices(request).layers.values()), request.device.durations
+    if tree_size(job) > LARGEST_SEARCHED:
+        return _best_plan(job, lanes)
+    # Devices that differ only in their gate times are equal, but may have different plans.
     shapes = None if lanes is None else tuple(tuple(shape.items()) for shape in lanes)
-    return remembered_plan(dataclasses.replace(request, method="auto"), shapes, gates)
+    return remembered_plan(job, shapes, job.device.durations)
 
 
 @functools.lru_cache(maxsize=_REMEMBERED)
 def remembered_plan(
-    request: Request, shapes: tuple[tuple[tuple[Point, Point], ...], ...] | None, gates: Hashable
+    job: Job[SumClaim], shapes: tuple[tuple[tuple[Point, Point], ...], ...] | None, durations: Hashable
 ) -> Plan:
     """Cache the search, since users often build one oracle after another on the same counter."""
-    return _best_plan(request, None if shapes is None else [dict(shape) for shape in shapes])
+    return _best_plan(job, None if shapes is None else [dict(shape) for shape in shapes])
 
 
-def _best_plan(request: Request, lanes: Sequence[Lanes] | None) -> Plan:
-    prices = Prices(request)
+def _best_plan(job: Job[SumClaim], lanes: Sequence[Lanes] | None) -> Plan:
+    prices = Prices(job)
     # Walking saves nothing where a touch costs no more than a CNOT.
     thrifty = Gait.TOUCHING if prices.even_steps else Gait.WALKING
-    gait = Gait.PLAIN if (thrifty, request.objective) == (Gait.TOUCHING, "depth") else thrifty
+    gait = Gait.PLAIN if prices.even_steps and job.objective.depth_first else thrifty
     trials = [Trial(plan._replace(gait=gait), prices, grown) for plan, grown in _first_plans(prices, lanes)]
     if not trials:
         raise NoRoom
     size = len(trials[0].plan.edges) + 1
-    if size <= LARGEST_SEARCHED and not request.device.all_to_all:
-        trials = (_shallowest if request.objective == "depth" else _cheapest)(trials, size, prices)
-    elif request.objective != "depth" and not request.device.all_to_all:
-        trials = [Trial(combed(trial.plan, request.device), prices) for trial in trials]
-    if request.objective == "depth":
+    if size <= LARGEST_SEARCHED and not job.device.all_to_all:
+        trials = (_shallowest if job.objective.depth_first else _cheapest)(trials, size, prices)
+    elif not job.objective.depth_first and not job.device.all_to_all:
+        trials = [Trial(combed(trial.plan, job.device), prices) for trial in trials]
+    if job.objective.depth_first:
         trials += [
             trial.with_gait(thrifty if trial.plan.gait is Gait.PLAIN else Gait.PLAIN) for trial in trials
         ]
@@ -106,15 +105,15 @@ def _shallowest(trials: list[Trial], size: int, prices: Prices) -> list[Trial]:
 
 def _cheapest(trials: list[Trial], size: int, prices: Prices) -> list[Trial]:
     """Anneal the trees on the price of their edges, for gates or fidelity, and return the best few."""
-    request = prices.request
-    trials = sorted(trials, key=_rank) if request.objective == "fidelity" else trials
+    job = prices.job
+    trials = sorted(trials, key=_rank) if job.objective.weighs_errors else trials
     winners = [trials[0].tuned()]
     for seed, (count, steps) in enumerate(_PRICING):
         for trial in trials[:count]:
-            trial.priced().anneal(steps * size, _PRICING_HEAT * request.width, seed=seed)
+            trial.priced().anneal(steps * size, _PRICING_HEAT * job.claim.width, seed=seed)
         trials = sorted((trial.tuned() for trial in trials[:count]), key=_rank)
         winners.append(trials[0])
-    finalists = sorted(winners, key=_rank)[: _POLISHED if request.objective == "fidelity" else 1]
+    finalists = sorted(winners, key=_rank)[: _POLISHED if job.objective.weighs_errors else 1]
     steps = round(_affordable_share(_POLISHING_STEPS, size, prices, _BY_TIMING) * _POLISHING_STEPS * size)
     for trial in finalists:
         trial.forest.anneal(steps, _BY_TIMING.heat, trial.smoothed_cost)
@@ -123,26 +122,26 @@ def _cheapest(trials: list[Trial], size: int, prices: Prices) -> list[Trial]:
 
 def _affordable_share(steps: int, size: int, prices: Prices, recipe: _Recipe) -> float:
     """Return the share of `steps` for each site that fits the recipe's budget for timing circuits."""
-    return min(1, recipe.most_timed / (steps * size * 2 * size * (prices.request.width + 1)))
+    return min(1, recipe.most_timed / (steps * size * 2 * size * (prices.job.claim.width + 1)))
 
 
 def _first_plans(prices: Prices, lanes: Sequence[Lanes] | None) -> Iterator[tuple[Plan, bool]]:
     """Yield the plans that the search starts from, each with whether its inputs may change sites."""
-    request = prices.request
-    size = request.n + request.width
-    if request.device.all_to_all:
-        yield from (
-            (plan, False) for plan in doubling_plans(sited_plan(sitings(request)[0], request), request)
-        )
+    job = prices.job
+    size = tree_size(job)
+    if job.device.all_to_all:
+        yield from ((plan, False) for plan in doubling_plans(sited_plan(sitings(job)[0], job), job))
         return
     plans, in_the_open = list[tuple[Plan, bool]](), False
-    if request.inputs is not None:
-        plans += [(plan, False) for plan in plans_beside_inputs(request, lanes)]
-    elif request.outputs is None and (lanes is not None or (size <= LARGEST_SEARCHED and not request.near)):
+    if job.placement.inputs is not None:
+        plans += [(plan, False) for plan in plans_beside_inputs(job, lanes)]
+    elif job.placement.outputs is None and (
+        lanes is not None or (size <= LARGEST_SEARCHED and not job.placement.near)
+    ):
         growths, in_the_open = _growths(prices, lanes)
-        plans += [(grown_plan(each, request), True) for each in growths]
+        plans += [(grown_plan(each, job), True) for each in growths]
     if lanes is None and not (in_the_open and plans):
-        plans[:0] = [(sited_plan(siting, request), False) for siting in sitings(request)]
+        plans[:0] = [(sited_plan(siting, job), False) for siting in sitings(job)]
     # A late handover saves a step only where a hop costs no more than a CNOT.
     ways = (False, True) if prices.even_steps else (False,)
     for (plan, grown), late in itertools.product(plans, ways):
@@ -154,13 +153,13 @@ def _growths(prices: Prices, lanes: Sequence[Lanes] | None) -> tuple[Iterator[Gr
 
     All such roots are alike, so then only one is tried, with more seeds.
     """
-    request, uneven = prices.request, prices.losses is not None
-    grower, shapes = Grower(request, prices.losses), spokes(request.width) if lanes is None else lanes
+    job, uneven = prices.job, prices.losses is not None
+    grower, shapes = Grower(job, prices.losses), spokes(job.claim.width) if lanes is None else lanes
     root_count, seed_count, most = _CALIBRATED_BREADTH if uneven else _BREADTH
     roots = grower.roots(root_count)
     if in_the_open := bool(roots) and not (prices.even_steps or uneven) and grower.is_in_the_open(roots[0]):
         roots, seed_count = roots[:1], seed_count * root_count
-    seeds = range(1 if request.n + request.width > LARGEST_SEARCHED else seed_count)
+    seeds = range(1 if tree_size(job) > LARGEST_SEARCHED else seed_count)
     growths = (
         grower.grown(root, shape, seed, lanes is None) for seed in seeds for root in roots for shape in shapes
     )

@@ -7,8 +7,7 @@ import statistics
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from gridhwc.circuits.bases import pricing_bases
-from gridhwc.circuits.losses import Losses
+from gridhwc.claims.sums import SumClaim
 from gridhwc.counters.fourier.forest import Forest, PricedForest
 from gridhwc.counters.fourier.leaves import Gait, Leaves, gates_of_leaves, rounds_in_frame
 from gridhwc.counters.fourier.plan import Plan, with_inputs
@@ -22,9 +21,9 @@ from gridhwc.counters.fourier.steps import (
     finish_times,
     layers_of_steps,
 )
-from gridhwc.counters.request import Request
 from gridhwc.devices import Site
 from gridhwc.devices.sites import grid_neighbours
+from gridhwc.jobs import Job
 
 # Depth changes in whole layers, so three terms smooth it. These are their weights, in layers: for twice as
 # many sites that finish last, for one more gate in a round, and for twice the tree's load. Where nearly
@@ -40,12 +39,12 @@ _MOST_BEHIND = 1
 class Prices:
     """The layers that each kind of step takes on the device, and its errors if the objective needs them."""
 
-    def __init__(self, request: Request) -> None:
-        self.request = request
-        self.layers = layers_of_steps(pricing_bases(request.device)[0])
+    def __init__(self, job: Job[SumClaim]) -> None:
+        self.job = job
+        self.layers = layers_of_steps(job.basis)
         # Whether a touch and a hop take no longer than a CNOT.
         self.even_steps = self.layers[TOUCH] == self.layers[HOP] == 1
-        self.losses = Losses(request.device, request.is_read) if request.objective == "fidelity" else None
+        self.losses = job.objective.losses(job.placement)
 
 
 class Trial:
@@ -53,11 +52,11 @@ class Trial:
 
     def __init__(self, plan: Plan, prices: Prices, grown: bool = False) -> None:
         self.plan, self._prices, self._grown = plan, prices, grown
-        self._request = request = prices.request
+        self._job = job = prices.job
         self._layers, self._losses = prices.layers, prices.losses
         beside = (near for site in plan.sites for near in grid_neighbours(site)) if grown else ()
         spare = [
-            site for site in dict.fromkeys(beside) if site in request.device and site not in request.taken
+            site for site in dict.fromkeys(beside) if site in job.device and site not in job.placement.taken
         ]
         self._sites = list(dict.fromkeys([*plan.sites, *spare, *itertools.chain(*plan.arrival)]))
         self._number = number = {site: index for index, site in enumerate(self._sites)}
@@ -83,12 +82,12 @@ class Trial:
 
     @functools.cached_property
     def forest(self) -> Forest:
-        number, device, inputs = self._number, self._request.device, self.plan.inputs
+        number, device = self._number, self._job.device
         neighbours = [
             [number[other] for other in device.neighbours(site, self._usable)] for site in self._usable
         ]
-        idle = (number[site] for site in inputs[len(inputs) - self._request.idle :])
-        loose = set(range(len(neighbours))).difference(self._fixed, idle) if self._grown else set()
+        reserved = (number[site] for site in self.plan.reserved)
+        loose = set(range(len(neighbours))).difference(self._fixed, reserved) if self._grown else set()
         return Forest(
             {child: parent for parent, child in self._numbered(self.plan.edges)},
             neighbours,
@@ -111,9 +110,7 @@ class Trial:
         """The plan's cost by the objective, and then the figure that breaks ties."""
         schedule = self._schedule()
         depth, gates = max(finish_times(schedule, len(self._sites), self._layers)), self._gates(schedule)
-        if self._request.objective == "depth":
-            return depth, gates
-        return self._loss(schedule, depth) if self._losses else gates, depth
+        return self._job.objective.order(depth, self._loss(schedule, depth) if self._losses else gates)
 
     def smoothed_cost(self) -> float:
         """Return the cost of the current `forest`, in layers, smoothed so that annealing can descend it.
@@ -138,7 +135,7 @@ class Trial:
         late = math.log2(sum([2.0 ** (time - depth) for time in done]))
         for_late, for_busy, for_load = _BY_LOAD if self._prices.even_steps else _BY_TIMING
         cost = depth + for_late * late + for_busy * busy + for_load * self.forest.own_score()
-        if self._request.objective == "gates":
+        if not self._job.objective.depth_first:
             return cost + _LAYERS_FOR_A_GATE * self._gates(schedule)
         if not self._prices.even_steps and cost < self._best_cost:
             self._best_cost, self._best_pace = cost, pace
@@ -201,7 +198,7 @@ class Trial:
         """Return a new trial whose plan has the current `forest` as its tree."""
         edges = [(self._sites[a], self._sites[b]) for a, b in self.forest.edges()]
         plan = self.plan._replace(edges=edges)
-        return Trial(with_inputs(plan, self._request) if self._grown else plan, self._prices, self._grown)
+        return Trial(with_inputs(plan, self._job) if self._grown else plan, self._prices, self._grown)
 
     def rounds(self) -> Iterator[list[TreeStep[Site]]]:
         """Yield the steps of each round, sorted by the layer in which they start."""

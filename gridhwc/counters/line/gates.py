@@ -15,6 +15,7 @@ import cirq
 
 from gridhwc.circuits.stages import Stage
 from gridhwc.claims.effects import hadamard, move, phases, xor
+from gridhwc.counters.draft import CountParts
 from gridhwc.devices import Site
 from gridhwc.gadgets.phase import phase, phase_each, scaled
 
@@ -29,11 +30,11 @@ def places_of_outputs(n: int, width: int) -> set[int]:
     return set(range(n, n + width + 1)) - {n + max(width - 2, 0)}
 
 
-def stages(
-    path: Sequence[Site], weights: Sequence[int], width: int, offset: int
-) -> tuple[list[Stage], list[Site], Site]:
-    """The stages; then the sum's sites, lowest bit first, and the site that ends in |0>. The inputs start on
-    the path's last sites, and end on its first."""
+def stages(path: Sequence[Site], weights: Sequence[int], width: int, offset: int) -> tuple[CountParts, Site]:
+    """Return the stages, and the site that ends in |0>.
+
+    The inputs start on the path's last sites, and end on its first.
+    """
     n, cnot = len(weights), functools.cache(cirq.CNOT.on)
     # A finished bit counts on as an input. The last but one need not: it turns the last one directly.
     passed = [*weights, *(-(2**bit) for bit in range(width - 2))]
@@ -59,19 +60,18 @@ def stages(
         if 0 < bit == width - 1:
             found.append(_last_meeting(way[-1], path[-1]))
     way = path[: len(passed) + 1]
-    found.append(_travelling("take the inputs back", way, {}, meets=False, cnot=cnot))
+    returning = _travelling("take the inputs back", way, {}, meets=False, cnot=cnot)
 
     # The last traveller holds the same as the one before it, which so clears it.
     spare, top, finished = way[-1], path[len(way)], way[n:-1]
     owed = {site: -(2**bit) * sum(turns[bit + 1 :]) for bit, site in enumerate(finished)}
-    found.append(
-        Stage(
-            "finish",
-            [cnot(top, spare), cirq.H(top), *phase_each(owed)],
-            [xor([top], [spare]), hadamard([top]), phases(owed)],
-        )
+    finish = Stage(
+        "finish",
+        [cnot(top, spare), cirq.H(top), *phase_each(owed)],
+        [xor([top], [spare]), hadamard([top]), phases(owed)],
     )
-    return found, [*finished, *path[len(way) + 1 :], top], spare
+    bits = (*finished, *path[len(way) + 1 :], top)
+    return CountParts(bits[::-1], found, tidying=[returning, finish]), spare
 
 
 def _travelling(

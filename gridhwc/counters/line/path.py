@@ -6,8 +6,9 @@ from collections.abc import Callable, Collection, Sequence
 from typing import TypeAlias
 
 from gridhwc.circuits.losses import Losses
-from gridhwc.counters.request import NoRoom, Request
+from gridhwc.claims.claim import Claim
 from gridhwc.devices import Site
+from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout.fitting import clear_of, free_by_centrality
 
 # So many paths are kept at each length, for the least error and for any path at all.
@@ -22,20 +23,20 @@ _Path: TypeAlias = tuple[float, tuple[int, ...], int]
 _Price: TypeAlias = Callable[[tuple[int, ...], int, int], float]
 
 
-def best_path(loads: Sequence[int], outputs: Collection[int], request: Request) -> list[Site]:
+def best_path(loads: Sequence[int], outputs: Collection[int], job: Job[Claim]) -> list[Site]:
     """`loads` says how busy each of its couplers will be, and `outputs` at which places the sum ends. Given
     inputs are its last sites, in any order."""
-    device, length, given = request.device, len(loads) + 1, request.inputs or ()
+    device, length, given = job.device, len(loads) + 1, job.placement.inputs or ()
     if device.sites is None and not given:
-        side, at = math.isqrt(length - 1) + 1, clear_of(device, request.taken)
+        side, at = math.isqrt(length - 1) + 1, clear_of(device, job.placement.taken)
         places = (divmod(index, side) for index in range(length))
         return [at((row, side - 1 - col if row % 2 else col)) for row, col in places]
     lead = length - len(given)
-    sites = [*given, *(_free_near(request, lead) if given else free_by_centrality(device, request.taken))]
+    sites = [*given, *(_free_near(job, lead) if given else free_by_centrality(device, job.placement.taken))]
     number = {site: index for index, site in enumerate(sites)}
     near = [[number[other] for other in device.neighbours(site, number)] for site in sites]
     starts: list[_Path] = [(0.0, (start,), 1 << start) for start in range(len(given or sites))]
-    errors = Losses(device, request.is_read) if request.objective == "fidelity" else None
+    errors = job.objective.losses(job.placement)
     read = [place in outputs for place in range(length)]
     if given:
         # A path changes a chessboard's colours at each step, so it cannot start on the rarer one.
@@ -65,12 +66,12 @@ def best_path(loads: Sequence[int], outputs: Collection[int], request: Request) 
     return [sites[index] for index in found[1]]
 
 
-def _free_near(request: Request, reach: int) -> list[Site]:
+def _free_near(job: Job[Claim], reach: int) -> list[Site]:
     """The free sites within so many steps of the given inputs."""
-    found, edge = list[Site](), list(request.inputs or ())
-    seen = set(request.taken)
+    found, edge = list[Site](), list(job.placement.inputs or ())
+    seen = set(job.placement.taken)
     for _ in range(reach):
-        beyond = (other for site in edge for other in request.device.neighbours(site))
+        beyond = (other for site in edge for other in job.device.neighbours(site))
         edge = [site for site in dict.fromkeys(beyond) if site not in seen]
         seen.update(edge)
         found += edge

@@ -9,12 +9,13 @@ from collections.abc import Callable
 from typing import Any
 
 from gridhwc.circuits.cost import Cost
-from gridhwc.claims.tally import counted, size_of
+from gridhwc.claims.sums import SumClaim
+from gridhwc.claims.tally import nonzero_weights, size_of
 from gridhwc.counters.draft import Draft
 from gridhwc.counters.method import Method, Settings
 from gridhwc.counters.pyramid import gates
 from gridhwc.counters.pyramid.levels import cost as cost_of_levels
-from gridhwc.counters.request import Request
+from gridhwc.jobs import Job
 
 # A decoder has a branch for each value of the sum, so beyond this there is no point in counting them.
 _WIDEST_DECODED = 40
@@ -24,12 +25,12 @@ _LEVELS_TRIED = (3, 2, 4, 5, 6, 1)
 def levelled(name: str, level_sizes: Callable[..., tuple[int, ...]], **record: Any) -> Method:
     """The record of any method that is a pyramid, given the sizes of its blocks."""
 
-    def cost(request: Request, **settings: int) -> Cost:
-        return cost_of_levels(request.tally, level_sizes(request, **settings), request.device.all_to_all)
+    def cost(job: Job[SumClaim], **settings: int) -> Cost:
+        return cost_of_levels(job.claim.tally, level_sizes(job, **settings), job.device.all_to_all)
 
-    def build(request: Request, **settings: int) -> Draft:
-        _, plan = gates.plan_for(request, level_sizes(request, **settings))
-        return gates.drafted(plan, request, cost(request, **settings).ancillas)
+    def build(job: Job[SumClaim], **settings: int) -> Draft:
+        _, plan = gates.plan_for(job, level_sizes(job, **settings))
+        return gates.drafted(plan, job, cost(job, **settings).ancillas)
 
     return Method(name, cost, build, measures=True, widest=_WIDEST_DECODED, level_sizes=level_sizes, **record)
 
@@ -41,13 +42,13 @@ def block_sizes(n: int, levels: int) -> tuple[int, ...]:
     return tuple(fan**level for level in range(1, levels) if fan**level < n)
 
 
-def settings(request: Request) -> list[Settings]:
-    usable = (len(block_sizes(request.n, levels)) + 1 for levels in _LEVELS_TRIED)
+def settings(job: Job[SumClaim]) -> list[Settings]:
+    usable = (len(block_sizes(job.claim.n, levels)) + 1 for levels in _LEVELS_TRIED)
     return [{"levels": levels} for levels in dict.fromkeys(usable)]
 
 
-def level_sizes(request: Request, levels: int) -> tuple[int, ...]:
-    return block_sizes(size_of(counted(request.tally)), levels)
+def level_sizes(job: Job[SumClaim], levels: int) -> tuple[int, ...]:
+    return block_sizes(size_of(nonzero_weights(job.claim.tally)), levels)
 
 
 METHOD = levelled("pyramid", level_sizes, settings=settings, keywords=("levels", "epsilon"))

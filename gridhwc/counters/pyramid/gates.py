@@ -5,14 +5,15 @@ import itertools
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from gridhwc.claims.tally import counted
-from gridhwc.counters.draft import Draft, freely, require_uncut, rigidly
+from gridhwc.claims.claim import Claim
+from gridhwc.claims.tally import nonzero_weights
+from gridhwc.counters.draft import Draft, allocate_all_to_all, place_fixed_shape, require_uncut
 from gridhwc.counters.pyramid import levels
-from gridhwc.counters.request import Request
 from gridhwc.devices import Device, Point, Site
 from gridhwc.gadgets import crossbar
 from gridhwc.gadgets.cells import CellSteps, data_site, with_undoing
 from gridhwc.gadgets.wiring import Wiring
+from gridhwc.jobs import Job
 from gridhwc.layout import Corridor, Layout, Patch
 from gridhwc.layout.fitting import At
 
@@ -34,12 +35,12 @@ class CellPlan(NamedTuple):
     control: Sequence[Point] = ()
 
 
-def plan_for(request: Request, sizes: tuple[int, ...]) -> tuple[Sequence[CellSteps], CellPlan]:
+def plan_for(job: Job[Claim], sizes: tuple[int, ...]) -> tuple[Sequence[CellSteps], CellPlan]:
     """Each level's steps, and the whole counter."""
-    top = levels.block_of(counted(request.tally), sizes)
-    placed = levels.counters(top, request.device.all_to_all, top.rows)
+    top = levels.block_of(nonzero_weights(job.claim.tally), sizes)
+    placed = levels.counters(top, job.device.all_to_all, top.rows)
     *lower, last = steps = levels.levels_of(placed)
-    pools: dict[int, list[Point]] = {0: [(top.rows, col) for col in range(request.weights.count(0))]}
+    pools: dict[int, list[Point]] = {0: [(top.rows, col) for col in range(job.claim.weights.count(0))]}
     for counter in placed:
         for port, weight in counter.ports.items() if counter.block.level == 0 else ():
             pools.setdefault(weight, []).append(port)
@@ -64,25 +65,25 @@ def plan_for(request: Request, sizes: tuple[int, ...]) -> tuple[Sequence[CellSte
         )
     return steps, CellPlan(
         with_undoing([step for level in lower for step in level], *last),
-        [next(supply[weight]) for weight in request.weights],
+        [next(supply[weight]) for weight in job.claim.weights],
         placed[-1].outputs[::-1],
         regions,
         [path for counter in placed for path in counter.paths],
     )
 
 
-def drafted(plan: CellPlan, request: Request, ancillas: int) -> Draft:
-    if not request.device.all_to_all:
-        return rigidly(functools.partial(_on_grid, plan), request)
-    inputs, outputs, workspace, spare = freely(request, ancillas)
-    control = tuple(request.control or next(spare) for _ in plan.control)
-    require_uncut([*inputs, *outputs, *workspace, *control], request.device)
+def drafted(plan: CellPlan, job: Job[Claim], ancillas: int) -> Draft:
+    if not job.device.all_to_all:
+        return place_fixed_shape(functools.partial(_on_grid, plan), job.placement)
+    inputs, outputs, workspace, spare = allocate_all_to_all(job, ancillas)
+    control = tuple(job.placement.control or next(spare) for _ in plan.control)
+    require_uncut([*inputs, *outputs, *workspace, *control], job.device)
     sites = dict(zip([*plan.inputs, *plan.outputs, *plan.control], inputs + outputs + control, strict=True))
     inner = [cell for cell in crossbar.cells_of(plan.steps) if cell not in sites]
     sites.update(zip(inner, workspace, strict=False))
     stages = crossbar.all_to_all(plan.steps, sites.__getitem__, workspace[len(inner) :], Wiring())
     return Draft(
-        list(stages), Layout(request.device, inputs, outputs, workspace, control=next(iter(control), None))
+        list(stages), Layout(job.device, inputs, outputs, workspace, control=next(iter(control), None))
     )
 
 

@@ -14,7 +14,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from gridhwc.circuits.cost import Cost, TCost
-from gridhwc.claims.tally import Tally, counted, size_of
+from gridhwc.claims.tally import Tally, nonzero_weights, size_of
 from gridhwc.devices import Point
 from gridhwc.gadgets.cells import CopyStep, CrossbarStep, Load, data_site, together, with_undoing
 from gridhwc.gadgets.decoder import STEP_NAMES, WRITE, Decoder, counting_load, encoding_turns, scratch_of
@@ -63,14 +63,14 @@ def _chunks(tally: Tally, size: int) -> Iterator[tuple[Tally, int]]:
     mixed: Tally = ()
     for weight, count in tally:
         taken = min(count, -size_of(mixed) % size)
-        mixed = counted([*mixed, (weight, taken)])
+        mixed = nonzero_weights([*mixed, (weight, taken)])
         if size_of(mixed) == size:
             yield mixed, 1
             mixed = ()
         whole, rest = divmod(count - taken, size)
         if whole:
             yield ((weight, size),), whole
-        mixed = counted([*mixed, (weight, rest)])
+        mixed = nonzero_weights([*mixed, (weight, rest)])
     if mixed:
         yield mixed, 1
 
@@ -210,7 +210,7 @@ def measured_cost(loads: Sequence[Load], runs: Load, all_to_all: bool) -> Cost:
 
 def cost(tally: Tally, sizes: tuple[int, ...], all_to_all: bool) -> Cost:
     """The lower levels run twice, since a second run clears their outputs."""
-    top = block_of(counted(tally), sizes)
+    top = block_of(nonzero_weights(tally), sizes)
     loads, runs = level_loads(top, all_to_all), Load()
     for load in loads:
         runs.add(load, 1 if load is loads[-1] else 2)

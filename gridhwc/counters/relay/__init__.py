@@ -7,15 +7,16 @@ import itertools
 import math
 
 from gridhwc.circuits.cost import Cost
+from gridhwc.claims.sums import SumClaim
 from gridhwc.counters import fourier
 from gridhwc.counters.draft import Draft
 from gridhwc.counters.fourier import gates, search
-from gridhwc.counters.fourier.cost import LARGEST_SEARCHED, gates_of_a_comb, turns
+from gridhwc.counters.fourier.cost import LARGEST_SEARCHED, gates_of_a_comb, tree_size, turns
 from gridhwc.counters.fourier.growing import DIRECTIONS, Lanes
 from gridhwc.counters.method import Method
-from gridhwc.counters.request import Request
 from gridhwc.devices import Point
 from gridhwc.devices.sites import diamond_radius
+from gridhwc.jobs import Job
 
 # The layers that a turn at the root takes; and, fitted to built circuits, a round's layers beyond the radius.
 _TURN, _ROUND_OVERHEAD = 3, 6
@@ -52,31 +53,31 @@ def shapes(sites: int) -> list[Lanes]:
     return found + [cross(sites)] * (sites > _CROSS_ABOVE)
 
 
-def _reach(request: Request) -> int:
+def _reach(job: Job[SumClaim]) -> int:
     """The sites that the lanes are chosen for. Beside given inputs there is room only for short ones."""
-    sites = request.n + request.width
-    return sites if request.inputs is None else min(sites, LARGEST_SEARCHED)
+    sites = tree_size(job)
+    return sites if job.placement.inputs is None else min(sites, LARGEST_SEARCHED)
 
 
-def cost(request: Request) -> Cost:
+def cost(job: Job[SumClaim]) -> Cost:
     """Where the lanes are searched for, the ancillas are only the least that they can be."""
-    n, width = request.n, request.width
-    lanes = len(cross(n + width)) if _reach(request) > LARGEST_SEARCHED else 1
+    n, width = job.claim.n, job.claim.width
+    lanes = len(cross(n + width)) if _reach(job) > LARGEST_SEARCHED else 1
     radius = diamond_radius(n + width + lanes)
     czs = (width + 1) * 2 * (n + width + lanes - 1) + 2 * width * width
     depth = (width + 2) * (radius + _ROUND_OVERHEAD)
-    found = Cost(lanes, depth, czs - (width + 1) * lanes, fourier.METHOD.cost(request).operations)
-    found = found.plus(turns(request.tally, width))
-    if request.objective == "depth":
+    found = Cost(lanes, depth, czs - (width + 1) * lanes, fourier.METHOD.cost(job).operations)
+    found = found.plus(turns(job.claim.tally, width))
+    if job.objective.depth_first:
         return found
     depth = math.ceil((width + 1) * (_COMB_DEPTH * radius + _ROUND_OVERHEAD))
     return found._replace(cz_depth=depth, cz_count=gates_of_a_comb(n + width + 2 * lanes, width))
 
 
-def build(request: Request) -> Draft:
-    cap = math.inf if request.max_ancillas is None else request.max_ancillas
-    lanes = [shape for shape in shapes(_reach(request)) if len(shape) <= cap]
-    return gates.drafted(search.best_plan(request, lanes), request)
+def build(job: Job[SumClaim]) -> Draft:
+    cap = math.inf if job.placement.max_ancillas is None else job.placement.max_ancillas
+    lanes = [shape for shape in shapes(_reach(job)) if len(shape) <= cap]
+    return gates.drafted(search.best_plan(job, lanes), job)
 
 
 METHOD = Method(
@@ -85,7 +86,7 @@ METHOD = Method(
     build,
     all_to_all=False,
     takes_given_inputs=True,
-    adapts=True,
+    searches_layout=True,
     low_bits=True,
     room=fourier.METHOD.room,
 )

@@ -4,19 +4,20 @@ Zi et al., Lemma 4.7.
 """
 
 from gridhwc.circuits.cost import Cost
+from gridhwc.claims.sums import SumClaim
 from gridhwc.counters.method import Corner, Method
-from gridhwc.counters.request import Request
 from gridhwc.counters.tour.cost import strip_cost
 from gridhwc.counters.tour.gates import build
+from gridhwc.jobs import Job
 from gridhwc.layout.strip import strip_for
 
 
-def cost(request: Request) -> Cost:
-    return strip_cost(strip_for(request.n, request.width), request.tally)
+def cost(job: Job[SumClaim]) -> Cost:
+    return strip_cost(strip_for(job.claim.n, job.claim.width), job.claim.tally)
 
 
-def room(request: Request) -> tuple[int, int]:
-    strip = strip_for(request.n, request.width)
+def room(job: Job[SumClaim]) -> tuple[int, int]:
+    strip = strip_for(job.claim.n, job.claim.width)
     return strip.height, strip.width
 
 

@@ -7,30 +7,31 @@ import cirq
 
 from gridhwc.circuits.stages import Stage
 from gridhwc.claims.effects import hadamard, move, phases
+from gridhwc.claims.sums import SumClaim
 from gridhwc.counters import fourier
 from gridhwc.counters.draft import Draft
-from gridhwc.counters.request import NoRoom, Request
 from gridhwc.counters.tour.transform import inverse_fourier
 from gridhwc.devices import Site
 from gridhwc.devices.sites import position
 from gridhwc.gadgets.phase import scaled
 from gridhwc.gadgets.reversible import shift
 from gridhwc.gadgets.tour import stops_of, touring
+from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout import HamiltonianCycle, Layout, ring
 from gridhwc.layout.moving import moved
 from gridhwc.layout.tours import find_tour
 
 
-def build(request: Request) -> Draft:
-    n, width, device = request.n, request.width, request.device
+def build(job: Job[SumClaim]) -> Draft:
+    n, width, device = job.claim.n, job.claim.width, job.device
     if width == 1:
         # One control has nowhere to go: the tour is a single visit, which is a round of `fourier`.
-        return fourier.build(request)
-    cycle = find_tour(max(n, width) + width, width, device, request.taken)
+        return fourier.build(job)
+    cycle = find_tour(max(n, width) + width, width, device, job.placement.taken)
     if cycle is None:
         raise NoRoom
     data = data_sites(cycle)
-    stages, bits = counting(cycle, dict(zip(data, request.weights, strict=False)))
+    stages, bits = counting(cycle, dict(zip(data, job.claim.weights, strict=False)))
     layout = Layout(device, data[:n], bits[::-1], (), data[n:], cycle.patches, cycle.corridors, (cycle,))
     return Draft(stages, layout)
 

@@ -5,19 +5,20 @@ Zi et al., Theorem 3.4 and Corollary 3.5 all-to-all, and Theorem 4.15 and Coroll
 
 import math
 
+from gridhwc.claims.sums import SumClaim
 from gridhwc.counters.method import Settings
 from gridhwc.counters.pyramid import levelled
-from gridhwc.counters.request import Request
+from gridhwc.jobs import Job
 
 
-def settings(request: Request) -> list[Settings]:
+def settings(job: Job[SumClaim]) -> list[Settings]:
     """The paper's block of √(n log n), and then those near it that just fill their register."""
-    n = request.n
+    n = job.claim.n
     paper = min(n, max(2, math.isqrt(n * n.bit_length())))
     near = (min(n, max(3, 2 ** max(0, paper.bit_length() + step) - 1)) for step in (-2, -1, 0))
     return [{"block_size": size} for size in dict.fromkeys([paper, *near])]
 
 
 METHOD = levelled(
-    "two-level", lambda request, block_size: (block_size,), settings=settings, keywords=("block_size",)
+    "two-level", lambda job, block_size: (block_size,), settings=settings, keywords=("block_size",)
 )

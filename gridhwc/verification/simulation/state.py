@@ -14,7 +14,7 @@ from collections.abc import Iterable, Sequence
 import cirq
 import numpy as np
 
-from gridhwc.claims.claim import Claim, radians
+from gridhwc.claims.claim import Claim
 from gridhwc.verification.simulation.bloch import X, Z
 from gridhwc.verification.simulation.cluster import Cluster, TooWide, larger_half
 from gridhwc.verification.simulation.frame import MANY_BITS, Frame, Pauli, ones, top_bit
@@ -101,7 +101,7 @@ class State:
             raise Undecided
         bits = chances[:, 1] > 0.5
         flips, negated = claim.effect(bits)
-        self.amplitudes *= np.where(negated, -1, 1) * np.exp(1j * radians(claim, bits))
+        self.amplitudes *= np.where(negated, -1, 1) * np.exp(1j * claim.radians(bits))
         for wire, where in zip(outputs, flips, strict=True):
             self.flip(wire, where)
 

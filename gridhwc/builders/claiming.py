@@ -5,10 +5,11 @@ from collections.abc import Iterable
 import cirq
 
 from gridhwc.claims.angles import AngleLike, angles_of, rounding_of
-from gridhwc.claims.claim import sum_range
 from gridhwc.claims.fitting import fitted
 from gridhwc.claims.functions import Function, tables_of
-from gridhwc.claims.tables import Oracle
+from gridhwc.claims.phases import PhaseClaim
+from gridhwc.claims.predicates import PredicateClaim
+from gridhwc.claims.sums import SumClaim
 from gridhwc.claims.tally import Runs, all_ones, runs_of
 from gridhwc.devices.sites import is_number
 from gridhwc.errors import GridhwcError, brief, flag, listed, plural, problem, whole_number
@@ -30,29 +31,26 @@ def checked_runs(weights: Iterable[int] | None, n: int | None = None) -> Runs:
     return runs_of(whole_number(weight, f"Weight {index}", None) for index, weight in enumerate(given))
 
 
-def range_of(runs: Runs) -> tuple[int, int]:
-    """The least sum and the greatest."""
-    return sum_range([weight * count for weight, count in runs])
-
-
 def checked_oracle(
     runs: Runs, function: Function | Iterable[Function], phase: object, control: object
-) -> Oracle:
+) -> PredicateClaim:
     controlled, (least, greatest) = _is_controlled(control), _varying_range(runs)
-    return Oracle(tables_of(function, greatest, least, not all_ones(runs)), flag(phase, "phase"), controlled)
+    return PredicateClaim(
+        runs, tables_of(function, greatest, least, not all_ones(runs)), flag(phase, "phase"), controlled
+    )
 
 
-def checked_phase(runs: Runs, angle: AngleLike, control: object) -> Oracle:
+def checked_phase(runs: Runs, angle: AngleLike, control: object) -> PhaseClaim:
     controlled = _is_controlled(control)
     given = angles_of(angle, *_varying_range(runs), runs)
     angles, moved = fitted(given, runs)
-    return Oracle((), True, controlled, angles, max(moved, rounding_of(angle, given, runs)))
+    return PhaseClaim(runs, angles, controlled, max(moved, rounding_of(angle, given, runs)))
 
 
 def _varying_range(runs: Runs) -> tuple[int, int]:
     if not any(weight for weight, _ in runs):
         raise problem("Every weight is zero, so the sum never changes.", "Give an input another weight.")
-    return range_of(runs)
+    return SumClaim(runs).sum_range
 
 
 def _is_controlled(control: object) -> bool:

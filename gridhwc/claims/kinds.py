@@ -1,0 +1,39 @@
+"""Making the right kind of claim from the attributes that a file or a caller gives."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from gridhwc.claims.angles import Angle, angles_of
+from gridhwc.claims.claim import Claim
+from gridhwc.claims.functions import tables_of
+from gridhwc.claims.phases import PhaseClaim
+from gridhwc.claims.predicates import PredicateClaim
+from gridhwc.claims.sums import SumClaim, checked_modulus
+from gridhwc.claims.tally import runs_of
+from gridhwc.errors import problem, whole_number
+
+
+def checked_claim(
+    weights: Iterable[int],
+    inverse: bool = False,
+    tables: Sequence[Any] = (),
+    phase: bool = False,
+    controlled: bool = False,
+    modulus: int | None = None,
+    angles: Sequence[Angle] = (),
+) -> Claim:
+    """Return the claim with these attributes, or refuse them if they do not belong together."""
+    runs = runs_of(whole_number(weight, "A weight", None) for weight in weights)
+    claim: Claim = SumClaim(runs, modulus := checked_modulus(modulus), inverse)
+    least, greatest = claim.sum_range
+    if len(angles):
+        if tables or not phase:
+            raise problem("Angles give a phase, and have no function.", "Pass the angles or the function.")
+        claim = PhaseClaim(runs, angles=angles_of(angles, least, greatest, runs), controlled=controlled)
+    elif tables:
+        claim = PredicateClaim(runs, tables_of(tables, greatest, least), phase, controlled)
+    elif phase or controlled:
+        raise problem("A phase or a control needs a function.", 'Pass one, such as function="majority".')
+    else:
+        return claim
+    return claim.modulo(modulus) if modulus else claim
