@@ -21,7 +21,7 @@ from gridhwc.gadgets.phase import phase
 from gridhwc.jobs import Job, NoRoom
 
 # Fitted: the layers of a phase gadget beyond four for each step from the control to the farthest input.
-_SPARE_LAYERS = 4
+_SPARE_LAYERS = 5
 
 
 def candidate(job: Job[PhaseClaim], counter: Candidate | None) -> Candidate | None:

@@ -179,3 +179,8 @@ def test_too_few_ancillas_are_refused():
 @pytest.mark.parametrize("options", [{}, *long({"control": True}, {"device": "all-to-all"})])
 def test_the_estimate_holds(n, angle, options):
     assert_estimate_holds(n, angle=angle, **options)
+
+
+@pytest.mark.parametrize("n", [12, 24, 60, 220])
+def test_the_estimate_holds_where_a_controlled_linear_phase_fills_a_diamond(n):
+    assert_estimate_holds(n, angle=lambda w: 0.1 * w, control=True, max_ancillas=0)
