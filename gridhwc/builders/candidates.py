@@ -80,7 +80,7 @@ def _unsorted(job: Job[Claim], policy: Policy) -> list[Candidate]:
     if claim.counts:
         return [*counters, linear.lowest_bit(count)] if count.claim.bits == 1 and not named else counters
     pairs = itertools.product(counters if named else [*counters, None], evaluations_of(claim))
-    if not (found := list(filter(None, (each.candidate(job, counter) for counter, each in pairs)))):
+    if not (found := list(filter(None, (each(job, counter) for counter, each in pairs)))):
         require_size(reads, policy.max_operations)
         raise problem(f'The method "{policy.method}" has no way to do this.', "Leave out method.")
     return found

@@ -66,7 +66,7 @@ def place_fixed_shape(draw: Callable[[At, Device], Draft], placement: Placement)
         return draw(clear_of(device, placement.taken), device)
     stages, shape, _ = draw(clear_of(OPEN_GRID, ()), OPEN_GRID)
     pairs = couplers_of(op for stage in stages for op in stage.operations)
-    at = fitted(dataclasses.replace(shape, couplers=pairs), device, placement.taken)
+    at = fitted(dataclasses.replace(shape, couplers=shape.couplers + pairs), device, placement.taken)
     if at is None:
         raise NoRoom
     try:

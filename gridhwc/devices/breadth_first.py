@@ -1,5 +1,6 @@
 """Breadth-first search, on any graph that is given by a function from a node to its neighbours."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from typing import TypeVar
@@ -37,9 +38,11 @@ def path_back(node: Node, parents: Mapping[Node, Node]) -> list[Node]:
     return path
 
 
-def distances(search: Iterable[tuple[Node, Node]]) -> dict[Node, int]:
-    """Return the number of steps from a start to each node of a search, in the search's order."""
+def distances(search: Iterable[tuple[Node, Node]], farthest: float = math.inf) -> dict[Node, int]:
+    """Return the number of steps from a start to each node of a search, as far as `farthest`."""
     steps: dict[Node, int] = {}
     for node, parent in search:
+        if steps.get(parent, -1) >= farthest:
+            break
         steps[node] = steps.get(parent, -1) + 1
     return steps

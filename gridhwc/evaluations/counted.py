@@ -14,12 +14,11 @@ from gridhwc.circuits.blocks import without_commuting
 from gridhwc.circuits.cost import Cost
 from gridhwc.circuits.stages import Stage, backwards, undone
 from gridhwc.claims.claim import Claim
-from gridhwc.claims.kinds import checked_claim
 from gridhwc.counters.draft import CountParts, Draft, compute_uncompute
 from gridhwc.counters.method import Candidate, counting_job
 from gridhwc.counters.siting import free_sites
 from gridhwc.devices import Site
-from gridhwc.evaluations.ends import Ends, finished, placed_ends
+from gridhwc.evaluations.ends import ControlAndTargets, finished, placed_ends
 from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout import Layout, Patch
 
@@ -33,14 +32,20 @@ class Counted(NamedTuple):
     """What an evaluation works on. The `register` holds the sum, lowest bit first."""
 
     register: Sequence[Site]
-    ends: Ends
+    ends: ControlAndTargets
     inputs: Sequence[Site]
     clean: Sequence[Site]
     layout: Layout
 
 
-# It gives the stages that evaluate, and any patches that they add to the layout.
-Evaluate: TypeAlias = Callable[[Counted], tuple[Sequence[Stage], tuple[Patch, ...]]]
+class Evaluated(NamedTuple):
+    """The stages that an evaluation puts between a count and its undoing, and any patches that they add."""
+
+    stages: Sequence[Stage]
+    patches: tuple[Patch, ...] = ()
+
+
+Evaluate: TypeAlias = Callable[[Counted], Evaluated]
 
 
 def around_counter(
@@ -53,7 +58,10 @@ def around_counter(
     offset: int = 0,
     reads_inputs: bool = True,
 ) -> Candidate:
-    """The oracle that evaluates, at this `cost`, on the low `bits` of the weight plus `offset`."""
+    """Return the oracle that counts the low `bits` of the weight plus `offset`, evaluates, and uncounts.
+
+    `cost` is that of `evaluate` alone. If it never `reads_inputs`, some of the counter's gates cancel.
+    """
     method, settings = counter.method, counter.settings
     count = counter.cost
     if bits != job.claim.sum_bits or offset:
@@ -110,7 +118,8 @@ def _drafted(job: Job[Claim], counter: Draft, ancillas: int, evaluate: Evaluate)
 
 
 def _cancelled(last: Sequence[Stage], middle: Sequence[Stage], axes: Mapping[Site, str]) -> Stage:
-    """The count's last stages, the middle and their undoing, less the gates that commute with the middle."""
+    """Merge the count's last stages, the middle and their undoing, without the gates that cancel across
+    it."""
     kept = without_commuting([op for stage in last for op in stage.operations], axes)
     operations = [*kept, *(op for stage in middle for op in stage.operations), *backwards(kept)]
     effects = [effect for stage in compute_uncompute(last, *middle) for effect in stage.effects]
@@ -118,13 +127,11 @@ def _cancelled(last: Sequence[Stage], middle: Sequence[Stage], axes: Mapping[Sit
 
 
 def evaluating(
-    operations: Iterable[cirq.Operation], values: np.ndarray, register: Sequence[Site], ends: Ends
+    operations: Iterable[cirq.Operation],
+    values: np.ndarray,
+    register: Sequence[Site],
+    ends: ControlAndTargets,
 ) -> Stage:
-    """The stage of operations that look the register up in `values`, which are [function, register]."""
-    claim = checked_claim(
-        tuple(1 << bit for bit in range(len(register))),
-        tables=tuple(map(tuple, values.astype(int).tolist())),
-        phase=not ends.targets,
-        controlled=ends.control is not None,
-    )
-    return Stage("evaluate", list(operations), [ends.effect(claim, register)])
+    """Return the stage whose operations look the register up in `values`, which has a row for each
+    function."""
+    return ends.stage("evaluate", operations, register, tables=tuple(map(tuple, values.astype(int).tolist())))

@@ -16,9 +16,9 @@ from gridhwc.counters.draft import Draft
 from gridhwc.counters.method import Candidate
 from gridhwc.counters.siting import loose_inputs
 from gridhwc.devices.sites import diamond_radius, distance
-from gridhwc.evaluations.ends import Ends, finished, placed_ends
+from gridhwc.evaluations.ends import ControlAndTargets, finished, placed_ends
 from gridhwc.evaluations.uncounted import in_one_stage, without_counter
-from gridhwc.gadgets import compact
+from gridhwc.gadgets import parities
 from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout import Layout
 
@@ -48,9 +48,9 @@ def _lowest_bit(job: Job[SumClaim]) -> Draft:
         raise NoRoom
     odd = [site for site, weight in zip(inputs, job.claim.weights, strict=True) if weight % 2]
     flipped = job.claim.offset % 2 == 1
-    operations = compact.parity(odd, flipped, output, None, job.device)
+    operations = parities.parity(odd, flipped, output, None, job.device)
     stage = Stage("gather the parity", operations, [xor(odd, [output]), *negation([output]) * flipped])
-    return finished([stage], Layout(job.device, inputs, ()), inputs, Ends(None, (output,)), ())
+    return finished([stage], Layout(job.device, inputs, ()), inputs, ControlAndTargets(None, (output,)), ())
 
 
 def _sweep(job: Job[Claim]) -> Cost:
@@ -62,7 +62,7 @@ def _sweep(job: Job[Claim]) -> Cost:
 
 
 def _by_parity(oracle: PredicateClaim) -> np.ndarray | None:
-    """Each function's values for an even and an odd sum, if that is all that it turns on."""
+    """Return each function's values for an even and an odd sum, or None if it depends on more than that."""
     if steps := oracle.interval:
         return np.full((1, 2), steps[0]) if tables.is_constant(steps) else None
     if oracle.period_bits > 1:
@@ -71,7 +71,7 @@ def _by_parity(oracle: PredicateClaim) -> np.ndarray | None:
 
 
 def _cost(job: Job[PredicateClaim], values: np.ndarray) -> Cost:
-    """A sweep along a tree, there and back, for each parity that has to be gathered."""
+    """Return the cost: a sweep along a tree, there and back, for each parity that has to be gathered."""
     oracle = job.claim
     parities = int((values[:, 0] != values[:, 1]).sum())
     sweeps = parities * (oracle.controlled or not oracle.phase)
@@ -83,17 +83,17 @@ def _cost(job: Job[PredicateClaim], values: np.ndarray) -> Cost:
 
 
 def _drafted(job: Job[PredicateClaim], values: np.ndarray) -> Draft:
-    """Only a controlled parity with a target has to be written down, on an input."""
+    """Write each function's gates. A controlled parity with a target is first gathered on one input."""
     inputs, spare = loose_inputs(job)
     ends, device, operations = placed_ends(job, spare), job.device, list[cirq.Operation]()
     for row, target in zip(values, ends.each, strict=True):
         odd = [site for site, a in zip(inputs, job.claim.weights, strict=True) if a % 2 and row[0] != row[1]]
         if ends.control and target and odd:
             nearest = min(odd, key=functools.partial(distance, target))
-            adding = compact.xor_into(nearest, set(odd) - {nearest}, device)
-            operations += [*adding, *compact.evaluate(row, [nearest], target, ends.control, device), *adding]
+            adding = parities.xor_into(nearest, set(odd) - {nearest}, device)
+            operations += [*adding, *parities.evaluate(row, [nearest], target, ends.control, device), *adding]
             continue
-        operations += compact.evaluate(row[[0, 0]], inputs[:1], target, ends.control, device)
+        operations += parities.evaluate(row[[0, 0]], inputs[:1], target, ends.control, device)
         if odd:
-            operations += compact.parity(odd, False, target, ends.control, device)
+            operations += parities.parity(odd, False, target, ends.control, device)
     return in_one_stage(job, "evaluate", operations, inputs, ends)

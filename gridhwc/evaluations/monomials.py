@@ -18,8 +18,8 @@ from gridhwc.counters.draft import compute_uncompute, require_uncut
 from gridhwc.counters.method import Candidate, Corner, counting_job
 from gridhwc.devices import Site
 from gridhwc.devices.sites import position
-from gridhwc.evaluations.counted import Counted, around_counter, evaluating
-from gridhwc.evaluations.ends import Ends
+from gridhwc.evaluations.counted import Counted, Evaluated, around_counter, evaluating
+from gridhwc.evaluations.ends import ControlAndTargets
 from gridhwc.gadgets import monomials
 from gridhwc.gadgets.monomials import Rectangle
 from gridhwc.jobs import Job, NoRoom
@@ -45,7 +45,7 @@ def candidate(job: Job[PredicateClaim], counter: Candidate | None) -> Candidate 
 
 
 def _rectangle_in(rows: int, span: int, bits: int, dock: int) -> Rectangle | None:
-    """The largest, and then the squarest, that fits in a room with its dock. None if that is too small."""
+    """Return the largest, then squarest, rectangle that fits in rows × span with its dock, or None."""
     free = rows - math.ceil(dock / max(1, span))
     fits = itertools.product(range(max(0, free).bit_length()), range(max(0, span).bit_length()))
     sizes = [(a, b) for a, b in fits if max(_FEWEST_LOW_BITS, bits - _MOST_SPLIT) <= a + b <= bits]
@@ -55,10 +55,8 @@ def _rectangle_in(rows: int, span: int, bits: int, dock: int) -> Rectangle | Non
     return Rectangle(1 << a, 1 << b, span)
 
 
-def _evaluate(
-    values: np.ndarray, shape: Rectangle, corner: Corner, counted: Counted
-) -> tuple[list[Stage], tuple[Patch, ...]]:
-    """The rectangle lies on the counter's own sites, and the register comes to its dock."""
+def _evaluate(values: np.ndarray, shape: Rectangle, corner: Corner, counted: Counted) -> Evaluated:
+    """Lay the rectangle on the counter's own sites, bring the register to its dock, and evaluate there."""
     register, ends, layout, device = counted.register, counted.ends, counted.layout, counted.layout.device
     tokens = monomials.dock_order(shape, register, ends.sites)
     above = -min(row for row, _ in shape.dock(len(tokens)))
@@ -81,9 +79,12 @@ def _evaluate(
     swaps = gather(joined({*layout.sites, *tokens, *covered}, device), tokens, dock[::-1])
     swaps += arrange(dict(zip(moved(tokens, swaps), dock, strict=True)), device)
     operations = monomials.evaluate(values, shape, len(ends.targets), ends.control is not None, at, device)
-    docked = Ends(ends.control and moved([ends.control], swaps)[0], tuple(moved(ends.targets, swaps)))
+    docked = ControlAndTargets(
+        ends.control and moved([ends.control], swaps)[0], tuple(moved(ends.targets, swaps))
+    )
     stages = compute_uncompute(
         [Stage("bring the weight to the monomials", [cirq.SWAP(*swap) for swap in swaps], [move(swaps)])],
         evaluating(operations, values, moved(register, swaps), docked),
     )
-    return stages, (Patch(area, device, root=area[0], name="monomials: products of the bits of the sum"),)
+    name = "monomials: products of the bits of the sum"
+    return Evaluated(stages, (Patch(area, device, root=area[0], name=name),))

@@ -16,7 +16,7 @@ from gridhwc.devices import Site
 from gridhwc.devices.sites import diamond_radius
 from gridhwc.evaluations.ends import placed_ends
 from gridhwc.evaluations.uncounted import in_one_stage, without_counter
-from gridhwc.gadgets.compact import xor_into
+from gridhwc.gadgets.parities import xor_into
 from gridhwc.gadgets.phase import phase
 from gridhwc.jobs import Job, NoRoom
 
@@ -25,17 +25,16 @@ _SPARE_LAYERS = 5
 
 
 def candidate(job: Job[PhaseClaim], counter: Candidate | None) -> Candidate | None:
-    if counter is not None:
-        return None
-    if (factors := spectrum.polynomial(job.claim.curve, 1)) is None:
+    if counter is not None or (factors := spectrum.polynomial(job.claim.curve, 1)) is None:
         return None
     found = cost(job) if factors[1].any() else Cost(0, 0, 0, 0, exact=True)
-    found = found.plus(turns(job, factors[1]))
+    found = found.plus(t_cost(job, factors[1]))
     draft = functools.partial(_drafted, job, factors)
     return without_counter("one-qubit", found, draft, searches_layout=True)
 
 
 def cost(job: Job[PhaseClaim]) -> Cost:
+    """Return the cost of `linear_phase`, without its T gates and rotations."""
     n = job.claim.counted_inputs
     if not job.claim.controlled:
         return Cost(0, 0, 0, n, exact=True)
@@ -43,18 +42,19 @@ def cost(job: Job[PhaseClaim]) -> Cost:
     return Cost(0, 4 * reach + _SPARE_LAYERS, 4 * n, 4 * n)
 
 
-def turns(job: Job[PhaseClaim], slopes: np.ndarray) -> TCost:
-    """Those of `turning`. A control has one of its own, and each input then has two of half the angle."""
+def t_cost(job: Job[PhaseClaim], slopes: np.ndarray) -> TCost:
+    """Return the T gates and rotations of `linear_phase`. A control adds one rotation, and splits each
+    input's in two."""
     curve, controlled = job.claim.curve, job.claim.controlled
     passes = 1 + controlled
     each = of_turns((curve.combined(slopes * a / passes), count) for a, count in job.claim.tally)
     return each.within(1).times(passes).then(of_any_turns(controlled))
 
 
-def turning(
+def linear_phase(
     job: Job[PhaseClaim], slopes: np.ndarray, inputs: Sequence[Site], control: Site | None
 ) -> list[cirq.Operation]:
-    """The phase of slope × sum. With a control it is a phase gadget: Zi et al., Lemma 4.3."""
+    """Return gates for the phase slope × sum. With a control it is a phase gadget: Zi et al., Lemma 4.3."""
     curve = job.claim.curve
     weights = {site: a for site, a in zip(inputs, job.claim.weights, strict=True) if a and slopes.any()}
 
@@ -75,7 +75,7 @@ def _drafted(job: Job[PhaseClaim], factors: np.ndarray) -> Draft:
     if len(inputs) < job.claim.n:
         raise NoRoom
     ends = placed_ends(job, spare)
-    operations = turning(job, factors[1], inputs, ends.control)
+    operations = linear_phase(job, factors[1], inputs, ends.control)
     constant = job.claim.curve.combined(factors[0])
     operations += ends.constant_phase(constant, inputs[0])
     return in_one_stage(job, "turn each input", operations, inputs, ends)

@@ -3,6 +3,7 @@
 This is Hamming-weight phasing (Gidney, arXiv:1709.06648): ANDs take the place of nearly all rotations.
 """
 
+import dataclasses
 import functools
 import itertools
 import math
@@ -32,8 +33,8 @@ from gridhwc.counters.siting import free_sites
 from gridhwc.devices import Device, Site
 from gridhwc.evaluations.ends import finished, placed_ends
 from gridhwc.gadgets import logic
-from gridhwc.gadgets.compact import xor_into
 from gridhwc.gadgets.erasure import Level, there_and_back
+from gridhwc.gadgets.parities import xor_into
 from gridhwc.gadgets.phase import global_phase, phase
 from gridhwc.gadgets.reversible import logic_stage
 from gridhwc.jobs import Job, NoRoom
@@ -48,13 +49,13 @@ _SHRINKING = 0.8
 
 
 class _Line(NamedTuple):
-    """A linear angle, by its `factors` as [power, term]."""
+    """An angle that is linear in the sum. `factors` holds its constant and its slope, term by term."""
 
     curve: spectrum.Curve
     factors: np.ndarray
 
     def turn(self, weight: int) -> Angle:
-        """In half turns, of a bit that weighs so much."""
+        """Return the phase, in half turns, that a bit of this weight gets."""
         return self.curve.combined(self.factors[1] * weight)
 
 
@@ -69,7 +70,9 @@ def candidate(job: Job[PhaseClaim], counter: Candidate | None) -> Candidate | No
     if not priced:
         return None
     leanest = min(priced, key=lambda each: each[0].ancillas)  # For the refusal to name.
-    fitting = [(c, plan) for c, plan in priced if c.ancillas <= _allowance(job) and _has_room(job, plan)]
+    fitting = [
+        (c, plan) for c, plan in priced if c.ancillas <= _ancillas_allowed(job) and _has_room(job, plan)
+    ]
     cost, plan = min(
         fitting or [leanest], key=lambda each: (each[0].rotations, each[0].t_count, each[0].cz_depth)
     )
@@ -79,7 +82,7 @@ def candidate(job: Job[PhaseClaim], counter: Candidate | None) -> Candidate | No
     return Candidate(counter.method, {}, cost, draft, "phasing", loose * cost.cz_depth)
 
 
-def _allowance(job: Job[PhaseClaim]) -> float:
+def _ancillas_allowed(job: Job[PhaseClaim]) -> float:
     sites, most = (
         job.device.sites,
         np.inf if job.placement.max_ancillas is None else job.placement.max_ancillas,
@@ -88,7 +91,10 @@ def _allowance(job: Job[PhaseClaim]) -> float:
 
 
 def _plans(job: Job[PhaseClaim], line: _Line) -> Iterator[list[Batches]]:
-    """One sum of all the inputs, less the bits that would make whole turns; and batches of equal weight."""
+    """Yield ways to add the inputs: all in one sum, and in batches of equal weight that share their ancillas.
+
+    A sum leaves out the bits whose phases would be whole turns.
+    """
     controlled, all_to_all = job.claim.controlled, job.device.all_to_all
     unit = math.gcd(*(weight for weight, _ in job.claim.tally))
     width = sum(not is_clifford(line.turn(unit << bit) / 4) for bit in range(job.claim.sum_bits))
@@ -102,7 +108,7 @@ def _plans(job: Job[PhaseClaim], line: _Line) -> Iterator[list[Batches]]:
     # Inputs that need no rotation gain nothing from a batch.
     rotated = tuple((a, count) for a, count in tally if not is_clifford(2 * line.turn(a) / (1 + controlled)))
     smallest_batch = 1 if all_to_all else 2
-    spare = int(min(max(_allowance(job) - controlled, smallest_batch), ancillas))
+    spare = int(min(max(_ancillas_allowed(job) - controlled, smallest_batch), ancillas))
     if spare == ancillas and len(tally) < 2 and _has_room(job, [Batches(whole, unit)]):
         # The last of 2^k inputs adds a bit to the sum, and so may as well be rotated by itself.
         if rotated and (count := rotated[0][1]) > 2 and count.bit_count() == 1:
@@ -117,7 +123,7 @@ def _plans(job: Job[PhaseClaim], line: _Line) -> Iterator[list[Batches]]:
 
 
 def _has_room(job: Job[PhaseClaim], plan: Sequence[Batches]) -> bool:
-    """Only a trial tells whether a tree fits on a chip."""
+    """Return whether the plan's adders fit. On a chip, only placing them can tell."""
     if job.device.sites and not job.device.all_to_all and plan[0].terms.tally:
         try:
             _on_the_grid(job, plan)
@@ -171,17 +177,17 @@ def _drafted(job: Job[PhaseClaim], line: _Line, plan: Sequence[Batches]) -> Draf
         turns = {site: line.turn(weight) for site, weight in bits.items()}
         turns = {site: turn for site, turn in turns.items() if not is_clifford(turn / 4)}
         if ends.control is None:
-            return [_turning(turns)]
+            return [_rotation_stage(turns)]
         stages: list[Stage] = []
         for site, turn in turns.items():
             anding = Level("AND a bit with the control", [logic.adder((ends.control, site), spare[0])])
-            stages += there_and_back([anding], [_turning(dict.fromkeys(spare, turn))], keys)
-        return [_from_afar(stage, device) for stage in stages]
+            stages += there_and_back([anding], [_rotation_stage(dict.fromkeys(spare, turn))], keys)
+        return [_routed(stage, device) for stage in stages]
 
     stages = rotating({shape.inputs[index]: weights[index] for index in batches.members(plan, weights)[1]})
     constant = line.curve.combined(line.factors[0])
     if ends.control is not None:
-        stages.append(_turning({ends.control: constant}))
+        stages.append(_rotation_stage({ends.control: constant}))
     else:
         stages[0] = stages[0]._replace(
             operations=[*stages[0].operations, *global_phase(shape.inputs[0], constant)]
@@ -194,21 +200,24 @@ def _drafted(job: Job[PhaseClaim], line: _Line, plan: Sequence[Batches]) -> Draf
 
 
 def _on_the_grid(job: Job[PhaseClaim], plan: Sequence[Batches]) -> tuple[Addition, list[Swap], Layout]:
+    """Place the plan. Return one batch's addition, the swaps that bring the next batch, and the layout."""
     drawn = []
 
     def draw(at: At, device: Device) -> Draft:
         addition, swaps, layout = found = batches.on_conveyor(plan, job.claim.weights, at, device)
         drawn.append(found)
+        if device is job.device:
+            return Draft([], layout)
+        # The shape is drawn once off the chip, to learn its couplers. Each joins a gate's wire to its target.
         gates = [gate for level in addition.levels for step in level.steps for gate in step.gates]
-        # Only a chip has to be searched for the couplers of these gates.
-        needed = [*gates, *((logic.SWAP, *swap) for swap in swaps)] if job.device.sites else []
-        return Draft([logic_stage("", needed)], layout)
+        pairs = {(wire, gate[-1]) for gate in gates for wire in gate[1:-1]}
+        return Draft([], dataclasses.replace(layout, couplers=(*pairs, *swaps)))
 
     place_fixed_shape(draw, job.placement)
     return drawn[-1]
 
 
-def _turning(half_turns: Mapping[Site, Angle]) -> Stage:
+def _rotation_stage(half_turns: Mapping[Site, Angle]) -> Stage:
     claim = functools.cache(lambda turn: checked_claim((1,), phase=True, angles=(0.0, np.pi * turn)))
     return Stage(
         "rotate",
@@ -217,8 +226,8 @@ def _turning(half_turns: Mapping[Site, Angle]) -> Stage:
     )
 
 
-def _from_afar(stage: Stage, device: Device) -> Stage:
-    """With each CNOT led through whatever lies between its qubits."""
+def _routed(stage: Stage, device: Device) -> Stage:
+    """Return the stage with each CNOT led through whatever lies between its qubits."""
 
     @functools.cache
     def led(op: cirq.Operation) -> list[cirq.Operation]:

@@ -10,7 +10,7 @@ from gridhwc.claims.claim import Claim
 from gridhwc.counters.draft import Draft
 from gridhwc.counters.method import Candidate, Method
 from gridhwc.devices import Site
-from gridhwc.evaluations.ends import Ends, finished
+from gridhwc.evaluations.ends import ControlAndTargets, finished
 from gridhwc.jobs import Job
 from gridhwc.layout import Layout
 
@@ -18,7 +18,7 @@ from gridhwc.layout import Layout
 def without_counter(
     name: str, cost: Cost, draft: Callable[[], Draft], searches_layout: bool = False
 ) -> Candidate:
-    """The evaluation of this name, under the method "none". `searches_layout` is as for any `Method`."""
+    """Return the candidate of an evaluation that needs no counter. Its method is called "none"."""
     method = Method("none", lambda job: cost, lambda job: draft(), searches_layout=searches_layout)
     return Candidate(method, {}, cost, draft, name, cost.cz_depth)
 
@@ -28,9 +28,9 @@ def in_one_stage(
     name: str,
     operations: Sequence[cirq.Operation],
     inputs: tuple[Site, ...],
-    ends: Ends,
+    ends: ControlAndTargets,
     ancillas: Sequence[Site] = (),
 ) -> Draft:
-    """The draft in which these operations do all that the job claims."""
+    """Return the draft in which these operations do all that the job claims."""
     stage = Stage(name, operations, [ends.effect(job.claim, inputs)])
     return finished([stage], Layout(job.device, inputs, ()), inputs, ends, tuple(ancillas))

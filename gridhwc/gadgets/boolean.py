@@ -38,10 +38,8 @@ def boolean_function(
     given = listed(table, "the table", "[0, 1, 1, 0]")
     if len(given) < 2 or len(given).bit_count() != 1:
         raise problem("The table needs 2, 4, 8, … values.", "For XOR, pass [0, 1, 1, 0].", values=len(given))
-    oracle, bits = (
-        PredicateClaim(((1, len(given) - 1),), tables_of([given], len(given) - 1)),
-        len(given).bit_length() - 1,
-    )
+    bits, largest = len(given).bit_length() - 1, len(given) - 1
+    oracle = PredicateClaim(((1, largest),), tables_of([given], largest))
     values, at = oracle.values, functools.cache(lambda point: Site(*point))
     shown_columns = 4 * 2 ** (bits // 2)  # All-to-all, the sites' places matter only to a picture.
     spare = (Site(*divmod(index, shown_columns)) for index in itertools.count())

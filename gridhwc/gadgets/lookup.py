@@ -17,8 +17,11 @@ from gridhwc.gadgets.decoder import WRITE, draw_buses
 
 
 class Lookup(NamedTuple):
-    """Selectors: one for each value at which some function is 1. The register's bits, then the control, stand
-    in `row`, east of the column `margin`; the targets stand beyond the flags."""
+    """The layout of a table lookup, with one selector for each value at which some function is 1.
+
+    The register's bits, then the control, stand in `row`, east of the column `margin`. The targets stand
+    beyond the flags.
+    """
 
     bits: int
     oracle: PredicateClaim
@@ -45,7 +48,7 @@ class Lookup(NamedTuple):
         return int(values.any(axis=0).sum()) * (self.reduced_bits + 1)
 
     def steps(self, values: np.ndarray, literals: Sequence[Point]) -> list[CrossbarStep]:
-        """All-to-all, the `literals` may be any cells."""
+        """Return the steps that set the selectors, write the values, and clear the selectors."""
         chosen = {
             value: selectors.Selector(
                 {cell: (value | 1 << self.bits) >> bit & 1 for bit, cell in enumerate(literals)},
@@ -66,7 +69,7 @@ class Lookup(NamedTuple):
         return with_undoing(selectors.selecting(list(chosen.values())), write)  # type: ignore[return-value]
 
     def load(self, values: np.ndarray) -> Load:
-        """As for a count, `hops` includes the steps that undo."""
+        """Return the load of `steps`. "hops" includes the undoing."""
         ones, count = values[:, values.any(axis=0)], len(self.literals)
         load, pitch = Load(), self.reduced_bits + 1
         load.add(selectors.selector_load(self.reduced_bits, count, count), ones.shape[1])
@@ -79,7 +82,8 @@ class Lookup(NamedTuple):
         return load
 
     def sites(self, values: np.ndarray) -> int:
-        """Those that the buses touch on the grid, but for the one beside each of the register's bits."""
+        """Return how many sites the buses touch on the grid, without the one beside each bit of the
+        register."""
         ones, count = values[:, values.any(axis=0)], len(self.literals)
         slots, pitch = int(ones.shape[1]), self.reduced_bits + 1
         if not slots:

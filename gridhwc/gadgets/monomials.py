@@ -20,7 +20,7 @@ from gridhwc.circuits.stages import backwards
 from gridhwc.claims import tables
 from gridhwc.claims.predicates import PredicateClaim
 from gridhwc.devices import Device, Point, Site
-from gridhwc.gadgets import compact
+from gridhwc.gadgets import parities
 from gridhwc.gadgets.reversible import SHIFT_CZS, SWAP_CZS, batch_of_toffolis, shift
 from gridhwc.layout.broadcast import parity_pairs
 from gridhwc.layout.fitting import At
@@ -51,7 +51,8 @@ class Rectangle(NamedTuple):
         return [(-1 - row, self.span - 1 - col if row % 2 else col) for row, col in places]
 
     def doublings(self) -> list[tuple[int, int, bool]]:
-        """For each bit: the lines so far, their length, and whether they are columns. They then double."""
+        """Return, for each bit, the lines that it doubles: their number, their length, and if they are
+        columns."""
         rows, columns, found = self.rows, self.columns, []
         while rows * columns > 1:
             across = columns > rows
@@ -61,35 +62,39 @@ class Rectangle(NamedTuple):
 
 
 def splits(values: np.ndarray, low: int) -> Iterator[tuple[int | None, np.ndarray]]:
-    """Each value of the top bits, with the functions of the `low` bits there. Last comes the sum of them all,
-    under no value, which cancels what the borrowed qubits added."""
+    """Yield each value of the top bits with the functions of the `low` bits there, unless those are all 0.
+
+    Last comes the XOR of them all, under None, which cancels what the borrowed qubits added.
+    """
     slices = values.reshape(len(values), -1, 1 << low).transpose(1, 0, 2)
     every = [*enumerate(slices), (None, np.bitwise_xor.reduce(slices))]
     return ((top, functions) for top, functions in every if functions.any())
 
 
 def dock_order(shape: Rectangle, register: Sequence[Site], others: Sequence[Site]) -> list[Site]:
-    """From the corner: the top bits, the control, the targets, and then the low bits, lowest first."""
+    """Return the dock's contents from the corner: the top bits, the `others`, then the low bits, lowest
+    first."""
     return [*register[shape.bits :], *others, *register[: shape.bits]]
 
 
 def evaluate(
     values: np.ndarray, shape: Rectangle, targets: int, controlled: bool, at: At, device: Device
 ) -> Iterator[cirq.Operation]:
-    """XOR each of `values` into its target, or with no targets, take the one as a sign."""
+    """Yield gates that XOR each row of `values` into its target, or with no targets, take the row as a
+    sign."""
     split = values.shape[1].bit_length() - 1 - shape.bits
     first_low = split + controlled + targets
     dock, corner = list(map(at, shape.dock(first_low + shape.bits))), at((0, 0))
-    generating, monomial_at = _generating(shape, dock, first_low, at)
+    generating, monomial_at = _generate_monomials(shape, dock, first_low, at)
     clearing = backwards(generating)
     # Each low bit has gone to the front of the dock in turn, and pushed the others back.
     pushed = dock[shape.bits + first_low - targets :]
     edges = list(itertools.pairwise([*dock[::-1], corner]))
-    edges += _comb(shape.rows, shape.columns, range(shape.rows), at)
+    edges += _comb_edges(shape.rows, shape.columns, range(shape.rows), at)
     flagged = np.zeros(1 << split, dtype=bool)
     for top, functions in [*splits(values, shape.bits), (None, values[:0, :1])]:
         wanted = np.arange(1 << split) == top
-        yield from compact.evaluate(
+        yield from parities.evaluate(
             flagged ^ wanted, dock[:split], corner, dock[split] if controlled else None, device
         )
         flagged = wanted
@@ -106,10 +111,10 @@ def evaluate(
         yield from clearing
 
 
-def _generating(
+def _generate_monomials(
     shape: Rectangle, dock: Sequence[Site], first_low: int, at: At
 ) -> tuple[list[cirq.Operation], list[Site]]:
-    """The gates, and the site of each monomial by its mask."""
+    """Return the gates that generate all monomials in the rectangle, and the site of each by its mask."""
     operations: list[cirq.Operation] = []
     points: list[Point] = [(0, 0)]
     moving = functools.cache(shift)
@@ -126,7 +131,7 @@ def _generating(
                 operations += moving(site((step, place)), site((step + 1, place)))
         spread = [(2 * line, place) for line, place in (point[::way] for point in points)]
         fresh = [(line + 1, place) for line, place in spread]
-        edges = [(dock[0], at((0, 0))), *_comb(2 * lines, length, range(1, 2 * lines, 2), site)]
+        edges = [(dock[0], at((0, 0))), *_comb_edges(2 * lines, length, range(1, 2 * lines, 2), site)]
         operations += batch_of_toffolis(
             dock[0], edges, dict(zip(map(site, fresh), map(site, spread), strict=True))
         )
@@ -134,13 +139,14 @@ def _generating(
     return operations, list(map(at, points))
 
 
-def _comb(lines: int, length: int, teeth: range, at: At) -> list[tuple[Site, Site]]:
+def _comb_edges(lines: int, length: int, teeth: range, at: At) -> list[tuple[Site, Site]]:
+    """Return the edges of a spine across the lines, and of a tooth along each line in `teeth`."""
     spine = [(at((line, 0)), at((line + 1, 0))) for line in range(lines - 1)]
     return spine + [(at((line, i)), at((line, i + 1))) for line in teeth for i in range(length - 1)]
 
 
 def cost(values: np.ndarray, oracle: PredicateClaim, shape: Rectangle, distance: int = 0) -> Cost:
-    """The register comes from `distance` away."""
+    """Return the cost of `evaluate`, and of bringing the register from `distance` away and back."""
     bits, size = values.shape[1].bit_length() - 1, shape.rows * shape.columns
     dock, passes = bits + oracle.width + oracle.controlled, len(list(splits(values, shape.bits)))
     depth = czs = 0

@@ -90,11 +90,11 @@ class Layout:
 
     def _checked_parts(self, field: str, kind: type, own: set[Site]) -> tuple[Any, ...]:
         parts = listed(getattr(self, field), field, f"[gridhwc.{kind.__name__}(...)]")
+        if others := [part for part in parts if not isinstance(part, kind)]:
+            raise problem(
+                f"{field} must be {kind.__name__} objects.", "Wrap each one.", given=brief(others[0])
+            )
         for part in parts:
-            if not isinstance(part, kind):
-                raise problem(
-                    f"{field} must be {kind.__name__} objects.", "Wrap each one.", given=brief(part)
-                )
             if part.device != self.device:
                 raise problem(
                     f"One of the {field} is on another device than the layout.",

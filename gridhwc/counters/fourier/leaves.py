@@ -14,7 +14,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Generic, TypeAlias
 
 from gridhwc.counters.fourier.steps import FIRST_TOUCH, TOUCH, WALK, FrameChange, Kind, TreeStep
-from gridhwc.layout.broadcast import Node
+from gridhwc.devices.breadth_first import Node
 
 
 class Gait(enum.Enum):

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from gridhwc.counters.fourier.leaves import Leaves
 from gridhwc.counters.fourier.steps import CNOT, FINISH, HOP, FrameChange, TreeStep
-from gridhwc.layout.broadcast import Node
+from gridhwc.devices.breadth_first import Node
 
 
 def lanes_at(change: FrameChange[Node], lanes: Collection[Node], first: FrameChange[Node]) -> set[Node]:

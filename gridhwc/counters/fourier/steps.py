@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Generic, NamedTuple, TypeAlias
 
 from gridhwc.circuits.bases import Basis
-from gridhwc.layout.broadcast import Node
+from gridhwc.devices.breadth_first import Node
 
 
 class Kind(enum.IntEnum):

@@ -8,6 +8,7 @@ from typing import TypeAlias
 from gridhwc.circuits.losses import Losses
 from gridhwc.claims.claim import Claim
 from gridhwc.devices import Site
+from gridhwc.devices.breadth_first import breadth_first, distances
 from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout.fitting import clear_of, free_by_centrality
 
@@ -68,14 +69,9 @@ def best_path(loads: Sequence[int], outputs: Collection[int], job: Job[Claim]) -
 
 def _free_near(job: Job[Claim], reach: int) -> list[Site]:
     """The free sites within so many steps of the given inputs."""
-    found, edge = list[Site](), list(job.placement.inputs or ())
-    seen = set(job.placement.taken)
-    for _ in range(reach):
-        beyond = (other for site in edge for other in job.device.neighbours(site))
-        edge = [site for site in dict.fromkeys(beyond) if site not in seen]
-        seen.update(edge)
-        found += edge
-    return found
+    inputs, taken = job.placement.inputs or (), job.placement.taken
+    search = breadth_first(inputs, lambda site: (s for s in job.device.neighbours(site) if s not in taken))
+    return list(distances(search, reach))[len(inputs) :]
 
 
 def _loss(

@@ -18,9 +18,9 @@ from gridhwc.counters.line.path import best_path
 from gridhwc.counters.method import Candidate
 from gridhwc.counters.siting import free_sites, loose_inputs
 from gridhwc.devices import Device, Site
-from gridhwc.evaluations.ends import Ends, placed_ends
+from gridhwc.evaluations.ends import ControlAndTargets, placed_ends
+from gridhwc.evaluations.pairs import networks
 from gridhwc.evaluations.uncounted import in_one_stage, without_counter
-from gridhwc.gadgets import pairs
 from gridhwc.gadgets.phase import global_phase
 from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout.fitting import clear_of, free_by_centrality
@@ -40,7 +40,7 @@ def candidate(job: Job[PhaseClaim], counter: Candidate | None) -> Candidate | No
     if (factors := spectrum.polynomial(curve, 2)) is None or spectrum.polynomial(curve, 1) is not None:
         return None
     cost = _cost(job)
-    cost = cost.plus(_turns(job, curve, factors).within(cost.cz_depth + 1))
+    cost = cost.plus(_t_cost(job, curve, factors).within(cost.cz_depth + 1))
     return without_counter("pairs", cost, functools.partial(_drafted, job, factors))
 
 
@@ -57,8 +57,8 @@ def _cost(job: Job[PhaseClaim]) -> Cost:
     return Cost(0, round(_LAYERS_ON_A_SQUARE[passes] * n * math.sqrt(n)), czs + 6 * n * (passes - 1), czs)
 
 
-def _turns(job: Job[PhaseClaim], curve: spectrum.Curve, factors: np.ndarray) -> TCost:
-    """Unless the factors are round, rounding may make a rotation of any turn."""
+def _t_cost(job: Job[PhaseClaim], curve: spectrum.Curve, factors: np.ndarray) -> TCost:
+    """Return the T gates and rotations. Unless the factors are round, any phase may count as a rotation."""
     n, passes, tally = job.claim.counted_inputs, 1 + job.claim.controlled, nonzero_weights(job.claim.tally)
     most, (_, slope, bend) = passes * n * (n + 1) // 2, factors
     if len(tally) > _MOST_WEIGHTS_PAIRED:
@@ -72,9 +72,9 @@ def _turns(job: Job[PhaseClaim], curve: spectrum.Curve, factors: np.ndarray) -> 
     return found.then(of_any_turns(passes - 1))
 
 
-def price(job: Job[PhaseClaim], network: pairs.Network) -> tuple[float, ...]:
-    """By the job's objective: the less, the better."""
-    depth, count = pairs.figures(network)
+def price(job: Job[PhaseClaim], network: networks.Network) -> tuple[float, ...]:
+    """Return the network's sort key under the job's objective. The least is the best."""
+    depth, count = networks.figures(network)
     if job.objective.weighs_errors:
         losses = _losses(job.device, id(job.device))
         idling = depth * sum(map(losses.of_layer, dict.fromkeys(itertools.chain(*network))))
@@ -84,7 +84,8 @@ def price(job: Job[PhaseClaim], network: pairs.Network) -> tuple[float, ...]:
 
 @functools.lru_cache(maxsize=1)
 def _losses(device: Device, _identity: int) -> Losses:
-    """Equal devices may differ in their gate times, so the cache goes by identity too."""
+    """Return the device's losses. Equal devices may differ in gate times, so the cache goes by identity
+    too."""
     return Losses(device)
 
 
@@ -93,23 +94,23 @@ def _drafted(job: Job[PhaseClaim], factors: np.ndarray) -> Draft:
     weights = [weight for weight in job.claim.weights if weight]
     found = spectrum.quadratic_parities(factors, weights, sum(weights))
     found = spectrum.controlled(found, len(weights)) if ends.control else found
-    curve, sites = (
-        job.claim.curve,
-        itertools.compress(inputs, job.claim.weights),
-    )
-    operations = pairs.phased(network, [*sites, *ends.sites], spectrum.exponents(curve, found))
+    curve, sites = job.claim.curve, itertools.compress(inputs, job.claim.weights)
+    operations = networks.phased(network, [*sites, *ends.sites], spectrum.exponents(curve, found))
     operations += global_phase(inputs[0], curve.combined(found[0])) if 0 in found else []
     return in_one_stage(job, "turn each pair", operations, inputs, ends)
 
 
-def _placed_networks(job: Job[PhaseClaim]) -> Iterator[tuple[pairs.Network, tuple[Site, ...], Ends]]:
+def _placed_networks(
+    job: Job[PhaseClaim],
+) -> Iterator[tuple[networks.Network, tuple[Site, ...], ControlAndTargets]]:
     for inputs, ends in _placements(job):
         counted = list(itertools.compress(inputs, job.claim.weights))
-        for network in pairs.networks(counted, ends.control, job.device, job.objective.depth_matters):
+        for network in networks.choices(counted, ends.control, job.device, job.objective.depth_matters):
             yield network, inputs, ends
 
 
-def _placements(job: Job[PhaseClaim]) -> Iterator[tuple[tuple[Site, ...], Ends]]:
+def _placements(job: Job[PhaseClaim]) -> Iterator[tuple[tuple[Site, ...], ControlAndTargets]]:
+    """Yield the inputs and ends to try: the usual sites, and if none is given, a path and a ladder."""
     inputs, spare = loose_inputs(job)
     yield inputs, placed_ends(job, spare)
     if job.placement.pinned or job.device.all_to_all:
@@ -124,7 +125,7 @@ def _placements(job: Job[PhaseClaim]) -> Iterator[tuple[tuple[Site, ...], Ends]]
 
 
 def _shapes(job: Job[PhaseClaim], size: int) -> Iterator[Sequence[Site]]:
-    """A path, on which each input lies beside the next, and a ladder, which is soon reversed."""
+    """Yield a path, on which each input lies beside the next, and a ladder, which few swaps reverse."""
     device = job.device
     with contextlib.suppress(NoRoom):
         yield best_path([1] * (size - 1), (), job)

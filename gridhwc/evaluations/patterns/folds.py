@@ -1,7 +1,7 @@
 """A sign on one pattern of some qubits: fold them into two by Toffolis, apply a CZ, and unfold.
 
 The unfolding takes back whatever phases and garbage the folding leaves, so each Toffoli may be a cheap one.
-A *fold* is planned by `and_trees`, which chooses the sites, or by `folding`, on given ones.
+A *fold* is planned by `trees`, which chooses the sites, or by `folding`, on given ones.
 """
 
 from collections import defaultdict
@@ -32,7 +32,7 @@ class ToffoliStep(NamedTuple):
 
     @property
     def partners(self) -> Sequence[Site]:
-        """Of the target, in each two-qubit gate."""
+        """The site that the target meets in each of the step's two-qubit gates."""
         return self.sources * 2 if self.exchange else [self.sources[i] for i in _TURNS[len(self.sources)]]
 
     def run(self, clock: Clock) -> None:
@@ -42,7 +42,8 @@ class ToffoliStep(NamedTuple):
 
 
 class Fold(NamedTuple):
-    """After the `steps`, the pattern is there just if the coupled pair `last` holds its two bits."""
+    """Steps that reduce a pattern to the coupled pair `last`, which then match just if the whole pattern
+    did."""
 
     steps: Sequence[ToffoliStep]
     last: tuple[Site, Site]
@@ -52,7 +53,8 @@ class Fold(NamedTuple):
         return {*self.last, *(site for step in self.steps for site in (step.target, *step.sources))}
 
     def rank(self, by_depth: bool, price: Price) -> tuple[float, ...]:
-        """The less, the better."""
+        """Return a sort key of the fold's depth, the price of its gates, and its sites. The least is the
+        best."""
         clock = Clock()
         for step in self.steps:
             step.run(clock)
@@ -62,7 +64,7 @@ class Fold(NamedTuple):
 
 
 def prices(device: Device, by_errors: bool) -> Price:
-    """What a gate on a coupler costs: 1, or for fidelity its error as a multiple of the median one."""
+    """Return a function that prices a gate on a coupler: at 1, or at its error over the median one."""
     if not by_errors or not device.errors:
         return lambda a, b: 1
     losses = Losses(device)
@@ -76,7 +78,7 @@ def prices(device: Device, by_errors: bool) -> Price:
 
 
 def sign_on(pattern: Mapping[Site, int], fold: Fold) -> list[cirq.Operation]:
-    """−1 where each site holds its bit of the `pattern`. The only gates beyond Cliffords are eighth turns."""
+    """Return gates that apply −1 where each site holds its bit of the pattern. They are Clifford+T."""
     expected, folding = defaultdict(int, pattern), list[cirq.Operation]()
 
     def set_to(bit: int, *sites: Site) -> Iterator[cirq.Operation]:

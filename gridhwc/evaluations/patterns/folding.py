@@ -24,7 +24,7 @@ import networkx as nx
 from gridhwc.circuits.clock import Clock
 from gridhwc.devices import Device, Site
 from gridhwc.devices.sites import position
-from gridhwc.gadgets.conjunction import Fold, Price, ToffoliStep
+from gridhwc.evaluations.patterns.folds import Fold, Price, ToffoliStep
 from gridhwc.layout import Patch
 
 # The ranks of a clean qubit, of a factor that no Toffoli has written, and of a borrowed qubit.
@@ -35,7 +35,8 @@ _BLANKS_TRIED, _MOVES_TRIED = 2, 3
 
 
 class _Move(NamedTuple):
-    """The blank goes to `meeting`, and the factors come to it. Wires are named by their places now."""
+    """One Toffoli: the blank goes to `meeting`, and the factors come to it. Wires are named by their
+    places."""
 
     meeting: int
     blank: int
@@ -82,14 +83,14 @@ class _Board:
         self.spent += sum(self.region.price(step.target, site) for site in step.partners)
 
     def exchange(self, a: int, b: int, wires: list[int]) -> None:
-        """The `wires` are followed to their new places."""
+        """Exchange two neighbouring wires, and update the list of places `wires` to follow them."""
         low, high = (a, b) if self.ranks[a] <= self.ranks[b] else (b, a)
         self.add(high, [low], exchange=True)
         self.ranks[a], self.ranks[b] = self.ranks[b], self.ranks[a]
         wires[:] = [{a: b, b: a}.get(place, place) for place in wires]
 
     def after(self, move: _Move) -> _Board | None:
-        """None if three factors do not all end up beside the blank."""
+        """Return the board after this move, or None if its factors cannot all get beside the blank."""
         board, region, wires = copy.copy(self), self.region, [move.blank, *move.factors]
         board.ranks, board.steps, board.clock = self.ranks[:], self.steps[:], Clock(self.clock)
         for a, b in itertools.pairwise(region.ways[move.blank][move.meeting]):
@@ -112,7 +113,7 @@ class _Board:
         return board
 
     def finished(self) -> Fold:
-        """The last two factors meet halfway."""
+        """Bring the last two factors together halfway, and return the fold."""
         first, second = self.factors
         way = self.region.ways[first][second]
         half = len(way) // 2
@@ -124,8 +125,10 @@ class _Board:
 def folded(
     sites: Sequence[Site], free: Sequence[Site], ancillas: int, patch: Patch, price: Price, by_depth: bool
 ) -> tuple[Fold, list[Site]]:
-    """The best of some seeded tries, and the clean sites that it takes: at most `ancillas` of the `free`
-    ones. It borrows any other site of the patch that it passes through."""
+    """Return the best fold of `sites` in some seeded tries, and the `free` sites that it takes as ancillas.
+
+    It takes at most `ancillas` of them, and borrows any other site of the patch that it passes through.
+    """
     region, rng = _Region(patch.sites, patch.device, price), random.Random(0)
     found = []
     for attempt in range(max(1, min(_MOST_TRIES, _EFFORT // len(sites) ** 2))):
@@ -163,7 +166,8 @@ def _greedy(board: _Board, by_depth: bool, rng: random.Random) -> Fold:
 
 
 def _moves(board: _Board) -> Iterator[_Move]:
-    """Short ones about each place, and the one by which `_can_finish` goes on. None leads to a dead end."""
+    """Yield the moves worth trying, none a dead end: short ones about each place, and `_can_finish`'s
+    next."""
     ranks, factors, blanks, far = board.ranks, board.factors, board.blanks, board.region.far
 
     @functools.cache

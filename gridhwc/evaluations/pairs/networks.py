@@ -43,7 +43,7 @@ def phased(network: Network, sites: Sequence[Site], turns: Mapping[int, Angle]) 
     return operations
 
 
-def networks(sites: Sequence[Site], control: Site | None, device: Device, shallow: bool) -> Iterator[Network]:
+def choices(sites: Sequence[Site], control: Site | None, device: Device, shallow: bool) -> Iterator[Network]:
     """Yield networks to choose from. They borrow any sites that lie between the given ones.
 
     With a control, each site and each pair also appears XORed with it. If `shallow`, networks that spend more
@@ -122,8 +122,11 @@ def _parents(root: Site, within: Collection[Site], near: _Near) -> dict[Site, Si
 def _fan_outs(
     order: Sequence[Site], sites: Collection[Site], control: Site | None, near: _Near, device: Device
 ) -> Iterator[Network]:
-    """Each site in turn is fanned out over those after it. It holds x_i ⊕ x_(i−1) by then, so it turns their
-    x_j ⊕ x_(i−1) into x_j ⊕ x_i. That takes n(n − 1) CNOTs on a line, and half as many all-to-all."""
+    """Yield networks in which each site in turn is fanned out over those after it.
+
+    It holds x_i ⊕ x_(i−1) by then, so it turns their x_j ⊕ x_(i−1) into x_j ⊕ x_i. That takes n(n − 1) CNOTs
+    on a line, and half as many all-to-all.
+    """
     place = {site: index for index, site in enumerate(order)}
     near = {site: sorted(others, key=place.__getitem__) for site, others in near.items()}
     turns = [site for site in order if site in sites]
@@ -153,9 +156,13 @@ def _fan_outs(
 
 
 def _exchanges(path: Sequence[Site], device: Device) -> Iterator[Network]:
-    """Think of the bits in a row, with a 0 put in its middle, and let each site hold the XOR of two
-    neighbours in that row. Two CNOTs from the site then exchange those two, and odd-even exchanges bring
-    each pair together. They reverse the path in 3n layers, and swaps bring it home; or they turn back."""
+    """Yield two networks of linear depth along a path.
+
+    Think of the bits in a row, with a 0 put in its middle, and let each site hold the XOR of two neighbours
+    in that row. Two CNOTs from the site then exchange those two, and odd-even exchanges bring each pair
+    together. They reverse the path in 3n layers. Then either swaps bring it home, or the exchanges run
+    backwards.
+    """
 
     def differences(zero: int) -> Network:
         return [(b, a) for arm in (path[:zero], path[zero:][::-1]) for a, b in itertools.pairwise(arm)]

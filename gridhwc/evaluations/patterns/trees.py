@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from gridhwc.circuits.clock import Clock
 from gridhwc.devices import Site
-from gridhwc.gadgets.conjunction import Fold, ToffoliStep
+from gridhwc.evaluations.patterns.folds import Fold, ToffoliStep
 
 # A Toffoli's layers after its later source is ready; and those that a Toffoli of three takes.
 _DELAY, _DELAY_OF_THREE = 2, 5

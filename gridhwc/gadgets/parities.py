@@ -25,7 +25,8 @@ _CZS_TO_REACH_A_BIT, _CZS_OF_A_PARITY = 8, 2
 
 
 def xor_into(target: Site, sources: Collection[Site], device: Device) -> list[cirq.Operation]:
-    """Through any sites between them, whatever those hold."""
+    """Return CNOTs that XOR the sources into the target, through any sites between them, whatever those
+    hold."""
     if not sources:
         return []
     tree = Patch(joined([target, *sources], device).sites, device, root=target).spanning_tree()
@@ -35,7 +36,8 @@ def xor_into(target: Site, sources: Collection[Site], device: Device) -> list[ci
 def evaluate(
     row: np.ndarray, register: Sequence[Site], target: Site | None, control: Site | None, device: Device
 ) -> list[cirq.Operation]:
-    """XOR row[register] into the target, or with no target, take it as a sign. Lowest bit first."""
+    """Return gates that XOR row[register] into the target, or with none, take it as a sign. Lowest bit
+    first."""
     gates = [site for site in (control, target) if site is not None]
     if row[0] and not gates:  # The phases on parities are all 0 where the register is.
         return [*global_phase(register[0], 1), *evaluate(row ^ True, register, None, None, device)]
@@ -50,7 +52,8 @@ def evaluate(
 def parity(
     sources: Collection[Site], negated: bool, target: Site | None, control: Site | None, device: Device
 ) -> list[cirq.Operation]:
-    """XOR the sources' parity into the target, or take it as a sign. Only a sign may have a control."""
+    """Return gates that XOR the sources' parity into the target, or take it as a sign, which may be
+    controlled."""
     if (end := target or control) is None:
         return cirq.Z.on_each(sources)
     flips = [*xor_into(end, sources, device), *[cirq.X(end)] * negated]
@@ -58,8 +61,11 @@ def parity(
 
 
 def on_parities(turns: Mapping[int, Angle], sites: list[Site], device: Device) -> Iterator[cirq.Operation]:
-    """One qubit at a time runs through its parities with those that are left, in the order of a Gray code
-    whose busiest bits are its neighbours."""
+    """Yield gates that apply the phase `turns[mask]` to the parity of each mask of the sites.
+
+    One qubit at a time runs through its parities with those that are left, in the order of a Gray code whose
+    busiest bits are its neighbours.
+    """
     left = list(set_bits(functools.reduce(int.__or__, turns, 0)))
     if not left:
         return
@@ -95,7 +101,7 @@ def on_parities(turns: Mapping[int, Angle], sites: list[Site], device: Device) -
 
 
 def cost(values: np.ndarray, oracle: PredicateClaim, all_to_all: bool) -> Cost:
-    """One CNOT for each parity that has a phase, and on the grid a few more to reach the far bits."""
+    """Return the cost of `evaluate` on each row of `values`."""
     bits, gates, czs, least = values.shape[1].bit_length() - 1, oracle.controlled + (not oracle.phase), 0, 0
     turns = TCost()
     for row in values:
@@ -112,5 +118,6 @@ def cost(values: np.ndarray, oracle: PredicateClaim, all_to_all: bool) -> Cost:
 
 
 def cost_of_parities(count: int, bits: int, all_to_all: bool) -> Cost:
+    """Return the CZs of `count` parities: one each, and on the grid a few more to reach the far bits."""
     czs = count + 2 * bits if all_to_all else _CZS_OF_A_PARITY * count + _CZS_TO_REACH_A_BIT * bits
     return Cost(0, czs, czs, count) if count else Cost(0, 0, 0, 0)
