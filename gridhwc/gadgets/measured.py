@@ -62,7 +62,7 @@ def measured_parity(
 
 
 def long_range_cnot(corridor: Corridor, key_prefix: str = KEY_PREFIX) -> Iterator[cirq.Operation]:
-    """A CNOT from the corridor's first site to its last. Those between start and end in |0>.
+    """Apply a CNOT from the corridor's first site to its last. Those between start and end in |0>.
 
     >>> from gridhwc.circuits.counting import two_qubit_cost
     >>> two_qubit_cost(long_range_cnot(Corridor(cirq.GridQubit.rect(1, 100)))).depth

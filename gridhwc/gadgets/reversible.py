@@ -56,11 +56,11 @@ def toffoli_of_three(a: Site, b: Site, c: Site, target: Site) -> list[cirq.Opera
 def batch_of_toffolis(
     control: Site, edges: Sequence[tuple[Site, Site]], seconds: Mapping[Site, Site]
 ) -> list[cirq.Operation]:
-    """Margolus's Toffoli onto each key of `seconds`, from its neighbour there and one shared control, which
-    reaches them all by a single fan-out along a tree's `edges`.
+    """Return Margolus's Toffoli onto each key of `seconds`, from its neighbour there and one shared control.
 
-    The oracles use this for Zi et al., Lemma 5.4: their pairs are neighbours already, and they undo each
-    batch, which takes its signs back. `shared_control_toffolis` is the lemma in full.
+    The control reaches them all by a single fan-out along a tree's `edges`. The oracles use this for Zi et
+    al., Lemma 5.4: their pairs are neighbours already, and they undo each batch, which takes its signs back.
+    `shared_control_toffolis` is the lemma in full.
     """
     gates = [toffoli(control, second, target) for target, second in seconds.items()]
     fan_out = [cirq.CNOT(*pair) for pair in fan_out_pairs(control, edges, seconds)]

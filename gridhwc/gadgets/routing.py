@@ -14,9 +14,9 @@ from gridhwc.layout.broadcast import fan_out_pairs
 
 
 def permute(patch: Patch, moves: Mapping[Site, Site]) -> Iterator[cirq.Operation]:
-    """Swaps that take the content of each site in `moves` to its goal, within a rectangular patch.
+    """Yield swaps that take the content of each site in `moves` to its goal, within a rectangular patch.
 
-    The other contents fill the sites that are left. Along the columns, the rows, and the columns again.
+    The other contents fill the sites that are left. It sorts the columns, the rows, and the columns again.
     """
     rows = _checked_rows(patch)
     if not isinstance(moves, Mapping):
@@ -43,8 +43,10 @@ def permute(patch: Patch, moves: Mapping[Site, Site]) -> Iterator[cirq.Operation
 def shared_control_toffolis(
     patch: Patch, control: Site, pairs: Iterable[tuple[Site, Site]]
 ) -> Iterator[cirq.Operation]:
-    """For each pair (a, b): b ⊕= control · a. All lie anywhere in a rectangular patch of S sites, whose other
-    sites are borrowed. Exact, with depth O(√S) and no ancillas. Zi et al., Lemma 5.4."""
+    """Apply b ⊕= control · a to each pair (a, b), anywhere in a rectangular patch of S sites.
+
+    The patch's other sites are borrowed. It is exact, with depth O(√S) and no ancillas. Zi et al., Lemma 5.4.
+    """
     snake = [
         site for index, row in enumerate(_checked_rows(patch)) for site in row[:: -1 if index % 2 else 1]
     ]

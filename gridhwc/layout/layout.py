@@ -127,7 +127,7 @@ class Layout:
         return self.inputs if self.moved_inputs is None else self.moved_inputs
 
     def to_svg(self, title: str = "") -> str:
-        """A self-contained picture of the layout on its device, with a legend."""
+        """Return a self-contained picture of the layout on its device, with a legend."""
         from gridhwc.draw import values
 
         return values.of_layout(self, title or f"{plural(len(self.inputs), 'input')} on {self.device.name}")

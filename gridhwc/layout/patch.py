@@ -85,7 +85,7 @@ class Patch:
         return sorted(ranked, key=reach.__getitem__)
 
     def spanning_tree(self) -> Tree:
-        """A tree over all the sites that spreads a value from the root quickly.
+        """Return a tree over all the sites that spreads a value from the root quickly.
 
         On a grid it is a breadth-first tree in the shape of a pinwheel: four arms, each with teeth on
         one side, so that few sites have more than one child to serve. On all-to-all, every site that

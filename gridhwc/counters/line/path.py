@@ -68,7 +68,7 @@ def best_path(loads: Sequence[int], outputs: Collection[int], job: Job[Claim]) -
 
 
 def _free_near(job: Job[Claim], reach: int) -> list[Site]:
-    """The free sites within so many steps of the given inputs."""
+    """Return the free sites within `reach` steps of the given inputs, nearest first."""
     inputs, taken = job.placement.inputs or (), job.placement.taken
     search = breadth_first(inputs, lambda site: (s for s in job.device.neighbours(site) if s not in taken))
     return list(distances(search, reach))[len(inputs) :]
@@ -111,7 +111,10 @@ def _beam(near: _Near, paths: list[_Path], steps: int, width: int, price: _Price
 
 
 def _has_room(near: _Near, end: int, used: int, wanted: int) -> bool:
-    """Whether so many free sites can be reached from the end."""
+    """Return whether the path's end reaches `wanted` free sites.
+
+    The beam asks this of every path, so it floods the mask of used sites instead of calling `breadth_first`.
+    """
     reached = [end]
     for site in reached:
         if len(reached) > wanted:

@@ -193,7 +193,7 @@ def _moves(board: _Board) -> Iterator[_Move]:
 
 
 def _can_finish(factors: list[int], blanks: list[int]) -> bool:
-    """Whether it works to put the two highest factors on the highest blank below them, again and again.
+    """Return whether repeatedly putting the two highest factors on the highest blank below them finishes.
     From one clean qubit it always does. Both lists are sorted ranks."""
     while len(factors) > 2:
         if not (below := bisect.bisect(blanks, factors[-2])):
