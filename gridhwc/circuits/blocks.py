@@ -1,44 +1,60 @@
 """Grouping the gates that follow one another on a pair of qubits."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import cirq
 import numpy as np
 
+from gridhwc.circuits.bases import PAIR
 from gridhwc.circuits.gate_cache import gate_cache, gate_key
 
 # A gate, and which of the block's qubits it acts on.
-Step: TypeAlias = tuple[cirq.Gate, tuple[int, ...]]
+LocalGate: TypeAlias = tuple[cirq.Gate, tuple[int, ...]]
 
+_Gate = TypeVar("_Gate")
 _READOUTS = (cirq.MeasurementGate, cirq.ResetChannel)
 
 
-class Block(NamedTuple):
+class Block(NamedTuple, Generic[_Gate]):
     """Unitary gates on one qubit, or on one pair. A pair's block begins and ends with a two-qubit gate."""
 
-    qubits: tuple[cirq.Qid, ...]
-    steps: list[Step]
+    qubits: tuple[Any, ...]
+    steps: list[tuple[_Gate, tuple[int, ...]]]
 
 
-def blocks(operations: Iterable[cirq.Operation]) -> list[Block | cirq.Operation]:
-    """The operations as the longest possible blocks, in a valid order. What is not a plain unitary on
-    one or two qubits stays as it is."""
-    items: list[Block | cirq.Operation] = []
-    latest: dict[cirq.Qid, Block | None] = {}
-    singles: dict[cirq.Qid, list[cirq.Gate]] = {}
+def blocks(operations: Iterable[cirq.Operation]) -> list[Block[cirq.Gate] | cirq.Operation]:
+    """Group the unitary gates on one or two qubits into blocks. Other operations stay as they are."""
+    gates: Iterable[Any] = (
+        (op.gate, op.qubits, True) if _fits_a_block(op) else (op, op.qubits, False) for op in operations
+    )
+    return grouped(gates)
 
-    def close(qubits: Iterable[cirq.Qid], successor: Block | None) -> None:
+
+def _fits_a_block(op: cirq.Operation) -> bool:
+    gate = op.gate
+    return gate is not None and len(op.qubits) in (1, 2) and type(gate) not in _READOUTS and is_unitary(gate)
+
+
+def grouped(gates: Iterable[tuple[_Gate, tuple[Any, ...], bool]]) -> list[Block[_Gate] | _Gate]:
+    """Group gates of any form into the longest possible blocks, in a valid order.
+
+    Each gate comes with its qubits, and with whether it may join a block. One that may not stays as it is.
+    """
+    items: list[Block[_Gate] | _Gate] = []
+    latest: dict[Hashable, Block[_Gate] | None] = {}
+    singles: dict[Hashable, list[_Gate]] = {}
+
+    def close(qubits: Iterable[Hashable], successor: Block[_Gate] | None) -> None:
         for qubit in qubits:
             latest[qubit] = successor
-            if gates := singles.pop(qubit, None):
-                items.append(Block((qubit,), [(gate, (0,)) for gate in gates]))
+            if waiting := singles.pop(qubit, None):
+                items.append(Block((qubit,), [(gate, (0,)) for gate in waiting]))
 
-    for op in operations:
-        gate, qubits = op.gate, op.qubits
-        if gate is None or len(qubits) not in (1, 2) or type(gate) in _READOUTS or not is_unitary(gate):
+    for gate, qubits, may_join in gates:
+        if not may_join:
             close(qubits, None)
-            items.append(op)
+            items.append(gate)
         elif len(qubits) == 1:
             singles.setdefault(qubits[0], []).append(gate)
         elif (block := latest.get(qubits[0])) is not None and block is latest.get(qubits[1]):
@@ -53,13 +69,22 @@ def blocks(operations: Iterable[cirq.Operation]) -> list[Block | cirq.Operation]
     return items
 
 
+def steps_of(operations: cirq.OP_TREE) -> list[LocalGate]:
+    """Convert operations on `PAIR` to the steps of a block."""
+    return [
+        (op.gate, tuple(PAIR.index(qubit) for qubit in op.qubits))
+        for op in cirq.flatten_to_ops(operations)
+        if op.gate is not None and op.qubits
+    ]
+
+
 @gate_cache
 def is_unitary(gate: cirq.Gate) -> bool:
     return cirq.has_unitary(gate)
 
 
 def without_mirrors(operations: Iterable[cirq.Operation]) -> list[cirq.Operation]:
-    """The operations, less those that the next one on their qubits undoes, however deep the mirror runs."""
+    """Remove each gate that the next one on its qubits undoes, and any pairs that this brings together."""
     kept: list[cirq.Operation | None] = []
     stacks: dict[cirq.Qid, list[int]] = {}
     for op in operations:
@@ -67,7 +92,7 @@ def without_mirrors(operations: Iterable[cirq.Operation]) -> list[cirq.Operation
         if mine and mine[0] and (last := kept[index := mine[0][-1]]) and last.qubits == op.qubits:
             on_top = all(stack[-1] == index for stack in mine)
             plain = on_top and type(op.gate) not in _READOUTS and type(last.gate) not in _READOUTS
-            if plain and op.gate is not None and last.gate is not None and _undoes(op.gate, last.gate):
+            if plain and gate_key(op.gate) in _inverses(last.gate):
                 kept[index] = None
                 for stack in mine:
                     stack.pop()
@@ -78,27 +103,23 @@ def without_mirrors(operations: Iterable[cirq.Operation]) -> list[cirq.Operation
     return [op for op in kept if op is not None]
 
 
-def _undoes(later: cirq.Gate, earlier: cirq.Gate) -> bool:
-    return gate_key(later) in _inverses(earlier)
-
-
 @gate_cache
-def _inverses(gate: cirq.Gate) -> tuple[Hashable, ...]:
+def _inverses(gate: cirq.Gate | None) -> tuple[Hashable, ...]:
     """Return the keys of gates that undo this one exactly. Cirq writes the inverse of CZ as CZ**-1."""
-    if not is_unitary(gate) or (inverse := cirq.inverse(gate, None)) is None:
+    if gate is None or not is_unitary(gate) or (inverse := cirq.inverse(gate, None)) is None:
         return ()
     return tuple(
         map(gate_key, (inverse, gate) if isinstance(gate, cirq.EigenGate) and inverse == gate else (inverse,))
     )
 
 
-def steps_key(steps: Iterable[Step]) -> Hashable:
+def steps_key(steps: Iterable[LocalGate]) -> Hashable:
     """Return a key under which to cache what is worked out for these steps."""
     return tuple([(gate_key(gate), where) for gate, where in steps])
 
 
 def without_commuting(operations: Sequence[cirq.Operation], axes: Mapping[Any, str]) -> list[cirq.Operation]:
-    """For operations that come before a middle and are undone after it: those that cannot be left out.
+    """In a circuit of these operations, a middle, and their inverse, return those that do not cancel.
 
     The middle commutes with the Pauli that `axes` names for a qubit, "X" or "Z", and with nothing for "". It
     leaves all other qubits alone. An operation that commutes with all that follows it meets its inverse.
@@ -118,8 +139,8 @@ def _axes(op: cirq.Operation) -> Sequence[str]:
     return "ZX" if op.gate == cirq.CNOT else [""] * len(op.qubits)
 
 
-def pair_matrix(steps: Iterable[Step]) -> np.ndarray:
-    """The 4 × 4 unitary of a block on a pair."""
+def pair_matrix(steps: Iterable[LocalGate]) -> np.ndarray:
+    """Return the 4 × 4 unitary of a block on a pair."""
     total = np.eye(4, dtype=complex)
     for gate, where in steps:
         matrix = cirq.unitary(gate)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 import cirq
 import sympy
 
-from gridhwc.circuits.one_qubit import Matrix, as_gate, product
+from gridhwc.circuits.one_qubit import Matrix, gate_and_phase, product
 from gridhwc.circuits.symbols import settled
 from gridhwc.claims.angles import multiplied_out
 from gridhwc.devices.abilities import MAKE_ANY_TURN
@@ -59,10 +59,9 @@ def euler_of(gate: cirq.Gate | None) -> Euler | None:
 @functools.lru_cache(maxsize=4096)
 def from_matrix(matrix: Matrix) -> Euler:
     """Return the angles of the matrix, with a tilt from 0 to 1."""
-    before, tilt, after, _ = euler_of(as_gate(matrix)) or Euler()
-    turn = Euler(before, _tidied(tilt), after)
-    overlap = sum(made.conjugate() * due for made, due in zip(turn.matrix(), matrix, strict=True))
-    return turn._replace(phase=_tidied(cmath.phase(overlap) / math.pi))
+    gate, dropped = gate_and_phase(matrix)
+    before, tilt, after, phase = euler_of(gate) or Euler()
+    return Euler(before, _tidied(tilt), after, _tidied(math.remainder(phase + dropped, 2)))
 
 
 def reduced(angle: Any) -> tuple[Any, int]:
@@ -93,7 +92,7 @@ def in_gates(before: Any, tilt: Any, after: Any, names: frozenset[str]) -> tuple
 def _spellings(
     before: Any, tilt: Any, after: Any, basis: tuple[str, ...], names: frozenset[str]
 ) -> Iterator[tuple[_Gates, Any]]:
-    """Yield ways to write the turn in the basis, each with a phase. Every gate stands for its rotation."""
+    """Yield ways to write the gate in the basis, each with a phase. Every gate stands for its rotation."""
     total = after + before
     first, last = basis[0], basis[-1]
     z = next((name for name in (first, *VIRTUAL) if name in VIRTUAL and name in names), None)
@@ -122,7 +121,7 @@ def _spellings(
 
 
 def _about_x_and_y(before: Any, tilt: Any, after: Any) -> tuple[_Gates, Any]:
-    """A quarter turn about X takes Y to Z, and a Hadamard exchanges X and Z."""
+    """Write the gate in Rx and Ry. A quarter turn about X takes Y to Z, and a Hadamard exchanges X and Z."""
     phase = 0
     if all(isinstance(each, float) for each in (before, tilt, after)):
         turn = from_matrix(product(HADAMARD, product(Euler(before, tilt, after).matrix(), HADAMARD)))

@@ -4,7 +4,6 @@ This is the circuit that is exported, and the one whose duration and fidelity ar
 not used, since they drop small rotations.
 """
 
-import cmath
 import functools
 import itertools
 import math
@@ -12,20 +11,21 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import cirq
-import numpy as np
 import sympy
 
 from gridhwc.circuits.bases import CZ
 from gridhwc.circuits.euler import HADAMARD, Euler, euler_of, from_matrix, in_gates, reduced
 from gridhwc.circuits.lowering import lower
-from gridhwc.circuits.one_qubit import IDENTITY, Matrix, matrix_of, product
+from gridhwc.circuits.merging import Merger
+from gridhwc.circuits.one_qubit import IDENTITY, Matrix, matrix_of
+from gridhwc.circuits.phases import DroppedPhase
 from gridhwc.circuits.symbols import has_symbols
 from gridhwc.devices import Device
 from gridhwc.devices.abilities import MAKE_A_CZ, angles_for_cz, is_dead, takes_any_angle
 from gridhwc.devices.figures import VIRTUAL
 
 _X: Matrix = (0, 1, 1, 0)
-# The one-qubit gates on the two qubits before each of these and after it, which make it a turn about ZZ.
+# The one-qubit gates on the two qubits before each of these and after it, which make it a ZZ rotation.
 _AS_ZZ = {
     "rzz": ((IDENTITY, IDENTITY), (IDENTITY, IDENTITY)),
     "rxx": ((HADAMARD, HADAMARD), (HADAMARD, HADAMARD)),
@@ -42,15 +42,15 @@ class Pulse(NamedTuple):
     sites: tuple[cirq.Qid, ...]
 
 
-class Step(NamedTuple):
-    """The `pulses` run under the conditions of `op`, if there is one. With no list, `op` runs as it is."""
+class PulseStep(NamedTuple):
+    """Some `pulses`, which run under the conditions of `op` if that is given. If they are None, `op` runs."""
 
     moment: int
     pulses: list[Pulse] | None
     op: cirq.Operation | None = None
 
 
-def in_pulses(circuit: cirq.AbstractCircuit, device: Device) -> tuple[list[Step], Any]:
+def in_pulses(circuit: cirq.AbstractCircuit, device: Device) -> tuple[list[PulseStep], Any]:
     """Return the circuit with one two-qubit gate for each CZ, and the phase that it lacks, in half turns.
 
     Where the chip has no gate for the work, a `cz` or a `u` stands in the list, for the caller to refuse.
@@ -62,7 +62,7 @@ def in_pulses(circuit: cirq.AbstractCircuit, device: Device) -> tuple[list[Step]
     return translation.finished(), phase_sum(translation.phases)
 
 
-def instructions_in(step: Step) -> list[Pulse]:
+def instructions_in(step: PulseStep) -> list[Pulse]:
     """List what the chip runs for a step. A measurement or a wait is one instruction on each qubit."""
     if step.op is None or step.pulses is not None:
         return step.pulses or []
@@ -82,11 +82,8 @@ def phase_sum(phases: Sequence[Any]) -> Any:
 
 def in_czs(op: cirq.Operation) -> tuple[list[cirq.Operation], Any]:
     """Return the gate as CZs and `PhasedXZGate`s, and the phase that they lack, in half turns."""
-    parts = lower([op], CZ)
-    if has_symbols(op.gate):
-        return parts, 0.0
-    made = cirq.Circuit(parts).unitary(op.qubits, op.qubits)
-    return parts, cmath.phase(np.vdot(made, cirq.unitary(op))) / math.pi
+    dropped = DroppedPhase()
+    return lower([op], CZ, dropped), dropped.total
 
 
 class Instructions:
@@ -113,16 +110,16 @@ class Instructions:
 
 
 class _Translation:
-    """One-qubit gates wait, multiplied together, until something else acts on their qubit.
+    """Translates a circuit into pulses, one operation at a time.
 
-    A turn about Z commutes with a CZ and with a measurement. So a qubit's latest turn stays open across
-    those, and takes in the turns about Z that follow. A chip with only `r` needs a second pulse for a turn
-    about Z, so there it is handed on from each pulse to the next, and only the qubit's last one pays."""
+    A Z rotation commutes with a CZ and with a measurement. So a qubit's latest gate stays open across those,
+    and takes in the Z rotations that follow. A chip with only `r` needs a second pulse for a Z rotation, so
+    there it is handed on from each pulse to the next, and only the qubit's last pulse pays for it."""
 
     def __init__(self, chip: Instructions, moment: int = 0) -> None:
         self._chip, self.moment = chip, moment
-        self._steps: list[Step] = []
-        self._waiting: dict[cirq.Qid, Matrix] = {}
+        self._steps: list[PulseStep] = []
+        self._merger = Merger()
         self._open: dict[cirq.Qid, tuple[Euler, list[Pulse]]] = {}  # With the list that it is to fill.
         self.phases: list[Any] = []
 
@@ -136,12 +133,12 @@ class _Translation:
             self._measure(gate, sites)
         elif isinstance(gate, cirq.ResetChannel):
             self._release(sites)
-            self._hand_on(*sites)  # No turn about Z outlasts a reset.
-            self._steps.append(Step(self.moment, [Pulse("reset", (), sites)]))
+            self._hand_on(*sites)  # No Z rotation outlasts a reset.
+            self._steps.append(PulseStep(self.moment, [Pulse("reset", (), sites)]))
         elif gate is None or isinstance(gate, cirq.WaitGate) or len(sites) not in (1, 2):
             self._apart(op)
         elif len(sites) == 1 and cirq.has_unitary(gate):
-            self._multiply([matrix_of(gate)], sites)
+            self._merger.multiply([matrix_of(gate)], sites)
         elif has_symbols(gate) or cirq.has_unitary(gate):
             parts, phase = in_czs(op)
             self.phases.append(phase)
@@ -150,8 +147,8 @@ class _Translation:
         else:
             self._apart(op)
 
-    def finished(self) -> list[Step]:
-        self._close([*self._waiting, *self._open])
+    def finished(self) -> list[PulseStep]:
+        self._close([*self._merger.waiting, *self._open])
         return self._steps
 
     def _apart(self, op: cirq.Operation) -> None:
@@ -163,26 +160,26 @@ class _Translation:
             body.add(op.without_classical_controls().untagged)
             if all(step.op is None for step in body.finished()):
                 pulses = [pulse for step in body.finished() for pulse in step.pulses or ()]
-        self._steps.append(Step(self.moment, pulses, op))
+        self._steps.append(PulseStep(self.moment, pulses, op))
 
     def _measure(self, gate: cirq.MeasurementGate, sites: Sequence[cirq.Qid]) -> None:
         flips = [_X if inverted else IDENTITY for inverted in gate.full_invert_mask()]
         plain = cirq.MeasurementGate(len(sites), gate.mkey, confusion_map=gate.confusion_map)
-        self._multiply(flips, sites)
+        self._merger.multiply(flips, sites)
         self._release(sites)
-        self._steps.append(Step(self.moment, None, plain.on(*sites)))
-        self._multiply(flips, sites)
+        self._steps.append(PulseStep(self.moment, None, plain.on(*sites)))
+        self._merger.multiply(flips, sites)
 
     def _cz(self, pair: tuple[cirq.Qid, ...]) -> None:
         pulse = self._chip.for_cz(pair) or Pulse("cz", (), pair)
         before, after = _AS_CZ.get(pulse.name) or _AS_ZZ[pulse.name]
-        self._multiply(before, pulse.sites)
+        self._merger.multiply(before, pulse.sites)
         (self._release if pulse.name in ("cz", "rzz") else self._close)(pair)
-        self._steps.append(Step(self.moment, [pulse]))
-        self._multiply(after, pulse.sites)
+        self._steps.append(PulseStep(self.moment, [pulse]))
+        self._merger.multiply(after, pulse.sites)
         if pulse.name in _AS_ZZ:  # A CZ is Rzz(θ), and diag(1, exp(−iθ)) on each qubit, for θ = ±π/2.
             sign = math.copysign(1, *pulse.angles or [1])
-            self._multiply([(1, 0, 0, -1j * sign)] * 2, pair)
+            self._merger.multiply([(1, 0, 0, -1j * sign)] * 2, pair)
             self.phases.append(sign / 4)
 
     def _with_symbols(self, turn: Euler, site: cirq.Qid) -> None:
@@ -190,21 +187,17 @@ class _Translation:
         for part in (Euler(before=turn.before), Euler(tilt=turn.tilt), Euler(after=turn.after)):
             if any(isinstance(angle, sympy.Basic) for angle in part):
                 self._release([site])
-                self._turn(part, site)
+                self._open_gate(part, site)
             elif any(part):
-                self._multiply([part.matrix()], [site])
-
-    def _multiply(self, matrices: Iterable[Matrix], sites: Iterable[cirq.Qid]) -> None:
-        for matrix, site in zip(matrices, sites, strict=True):
-            self._waiting[site] = product(matrix, self._waiting.get(site, IDENTITY))
+                self._merger.multiply([part.matrix()], [site])
 
     def _release(self, sites: Iterable[cirq.Qid]) -> None:
-        """End the wait of the gates on these sites."""
+        """Take the merged gate that waits on each site, and make it that site's open gate."""
         for site in sites:
-            if (matrix := self._waiting.pop(site, IDENTITY)) is not IDENTITY:
-                self._turn(from_matrix(matrix), site)
+            if (matrix := self._merger.waiting.pop(site, IDENTITY)) is not IDENTITY:
+                self._open_gate(from_matrix(matrix), site)
 
-    def _turn(self, turn: Euler, site: cirq.Qid) -> None:
+    def _open_gate(self, turn: Euler, site: cirq.Qid) -> None:
         self.phases.append(turn.phase)
         if turn.tilt == 0 and site in self._open:
             last, pulses = self._open[site]
@@ -212,10 +205,10 @@ class _Translation:
         else:
             turn = turn._replace(before=self._sum(self._hand_on(site), turn.before))
             self._open[site] = turn, (pulses := [])
-            self._steps.append(Step(self.moment, pulses))
+            self._steps.append(PulseStep(self.moment, pulses))
 
     def _hand_on(self, site: cirq.Qid) -> Any:
-        """Write the open turn, but for a turn about Z that is better left to the next. Return that angle."""
+        """Write the site's open gate, except for a Z rotation that the next can absorb. Return its angle."""
         if site not in self._open:
             return 0.0
         turn, pulses = self._open.pop(site)
@@ -226,6 +219,7 @@ class _Translation:
         return rest
 
     def _close(self, sites: Sequence[cirq.Qid]) -> None:
+        """Write out all that waits or is open on these sites."""
         self._release(sites)
         for site in sites:
             if site in self._open:
@@ -238,7 +232,7 @@ class _Translation:
         return [Pulse(name, angles, (site,)) for name, angles in gates]
 
     def _sum(self, *angles: Any) -> Any:
-        """Add up turns about Z, within one turn. A whole turn is a phase of −1."""
+        """Add up Z angles, modulo a whole turn. A whole turn is a phase of −1."""
         angle, turns = reduced(sum(angles))
         self.phases.append(turns)
         return angle

@@ -1,4 +1,4 @@
-"""Gates with symbols. While a circuit is lowered, each symbol sits in a turn about Z and in no other gate."""
+"""Gates with symbols. While a circuit is lowered, each symbol sits in a Z rotation and in no other gate."""
 
 import dataclasses
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,7 +9,6 @@ import numpy as np
 import sympy
 
 from gridhwc.circuits.bases import Basis
-from gridhwc.circuits.one_qubit import Matrix, gate_and_phase
 from gridhwc.circuits.phases import DroppedPhase, phase_between
 from gridhwc.errors import brief, problem
 
@@ -18,7 +17,7 @@ _SLACK, TRIED_VALUES = 1e-9, (0.3719, 1.6183)
 
 
 @dataclasses.dataclass(frozen=True)
-class Turn(cirq.Gate):
+class SymbolicZ(cirq.Gate):
     """Z to the power of a formula. It counts as unitary, so that it ends no block of gates."""
 
     exponent: sympy.Expr
@@ -29,28 +28,29 @@ class Turn(cirq.Gate):
     def _has_unitary_(self) -> bool:
         return True
 
-    def __pow__(self, power: Any) -> "Turn":
-        return Turn(self.exponent * power)
+    def __pow__(self, power: Any) -> "SymbolicZ":
+        return SymbolicZ(self.exponent * power)
 
 
 def has_symbols(gate: cirq.Gate | None) -> bool:
-    """Whether the gate holds a symbol, or one of SymPy's numbers.
+    """Return whether the gate holds a symbol, or one of SymPy's numbers.
 
     This cannot be cached: a gate with such a number equals the gate with a float."""
     return cirq.is_parameterized(gate)
 
 
 def half_turns_of(gate: cirq.GlobalPhaseGate) -> Any:
+    """Return the t for which the gate is exp(iπt)."""
     if not isinstance(gate.coefficient, sympy.Basic):
         return float(np.angle(gate.coefficient) / np.pi)
     base, power = sympy.sympify(gate.coefficient).as_base_exp()
     return power * sympy.log(base) / (sympy.I * sympy.pi) if power != 1 else sympy.arg(base) / sympy.pi
 
 
-def with_turns(
+def isolate_symbols(
     operations: Iterable[cirq.Operation], basis: Basis, dropped: DroppedPhase
 ) -> Iterator[cirq.Operation]:
-    """Write each gate that has symbols as plain gates and `Turn`s."""
+    """Write each gate that has symbols as plain gates and `SymbolicZ`s."""
     for op in operations:
         if isinstance(gate := op.gate, cirq.GlobalPhaseGate):
             dropped.add(half_turns_of(gate))
@@ -59,9 +59,9 @@ def with_turns(
         elif isinstance(gate, cirq.ZPowGate):
             exponent = settled(gate.exponent)
             dropped.add(gate.global_shift and gate.global_shift * exponent)
-            yield (cirq.Z**exponent if isinstance(exponent, float) else Turn(exponent)).on(*op.qubits)
+            yield (cirq.Z**exponent if isinstance(exponent, float) else SymbolicZ(exponent)).on(*op.qubits)
         else:
-            yield from with_turns(cirq.flatten_to_ops(parts_of(op.untagged, basis)), basis, dropped)
+            yield from isolate_symbols(cirq.flatten_to_ops(parts_of(op.untagged, basis)), basis, dropped)
 
 
 def parts_of(op: cirq.Operation, basis: Basis) -> cirq.OP_TREE:
@@ -114,21 +114,10 @@ def parts_of(op: cirq.Operation, basis: Basis) -> cirq.OP_TREE:
     return parts
 
 
-_UNSHIFTED: dict[type, Any] = {
-    cirq.Rx: cirq.XPowGate,
-    cirq.Ry: cirq.YPowGate,
-    cirq.MSGate: cirq.XXPowGate,
-} | {
-    kind: kind
-    for kind in (
-        cirq.XPowGate,
-        cirq.YPowGate,
-        cirq.ZZPowGate,
-        cirq.CZPowGate,
-        cirq.ISwapPowGate,
-        cirq.SwapPowGate,
-    )
-}
+# For each kind of gate that may have a global shift, the kind that is the same without it.
+_UNSHIFTED: dict[type, Any] = {cirq.Rx: cirq.XPowGate, cirq.Ry: cirq.YPowGate, cirq.MSGate: cirq.XXPowGate}
+_UNSHIFTED |= {kind: kind for kind in (cirq.XPowGate, cirq.YPowGate, cirq.ZZPowGate, cirq.CZPowGate)}
+_UNSHIFTED |= {kind: kind for kind in (cirq.ISwapPowGate, cirq.SwapPowGate)}
 
 
 def _phase(half_turns: Any) -> cirq.Operation:
@@ -142,11 +131,7 @@ def _makes(op: cirq.Operation, parts: Sequence[cirq.Operation]) -> bool:
         try:
             matrix = cirq.unitary(cirq.resolve_parameters(op, values))
             made = cirq.resolve_parameters(cirq.Circuit(parts), values).unitary(op.qubits, op.qubits)
-        except (
-            ArithmeticError,
-            TypeError,
-            ValueError,
-        ):  # A formula is not real there, or there is no matrix.
+        except (ArithmeticError, TypeError, ValueError):  # A formula is not real, or there is no matrix.
             continue
         if np.abs(made * np.exp(1j * np.pi * phase_between(matrix, made)) - matrix).max() > _SLACK:
             return False
@@ -154,60 +139,18 @@ def _makes(op: cirq.Operation, parts: Sequence[cirq.Operation]) -> bool:
 
 
 def _is_controlled_rotation(gate: cirq.ControlledGate) -> bool:
-    """Whether it is a controlled Rx, Ry or Rz. Cirq's parts for one hold a phase that it cannot split."""
+    """Recognise a controlled Rx, Ry or Rz. Cirq's parts for one hold a phase that it cannot split."""
     return type(gate.sub_gate) in (cirq.Rx, cirq.Ry, cirq.Rz) and list(gate.control_values.expand()) == [(1,)]
 
 
 def _exchange(a: cirq.Qid, b: cirq.Qid, hop: Any, zz: Any) -> cirq.OP_TREE:
-    """Return exp(−iπ/2·(hop·XX + hop·YY + zz·ZZ)), as turns between three CNOTs (Vatan and Williams)."""
+    """Return exp(−iπ/2·(hop·XX + hop·YY + zz·ZZ)), as rotations between three CNOTs (Vatan and Williams)."""
     return [
         [cirq.S(b), cirq.CNOT(b, a), cirq.Z(a) ** (zz - 0.5), cirq.Y(b) ** (hop - 0.5), cirq.CNOT(a, b)],
         [cirq.Y(b) ** (0.5 - hop), cirq.CNOT(b, a), cirq.S(a) ** -1, _phase(-zz / 2)],
     ]
 
 
-def as_gates(run: Sequence[Matrix | Turn], dropped: DroppedPhase) -> list[cirq.PhasedXZGate]:
-    """What follows in turn on one qubit, as few gates whose exponents are sums of those of the `Turn`s."""
-    # The run so far is Z**zs[0], X**xs[0], Z**zs[1] and so on.
-    zs: list[Any] = [0]
-    xs: list[Any] = []
-    for each in run:
-        if isinstance(each, Turn):
-            zs[-1] += each.exponent
-            continue
-        gate, half_turns = gate_and_phase(each)
-        dropped.add(half_turns)
-        if gate is not None:
-            x, between = gate.x_exponent, zs.pop() - gate.axis_phase_exponent
-            last = xs[-1] if xs else None
-            if x == 0:
-                zs.append(between)
-            elif x == 1 and xs:  # A flip reverses the turn that it passes: X·Z**t = e^(iπt)·Z**−t·X
-                dropped.add(between)
-                xs[-1] += 1
-                zs.append(-between)
-            elif last == 1:
-                dropped.add(between)
-                xs[-1], zs[-1] = x + 1, zs[-1] - between
-                zs.append(0)
-            elif x == last == 0.5:  # √X · Z**t · √X = e^(iπ(t − 1/2)) · S · X**(1 − t) · S
-                dropped.add(between - 0.5)
-                xs[-1], zs[-1] = settled(1 - between), zs[-1] + 0.5
-                zs.append(0.5)
-            else:
-                xs.append(x)
-                zs += [between, 0]
-            zs[-1] += gate.z_exponent + gate.axis_phase_exponent
-    if not xs:
-        return [_gate(0, 0, zs[0])] if settled(zs[0]) else []
-    return [_gate(0 if index else zs[0], x, zs[index + 1]) for index, x in enumerate(xs)]
-
-
-def _gate(before: Any, x: Any, after: Any) -> cirq.PhasedXZGate:
-    z, axis = settled(before + after), settled(-before)
-    return cirq.PhasedXZGate(x_exponent=settled(x), z_exponent=z, axis_phase_exponent=axis)
-
-
 def settled(value: Any) -> Any:
-    """A float, if no symbol is left in it."""
+    """Return the value as a float, unless it holds a symbol."""
     return value if getattr(value, "free_symbols", None) else float(value)

@@ -21,7 +21,7 @@ from gridhwc.circuits.unrolling import Unroller
 from gridhwc.claims.angles import Angle
 from gridhwc.claims.claim import Claim
 from gridhwc.construction import captions, compiling
-from gridhwc.construction.resources import Resources, counted
+from gridhwc.construction.resources import Resources, count_resources
 from gridhwc.devices import Site
 from gridhwc.devices.sites import spell
 from gridhwc.draw import blocks, values
@@ -152,7 +152,7 @@ class Construction:
         if self._written_out:
             return self._written_out.resources
         bases = [self._basis] if self._basis else native_bases(self.layout.device) or [CZ]
-        return counted(
+        return count_resources(
             self._circuit,
             self.layout.device,
             qubits=len(self.layout.sites),
@@ -245,7 +245,7 @@ class Construction:
         return BASES[self.gate_set] if self.gate_set else None
 
     @functools.cached_property
-    def _compiled(self) -> dict[Basis, Construction]:
+    def _compiled(self) -> dict[str, Construction]:
         return {}
 
     @functools.cached_property
@@ -282,11 +282,11 @@ class Construction:
             return self._written_out._lowered(basis)
         if basis is self._basis:
             return self
-        if basis not in self._compiled:
+        if basis.name not in self._compiled:
             # Measured stages are kept, since they are undone and verified one by one.
             source = self if self._measures else dataclasses.replace(self, stages=())
-            self._compiled[basis] = source._repacked(source._unpacked(), basis)
-        return self._compiled[basis]
+            self._compiled[basis.name] = source._repacked(source._unpacked(), basis)
+        return self._compiled[basis.name]
 
     def _repacked(self, parts: Iterable[Stage], basis: Basis | None) -> Construction:
         device, dropped = self.layout.device, DroppedPhase()

@@ -55,13 +55,13 @@ class Resources:
     rotations: int = 0
 
     def to_dict(self) -> dict[str, Any]:
-        """The figures as plain JSON values, with `duration_ns` for `duration`."""
+        """Return the figures as plain JSON values, with `duration_ns` for `duration`."""
         figures = dict(vars(self))
         duration = figures.pop("duration")
         return figures | {"duration_ns": None if duration is None else duration.total_nanos()}
 
 
-def counted(
+def count_resources(
     circuit: cirq.FrozenCircuit,
     device: Device,
     *,

@@ -23,7 +23,7 @@ from gridhwc.construction.compiling import (
     own_bases,
     warn_of_feed_forward,
 )
-from gridhwc.construction.resources import Resources, counted
+from gridhwc.construction.resources import Resources, count_resources
 from gridhwc.devices import Avoid, DeviceLike, get_device
 from gridhwc.errors import GridhwcError, brief, problem
 from gridhwc.formats import qiskit_writer
@@ -76,7 +76,7 @@ def resources_of(
         raise problem("The circuit cannot be compiled.", way_out, cause=listing.unfollowed[0])
     whole = _Whole(listing.circuit, device, avoid, listing.positions)
     bases = (native_bases(whole.device) or [CZ]) if gate_set is None else [basis_named(gate_set)]
-    return counted(
+    return count_resources(
         pack(whole.operations),
         whole.device,
         qubits=len(whole.sites),

@@ -6,7 +6,7 @@ from typing import Any
 
 import cirq
 
-from gridhwc.circuits.pulses import Instructions, Step, instructions_in
+from gridhwc.circuits.pulses import Instructions, PulseStep, instructions_in
 from gridhwc.devices import Device
 from gridhwc.devices.abilities import MAKE_A_CZ, angle_fault
 from gridhwc.devices.makers import RULES
@@ -14,7 +14,7 @@ from gridhwc.errors import GridhwcError, brief, problem
 from gridhwc.formats.listing import Expression, Named, named_in_qiskit
 
 
-def require_instructions(steps: Iterable[Step], device: Device) -> None:
+def require_instructions(steps: Iterable[PulseStep], device: Device) -> None:
     """Refuse steps that need an instruction which the chip's `Target` lacks."""
     for what, sites in _lacking(steps, device):
         way_out = "Build it with another method, or for a chip that has this."
@@ -26,7 +26,7 @@ def _cannot_run(device: Device, way_out: str, qubits: Iterable[Any], **values: o
     return problem(f"{device.name} cannot run this circuit.", way_out, **values, on_qubits=numbers)
 
 
-def _lacking(steps: Iterable[Step], device: Device) -> Iterator[tuple[str, tuple[Any, ...]]]:
+def _lacking(steps: Iterable[PulseStep], device: Device) -> Iterator[tuple[str, tuple[Any, ...]]]:
     chip = Instructions(device)
     for step in steps:
         if isinstance(step.op, cirq.ClassicallyControlledOperation) and not device.feed_forward:

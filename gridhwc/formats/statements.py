@@ -11,7 +11,7 @@ import sympy
 from gridhwc.circuits.bases import CHIP_BASES
 from gridhwc.circuits.feedforward import parity_keys, xor_keys
 from gridhwc.circuits.gate_cache import gate_cache
-from gridhwc.circuits.pulses import Pulse, Step, in_czs, in_pulses, phase_sum
+from gridhwc.circuits.pulses import Pulse, PulseStep, in_czs, in_pulses, phase_sum
 from gridhwc.circuits.symbols import has_symbols
 from gridhwc.devices import Device
 from gridhwc.errors import brief, problem
@@ -100,7 +100,10 @@ def program_of(
     if in_chip_gates:
         steps, phase = in_pulses(circuit, layout.device)
     else:
-        steps, phase = [Step(time, None, op.untagged) for time, ops in enumerate(circuit) for op in ops], 0
+        steps, phase = (
+            [PulseStep(time, None, op.untagged) for time, ops in enumerate(circuit) for op in ops],
+            0,
+        )
     statements: list[Statement] = []
     for step in steps:
         try:
@@ -130,7 +133,7 @@ class _Writer:
         self._names: dict[tuple[Call, ...], str] = {}
         self.bits = 0
 
-    def written(self, step: Step) -> Iterable[Statement]:
+    def written(self, step: PulseStep) -> Iterable[Statement]:
         if step.pulses is None:
             assert step.op is not None
             return self.statements(step.op)

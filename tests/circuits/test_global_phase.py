@@ -91,6 +91,6 @@ class MisleadingWithSymbols(cirq.XXPowGate):
 
 
 def test_a_decomposition_is_held_to_the_matrix():
-    assert_keeps_phase([Misleading(exponent=0.5 + 1e-10).on(A, B)], CZ)
+    assert_keeps_phase([Misleading(exponent=0.5 + 1e-10).on(A, B)], "cz")
     with pytest.raises(GridhwcError, match="cannot be compiled"):
         lower([MisleadingWithSymbols(exponent=T).on(A, B)], CZ)

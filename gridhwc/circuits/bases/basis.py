@@ -25,7 +25,7 @@ class Basis(NativeGate):
         swap: How many make a SWAP.
         controlled_phase: How many make a controlled phase of any angle.
         synthesise: Writes a 4 × 4 unitary as gates on `PAIR`, up to a global phase.
-        zz_power: Writes ZZ to the power of a formula as gates on `PAIR`.
+        zz_power: Writes ZZ to the power of a formula as gates on `PAIR`. If None, that takes two CNOTs.
         iswap_power: Writes an iSWAP to the power of a formula. If None, that is done with CNOTs.
         fault_tolerant: Whether the one-qubit gates are Cliffords, T gates and Z rotations. Otherwise they are
             `cirq.PhasedXZGate`s, as on a chip.
@@ -36,7 +36,7 @@ class Basis(NativeGate):
     swap: int
     controlled_phase: int
     synthesise: Callable[[np.ndarray], cirq.OP_TREE]
-    zz_power: Callable[[sympy.Expr], cirq.OP_TREE] = lambda exponent: cirq.ZZ(A, B) ** exponent
+    zz_power: Callable[[sympy.Expr], cirq.OP_TREE] | None = None
     iswap_power: Callable[[cirq.Operation], cirq.OP_TREE] | None = None
     fault_tolerant: bool = False
 

@@ -56,9 +56,8 @@ def _two_qubit_cost(strip: Strip) -> Cost:
         czs += travel(ring.slide(here, there, length), SWAP_CZS)
     czs += travel(ring.slide(stations[-1], homes, length), SWAP_CZS)
     done = max([clock.depth, *(swept[stop] + reach for stop, reach in reaches.items())])
-    transformed = clock.ready(range(count)) + SWAP_CZS * (
-        2 * count - 3
-    )  # A path is reversed in 2m − 3 layers.
+    reversal = 2 * count - 3  # The layers of swaps that reverse a path.
+    transformed = clock.ready(range(count)) + SWAP_CZS * reversal
     return Cost(0, max(done, transformed) + 2 * count, czs, operations)
 
 

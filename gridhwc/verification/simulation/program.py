@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import cirq
 
-from gridhwc.circuits.blocks import Block, Step, blocks, pair_matrix, steps_key
+from gridhwc.circuits.blocks import Block, LocalGate, blocks, pair_matrix, steps_key
 from gridhwc.circuits.feedforward import keys_read
 from gridhwc.circuits.gate_cache import cached_by, gate_cache
 from gridhwc.circuits.subcircuits import CannotUnroll
@@ -66,7 +66,7 @@ class _Translator:
         self.program: list[Instruction] = []
         self.keys: set[str] = set()
 
-    def add(self, item: Block | cirq.Operation) -> None:
+    def add(self, item: Block[cirq.Gate] | cirq.Operation) -> None:
         try:
             wires = [self.wires[qubit] for qubit in item.qubits]
         except KeyError as error:
@@ -115,7 +115,7 @@ class _Translator:
 
 
 @cached_by(steps_key)
-def _parts(steps: tuple[Step, ...]) -> list[tuple[Interaction | Rotation, tuple[int, ...]]]:
+def _parts(steps: tuple[LocalGate, ...]) -> list[tuple[Interaction | Rotation, tuple[int, ...]]]:
     """Decompose a block: as one simple interaction, or else gate by gate, or else by KAK."""
     pairs = [step for step in steps if len(step[1]) == 2]
     if not pairs:
