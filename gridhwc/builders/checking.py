@@ -56,6 +56,7 @@ class Options(TypedDict, total=False):
 
 
 def count_and_sites(inputs: int | Iterable[SiteLike]) -> tuple[int, tuple[SiteLike, ...] | None]:
+    """Return the number of inputs, and their sites if the caller listed those."""
     scalar = isinstance(inputs, str | bytes) or getattr(inputs, "ndim", None) == 0
     if isinstance(inputs, Iterable) and not scalar:
         sites = listed(inputs, "the inputs", "cirq.GridQubit.rect(2, 3)")
@@ -113,7 +114,10 @@ def _device_and_objective(options: Mapping[str, Any]) -> tuple[Device, type[Obje
 
 
 def _may_measure(method: str, dynamic: bool, device: Device) -> bool:
-    """Google's chips lack feed-forward too, but a circuit for one may be meant for a simulator."""
+    """Tell whether methods that measure may be used, and refuse a named one that the chip cannot run.
+
+    Google's chips lack feed-forward too, but are let through: their circuits may be meant for a simulator.
+    """
     must = method != "auto" and METHODS[method].measures
     if not (needed := lacking_to_measure(device)):
         return dynamic or must
@@ -137,6 +141,7 @@ def _number(options: Mapping[str, Any], name: str, least: int) -> int | None:
 
 
 def _settings(method: str, options: Mapping[str, Any], n: int) -> Settings:
+    """Return the settings that the caller fixed, and refuse those that the method does not take."""
     for name in (keyword for each in METHODS.values() for keyword in each.keywords):
         if options.get(name) is not None and (method == "auto" or name not in METHODS[method].keywords):
             takers = [other for other in METHODS.values() if name in other.keywords]
@@ -157,9 +162,8 @@ def _block_size(given: Any, n: int) -> int | None:
         way_out = (
             f"Pass one from 2 to {brief(n)}, or leave it out." if n > 1 else "With one input, leave it out."
         )
-        raise problem(
-            "block_size must be a whole number from 2 to the number of inputs.", way_out, given=brief(given)
-        )
+        headline = "block_size must be a whole number from 2 to the number of inputs."
+        raise problem(headline, way_out, given=brief(given))
     return size
 
 
@@ -213,6 +217,7 @@ def _placement(
 def _register(
     sites: Iterable[SiteLike] | SiteLike | None, what: str, size: int, rule: str, device: Device
 ) -> tuple[Site, ...] | None:
+    """Return the caller's sites for one register, checked against its size and the device."""
     if sites is None:
         return None
     register = device.checked_sites(sites, what)

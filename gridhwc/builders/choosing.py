@@ -40,7 +40,7 @@ class Contender:
 
 @dataclasses.dataclass
 class BuiltContender(Contender):
-    """A candidate that is ranked by its gates. That means compiling them, which a lone one is spared."""
+    """A candidate that is ranked by its gates."""
 
     built: Construction
 
@@ -89,10 +89,11 @@ def choose(job: Job[Claim], policy: Policy, attempt: Callable[[Candidate], Tried
     found = contenders(job, policy, attempt)
     if policy.method != "auto":
         return next(found)
-    return functools.reduce(lambda best, other: _least([best, other]), found)
+    return _least(list(found))
 
 
 def _least(found: Sequence[Tried]) -> Tried:
+    """Return the best contender. A lone one is not ranked, which would compile it."""
     return min(found, key=lambda each: each.key) if found[1:] else found[0]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import cirq
 
 from gridhwc.claims.angles import AngleLike, angles_of, rounding_of
-from gridhwc.claims.fitting import fitted
+from gridhwc.claims.fitting import fit_quadratic
 from gridhwc.claims.functions import Function, tables_of
 from gridhwc.claims.phases import PhaseClaim
 from gridhwc.claims.predicates import PredicateClaim
@@ -16,7 +16,7 @@ from gridhwc.errors import GridhwcError, brief, flag, listed, plural, problem, w
 
 
 def checked_runs(weights: Iterable[int] | None, n: int | None = None) -> Runs:
-    """A caller's weights, one for each of any n inputs. Without weights, n ones."""
+    """Return a caller's weights as runs, checked against any number n of inputs. None means n ones."""
     if weights is None and n is not None:
         return ((1, n),)
     given = listed(weights, "the weights", "[3, 1, 4]")
@@ -43,7 +43,7 @@ def checked_oracle(
 def checked_phase(runs: Runs, angle: AngleLike, control: object) -> PhaseClaim:
     controlled = _is_controlled(control)
     given = angles_of(angle, *_varying_range(runs), runs)
-    angles, moved = fitted(given, runs)
+    angles, moved = fit_quadratic(given, runs)
     return PhaseClaim(runs, angles, controlled, max(moved, rounding_of(angle, given, runs)))
 
 

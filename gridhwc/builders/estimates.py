@@ -123,7 +123,7 @@ def frontier(n: int, **options: Unpack[EstimateOptions]) -> list[Estimate]:
 
 
 def light_cone(n: int, all_to_all: bool) -> int:
-    """The lowest output depends on every input, and each layer widens a qubit's past only so far."""
+    """Return the least depth in which n inputs can all reach one output without measurement."""
     return n.bit_length() if all_to_all else diamond_radius(n + 1)
 
 

@@ -23,7 +23,7 @@ _LONGEST_TRIED = 4096
 
 
 def require_bare_room(claim: Claim, placement: Placement) -> None:
-    """Any counter needs its inputs and outputs on one piece of the chip."""
+    """Refuse a counter whose inputs and outputs alone need more than any connected piece of the chip."""
     device, n, width = placement.device, claim.n, claim.width
     pieces = _free_pieces(placement)
     available = max(
@@ -59,7 +59,7 @@ def require_bare_room(claim: Claim, placement: Placement) -> None:
 
 
 def _without_couplers(device: Device) -> GridhwcError | None:
-    """The refusal for a chip on which no pair is left to take a gate."""
+    """Return the error for a chip that has no working coupler, or None if it has one."""
     if not device.couplers or any(itertools.starmap(device.coupled, device.couplers)):
         return None
     if device.instructions and not device.errors and device.couplers <= device.dead_couplers:
@@ -80,13 +80,13 @@ def _do_not_fit(n: int, device: Device) -> str:
 
 
 def _free_pieces(placement: Placement) -> list[tuple[int, list[Site]]]:
-    """The connected parts of the chip, each after its number of free sites."""
+    """Return each connected piece of the chip, as its number of free sites and its list of sites."""
     pieces = placement.device.pieces(working_sites(placement.device))
     return [(len(set(piece) - placement.occupied), piece) for piece in pieces]
 
 
 def no_room(job: Job[Claim], policy: Policy, tried: Sequence[Candidate]) -> GridhwcError:
-    """The refusal once no candidate has fitted. On a chip, trials find the largest count that does."""
+    """Return the error for a job that no candidate fits. On a chip, trials find the largest that does."""
     job = job._replace(claim=job.claim.unsigned)
     claim, placement = job.claim, job.placement
     device, n, name = job.device, claim.n, policy.method

@@ -83,7 +83,7 @@ def _new_axes() -> Axes:
 
 
 def _finish(ax: Axes) -> None:
-    """The legend stands in a frame outside the axes, where its markers cannot be taken for data."""
+    """Add the grid, and a legend outside the axes, where its markers cannot be taken for data."""
     ax.legend(title="method", loc="upper left", bbox_to_anchor=(1.02, 1), borderaxespad=0, fontsize="small")
     low, high = ax.get_ylim()
     # Powers of ten alone would be too few to read by.

@@ -12,7 +12,7 @@ import numpy as np
 import sympy
 
 from gridhwc.claims.long_angles import Angle as Angle
-from gridhwc.claims.long_angles import Quadratic, Scattered, held
+from gridhwc.claims.long_angles import Quadratic, Scattered, stored_angles
 from gridhwc.claims.tally import Runs, most_sums, reachable
 from gridhwc.claims.tracing import multiplied_out as multiplied_out
 from gridhwc.claims.tracing import split, traced
@@ -82,7 +82,7 @@ def _of_callable(function: Callable[[int], Any], runs: Runs, least: int, size: i
         return short
     count = most_sums(runs)
     formula = traced(function, least, size) if count > 2 else None
-    if formula and (_strays(function, formula, runs) <= _AGREEMENT * formula.largest()).all():
+    if formula and (_formula_errors(function, formula, runs) <= _AGREEMENT * formula.largest()).all():
         return formula
     if count > MOST_ANGLES:
         raise _too_many(count, MOST_ANGLES)
@@ -91,7 +91,7 @@ def _of_callable(function: Callable[[int], Any], runs: Runs, least: int, size: i
     return Scattered(size, tuple(places), at(places))
 
 
-def _strays(function: Callable[[int], Any], formula: Quadratic, runs: Runs) -> np.ndarray:
+def _formula_errors(function: Callable[[int], Any], formula: Quadratic, runs: Runs) -> np.ndarray:
     """Return how far each term's factor, in the callable's own floats, strays from the formula's."""
     weights = [abs(weight) for weight, count in runs[:_SAMPLES] for _ in range(min(count, _SAMPLES))]
     some = [0, *itertools.accumulate(weights[:_SAMPLES])]
@@ -113,11 +113,14 @@ def _strays(function: Callable[[int], Any], formula: Quadratic, runs: Runs) -> n
 def rounding_of(given: AngleLike, angles: Sequence[Angle], runs: Runs) -> float:
     """Return the radians by which a callable's own floats were seen to miss the formula that is kept."""
     return (
-        float(_strays(given, angles, runs)[0]) if callable(given) and isinstance(angles, Quadratic) else 0.0
+        float(_formula_errors(given, angles, runs)[0])
+        if callable(given) and isinstance(angles, Quadratic)
+        else 0.0
     )
 
 
 def _checked(given: Quadratic | Scattered, runs: Runs, least: int) -> Sequence[Angle]:
+    """Return angles that come from a file, once they are known to be real and to suit the weights."""
     if isinstance(given, Quadratic):
         for term in given.terms:
             _angle(term, least)
@@ -160,7 +163,7 @@ def _angle(value: Any, total: int) -> Angle:
     if isinstance(value, numbers.Real | sympy.Expr) and not isinstance(value, bool):
         with contextlib.suppress(TypeError, OverflowError):
             if math.isfinite(value):
-                return float(value) if abs(float(value)) <= LARGE else _large(value)
+                return float(value) if abs(float(value)) <= LARGE else _reduced_float(value)
     if hasattr(value, "parameters"):
         raise problem(
             "An angle takes SymPy's symbols, and not Qiskit's Parameters.",
@@ -179,7 +182,7 @@ def _has_real_numbers(formula: sympy.Basic) -> bool:
     return all(map(_has_real_numbers, formula.args))
 
 
-def _large(value: Any) -> float:
+def _reduced_float(value: Any) -> float:
     """Return the number as a float. If that would round it, its whole turns are taken off first."""
     if isinstance(value, sympy.Expr):
         exact = fraction_of(value)
@@ -203,14 +206,14 @@ def _not_real(value: object, total: int) -> GridhwcError:
 
 
 def terms_of(angles: Sequence[Angle]) -> Terms:
-    """Each term with its factor at every sum, so that the builders can work on arrays of numbers."""
+    """Split the angles into terms, and return each term with its numeric factor at every sum."""
     terms: Terms = {sympy.S.One: np.array([a if isinstance(a, float) else 0.0 for a in angles])}
     for total, angle in enumerate(angles):
         for number, term in () if isinstance(angle, float) else split(angle):
             if term not in terms:
                 terms[term] = np.zeros(len(angles))
             is_turn = term == 1 and abs(number) > LARGE
-            terms[term][total] += _large(number) if is_turn else float(number)
+            terms[term][total] += _reduced_float(number) if is_turn else float(number)
     if not all(np.isfinite(factors).all() for factors in terms.values()):
         raise problem("A factor of the angle is too large for a float.", "Scale the angle down.")
     return {term: factors for term, factors in terms.items() if factors.any()}
@@ -221,5 +224,6 @@ def largest_factor(angles: Sequence[Angle]) -> float:
     if isinstance(angles, Quadratic):
         return float(angles.largest()[1:].max(initial=0))
     return max(
-        (float(abs(row).max()) for term, row in terms_of(held(angles)).items() if term != 1), default=0
+        (float(abs(row).max()) for term, row in terms_of(stored_angles(angles)).items() if term != 1),
+        default=0,
     )

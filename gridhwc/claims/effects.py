@@ -53,13 +53,13 @@ class Effect:
             return Effect("move", self.targets, self.sources)
         if self.kind == "phase":
             return dataclasses.replace(self, half_turns=tuple(-angle for angle in self.half_turns))
-        if self.claim is not None and not self.claim.counts:
+        if self.claim is not None and self.claim.angles:
             return dataclasses.replace(self, claim=self.claim.inverted())
         return self
 
 
 def xor(sources: Iterable[Site], targets: Iterable[Site]) -> Effect:
-    """The parity of the sources is XORed into every target: a fan-out, a parity, or one CNOT."""
+    """Return the effect that XORs the parity of the sources into every target."""
     return Effect("xor", tuple(sources), tuple(targets))
 
 
@@ -68,29 +68,29 @@ def hadamard(sites: Iterable[Site]) -> Effect:
 
 
 def negation(sites: Sequence[Site]) -> list[Effect]:
-    """An X on each site, as H·Z·H."""
+    """Return the effects of an X on each site, written as H·Z·H."""
     return [hadamard(sites), phases(dict.fromkeys(sites, 1)), hadamard(sites)]
 
 
 def reduced(half_turns: Fraction | float) -> float:
-    """The angle within one turn. A Fraction is rounded only after that."""
+    """Return the half turns as a float from −1 to 1. A Fraction is rounded only after it is reduced."""
     return float(half_turns - 2 * round(half_turns / 2))
 
 
 def phases(half_turns: Mapping[Site, Fraction | float], control: Site | None = None) -> Effect:
-    """Each site turns its |1> by so many half turns, if the control is 1."""
+    """Return the effect that gives each site's |1> a phase of so many half turns, if any control is 1."""
     angles = {angle: reduced(angle) for angle in set(half_turns.values())}
     sources = () if control is None else (control,)
     return Effect("phase", sources, tuple(half_turns), tuple(angles[angle] for angle in half_turns.values()))
 
 
 def move(swaps: Sequence[Swap]) -> Effect:
-    """The permutation that the swaps come to."""
+    """Return the effect that permutes the sites as these swaps do."""
     sites = list(dict.fromkeys(site for swap in swaps for site in swap))
     pairs = [pair for pair in zip(sites, moved(sites, swaps), strict=True) if pair[0] != pair[1]]
     return Effect("move", tuple(start for start, _ in pairs), tuple(end for _, end in pairs))
 
 
 def compute(claim: Claim, inputs: Iterable[Site], outputs: Iterable[Site]) -> Effect:
-    """The claim's result is XORed into the outputs, or its phase is applied."""
+    """Return the effect that XORs the claim's result into the outputs, or applies its phase."""
     return Effect("compute", tuple(inputs), tuple(outputs), claim=claim)

@@ -7,7 +7,7 @@ import numpy as np
 import sympy
 
 from gridhwc.claims.angles import LONGEST_LISTED, terms_of
-from gridhwc.claims.long_angles import Angle, Quadratic, Scattered, held, numbers_at
+from gridhwc.claims.long_angles import Angle, Quadratic, Scattered, numbers_at, stored_angles
 from gridhwc.claims.tally import Runs, reachable
 from gridhwc.claims.turns import LARGE, PI, UNNOTICED, each_within_a_turn
 
@@ -18,27 +18,27 @@ LAST_PLACES, _MOST_MISSED = 8, 1e-3
 ROUND_PARTS = 64
 
 
-def fitted(angles: Sequence[Angle], runs: Runs) -> tuple[Sequence[Angle], float]:
+def fit_quadratic(angles: Sequence[Angle], runs: Runs) -> tuple[Sequence[Angle], float]:
     """Return a long or large table as a `Quadratic`, if it is one but for rounding, and any other as it is.
 
     The second result is the most by which that moves an angle, in radians."""
     if isinstance(angles, Quadratic):
         return angles, 0.0
-    terms = {sympy.S.One: np.zeros(len(held(angles)))} | terms_of(held(angles))
+    terms = {sympy.S.One: np.zeros(len(stored_angles(angles)))} | terms_of(stored_angles(angles))
     if len(angles) <= LONGEST_LISTED and abs(terms[sympy.S.One]).max() <= LARGE:
         return angles, 0.0
     places = reachable(runs)
     rows = (row if isinstance(angles, Scattered) else row[places] for row in terms.values())
     factors, misses = list[tuple[Fraction, ...]](), []
     for row in rows:
-        if (found := _through(places, row, is_number=not factors)) is None:
+        if (found := _fit_row(places, row, is_number=not factors)) is None:
             return angles, 0.0
         factors.append(found[0])
         misses.append(found[1])
     return Quadratic(len(angles), tuple(terms), tuple(factors)), misses[0]
 
 
-def _through(
+def _fit_row(
     places: np.ndarray, row: np.ndarray, is_number: bool
 ) -> tuple[tuple[Fraction, ...], float] | None:
     """Return the simplest polynomial through the row's ends that meets all of it, and its greatest miss."""

@@ -36,7 +36,7 @@ _LONGEST_LISTED = 1 << 8
 def tables_of(
     functions: Function | Iterable[Function | IntervalTable], top: int, least: int = 0, weighted: bool = False
 ) -> tuple[Table | IntervalTable, ...]:
-    """The tables over the sums least…top of one function, or of each in a list."""
+    """Return the table of a function over the sums from `least` to `top`, or one for each in a list."""
     items = _each(functions)
     names = [_name_and_number(item) for item in items if isinstance(item, str) and not _digits(item)]
     if refused := [name for name, _ in names if weighted and name in _UNWEIGHTED]:
@@ -63,6 +63,7 @@ def tables_of(
 
 
 def _each(functions: Any) -> list[Any]:
+    """Return the functions as a list, telling a list of several from the values of one."""
     if isinstance(functions, str) or not _is_list(functions):
         return [functions]
     items = _items(functions)
@@ -111,12 +112,13 @@ def _table(function: Any, sums: range) -> Table:
 
 
 def _digits(text: str) -> list[int]:
-    """Its values, if the text is a table such as "0110"."""
+    """Return the values of a table that is written as text, such as "0110", or [] for any other text."""
     is_table = re.fullmatch(r"\[?[0-9,]+\]?", "".join(text.split()))
     return [int(digit) for digit in text if digit.isdigit()] if is_table else []
 
 
 def _name_and_number(text: str) -> tuple[str, int]:
+    """Parse a name such as "mod:3" into its key in `_NAMED` and its number."""
     compact = "".join(text.lower().split())
     match = re.fullmatch(r"([a-z]+)(?:[:=]?([+-]?[0-9]{1,30}))?", compact)
     name = "" if match is None else match[1] + (":K" if match[2] else "")

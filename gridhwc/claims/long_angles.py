@@ -107,11 +107,11 @@ def numbers_at(angles: Sequence[Angle], places: np.ndarray) -> np.ndarray:
 def has_symbols(angles: Sequence[Angle]) -> bool:
     if isinstance(angles, Quadratic):
         return len(angles.terms) > 1
-    return any(not isinstance(angle, float) for angle in held(angles))
+    return any(not isinstance(angle, float) for angle in stored_angles(angles))
 
 
-def held(angles: Sequence[Angle]) -> Sequence[Angle]:
-    """Return angles that show all the symbols, and are all equal only if the angle is constant."""
+def stored_angles(angles: Sequence[Angle]) -> Sequence[Angle]:
+    """Return the stored angles, or three of a quadratic: enough to show each symbol, and any change."""
     if isinstance(angles, Quadratic):
         return angles[0], angles[angles.size // 2], angles[-1]
     return angles.values if isinstance(angles, Scattered) else angles
@@ -124,9 +124,9 @@ def negated(angles: Sequence[Angle]) -> Sequence[Angle]:
 
 
 def resolved(angles: Sequence[Angle], value_of: Callable[[Any], Any]) -> Sequence[Angle]:
-    """Return the same angles, with `value_of` each formula in its place."""
+    """Return the angles with each formula replaced by its `value_of`."""
     if isinstance(angles, Quadratic):
         numbers = np.array([Fraction(1), *(Fraction(value_of(term)) for term in angles.terms[1:])])
         return Quadratic(angles.size, angles.terms[:1], (tuple(numbers @ np.array(angles.factors)),))
-    values = tuple(map(value_of, held(angles)))
+    values = tuple(map(value_of, stored_angles(angles)))
     return dataclasses.replace(angles, values=values) if isinstance(angles, Scattered) else values

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gridhwc.claims.claim import Claim, sum_range
+from gridhwc.claims.claim import Claim
 from gridhwc.claims.functions import tables_of
 from gridhwc.claims.tables import IntervalTable, Table
+from gridhwc.claims.tally import all_ones
 from gridhwc.errors import brief, printable
 
 _LONGEST_TABLE, _MOST_LISTED = 32, 8
@@ -15,8 +16,8 @@ _WORDS = {"and": "AND", "or": "OR", "threshold": "at least", "mod": "a sum divis
 
 
 def function_of(claim: Claim) -> str:
-    """An oracle's functions or a phase's angles, and a weighted sum's weights. A plain counter has none."""
-    least, plain = sum_range(claim.weights)[0], set(claim.weights) == {1}
+    """Describe an oracle's functions or a phase's angles, and any weights. A plain counter gives ""."""
+    least, plain = claim.sum_range[0], all_ones(claim.tally)
     words = [_listed([_named(table, least, plain) for table in claim.tables], "; ")] if claim.tables else []
     if claim.angles:
         shown = [
@@ -29,8 +30,8 @@ def function_of(claim: Claim) -> str:
 
 
 def function_in_words(claim: Claim) -> str:
-    """An oracle's functions as a title names them, such as "majority" or "exactly 3"."""
-    least, plain = sum_range(claim.weights)[0], set(claim.weights) == {1}
+    """Name an oracle's functions for a title, as in "majority" or "exactly 3"."""
+    least, plain = claim.sum_range[0], all_ones(claim.tally)
     if len(claim.tables) > _MOST_IN_A_TITLE:
         return f"{len(claim.tables):,} functions"
     names = (_named(table, least, plain).partition(" = ")[0].partition(":") for table in claim.tables)
@@ -38,7 +39,7 @@ def function_in_words(claim: Claim) -> str:
 
 
 def _named(table: Table | IntervalTable, least: int, plain: bool) -> str:
-    """Every name that the table has, or else the table. Some names are only for a `plain` count."""
+    """Return every name that the table has, or else its values. Some names need `plain` weights of 1."""
     if isinstance(table, IntervalTable):
         first, length = brief(least + table.start), table.stop - table.start
         if length in (0, table.size):

@@ -10,7 +10,7 @@ import numpy as np
 
 from gridhwc.claims.angles import Angle, largest_factor
 from gridhwc.claims.claim import Claim
-from gridhwc.claims.long_angles import held, negated, numbers_at
+from gridhwc.claims.long_angles import negated, numbers_at, stored_angles
 from gridhwc.claims.spectrum import Curve, curve_of
 from gridhwc.claims.turns import UNNOTICED
 
@@ -41,7 +41,7 @@ class PhaseClaim(Claim):
 
     def likely_slips(self) -> Iterator[str]:
         least, greatest = self.sum_range
-        if len(set(held(self.angles))) == 1:
+        if len(set(stored_angles(self.angles))) == 1:
             yield f"The angle does not depend on the weight w: it is the same from {least:,} to {greatest:,}."
         # Floats hold only 16 digits, so those of a large angle say little of what is left after whole turns.
         if self.rounding > UNNOTICED:

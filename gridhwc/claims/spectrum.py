@@ -17,7 +17,7 @@ from gridhwc.claims.angles import LONGEST_LISTED, MOST_ANGLES, Angle, terms_of
 from gridhwc.claims.effects import reduced
 from gridhwc.claims.fitting import LAST_PLACES
 from gridhwc.claims.fitting import ROUND_PARTS as ROUND_PARTS
-from gridhwc.claims.long_angles import Quadratic, Scattered, combined, held
+from gridhwc.claims.long_angles import Quadratic, Scattered, combined, stored_angles
 from gridhwc.claims.tables import require_few_parities, walsh
 from gridhwc.claims.tally import Runs, reachable
 from gridhwc.claims.turns import LARGE, PI, UNNOTICED, each_within_a_turn
@@ -45,12 +45,12 @@ class Curve(NamedTuple):
     exact: np.ndarray | None = None
 
     def combined(self, factors: np.ndarray) -> Angle:
-        """The sum of the terms, each times its factor."""
+        """Return the angle that is the sum of the terms, each times its factor."""
         number, *others = factors.tolist()
         return combined(self.terms, [reduced(number) if isinstance(number, Fraction) else number, *others])
 
     def radians(self, values: np.ndarray) -> tuple[Angle, ...]:
-        """Of values given as [term, point], for a claim."""
+        """Return a claim's angles, in radians, from half turns that are given as [term, point]."""
         return tuple(self.combined(np.pi * factors) for factors in values.T)
 
     def quadratic(self, factors: np.ndarray, size: int) -> Sequence[Angle]:
@@ -60,6 +60,7 @@ class Curve(NamedTuple):
         return Quadratic(size, self.terms, tuple(tuple(PI * Fraction(f) for f in row) for row in factors.T))
 
     def explains(self, term: int, fitted: np.ndarray) -> bool:
+        """Tell whether these values match the term's own, but for rounding and any whole turns."""
         missed, largest = self.values[term] - fitted, abs(fitted).max()
         if (
             not term
@@ -74,7 +75,10 @@ def curve_of(angles: Sequence[Angle], runs: Runs) -> Curve:
     if isinstance(angles, Quadratic):
         unused = np.zeros(len(angles.terms))
         return Curve(angles.terms, np.array([0, angles.size - 1]), unused, unused, angles.half_turns)
-    terms, sums = {sympy.S.One: np.zeros(len(held(angles)))} | terms_of(held(angles)), reachable(runs)
+    terms, sums = (
+        {sympy.S.One: np.zeros(len(stored_angles(angles)))} | terms_of(stored_angles(angles)),
+        reachable(runs),
+    )
     values = np.array(list(terms.values()))[:, slice(None) if isinstance(angles, Scattered) else sums]
     largest = abs(values).max(axis=1) / np.pi
     rounding = np.minimum(_ROUNDING * largest, UNNOTICED / np.pi)
@@ -94,7 +98,7 @@ def _within_a_turn(half_turns: np.ndarray) -> np.ndarray:
 
 
 def polynomial(curve: Curve, degree: int) -> np.ndarray | None:
-    """The factors of 1, w and w², as [power, term], if every term has at most this degree, 1 or 2."""
+    """Return the factors of 1, w and w² as [power, term], or None if a term is above this degree."""
     if curve.exact is not None:
         constant, slope, bend = curve.exact
         if degree == 2:
@@ -127,7 +131,10 @@ def _polynomial(curve: Curve, term: int, degree: int) -> np.ndarray | None:
 
 
 def periodic(curve: Curve, bits: int, sloping: bool) -> tuple[np.ndarray, Curve] | None:
-    """A slope for each term, and the rest of the angle, if that depends on these low bits alone."""
+    """Split the angle into a slope for each term and a rest on the low `bits`, or return None.
+
+    Without `sloping`, the slopes must be 0.
+    """
     if curve.exact is not None:
         return _periodic_quadratic(curve, curve.exact, 1 << bits, sloping)
     residues, firsts, classes = np.unique(curve.sums % (1 << bits), return_index=True, return_inverse=True)
@@ -162,12 +169,12 @@ def _periodic_quadratic(
 
 
 def _as_floats(turn: np.ndarray) -> np.ndarray:
-    """Exact factors are rounded only once their whole turns are gone."""
+    """Return the factors as floats. An exact one is rounded only once its whole turns are gone."""
     return np.array([reduced(turn[0]), *turn[1:]], dtype=float) if turn.dtype == object else turn
 
 
 def quadratic_parities(factors: np.ndarray, weights: Sequence[int], greatest: int) -> Parities:
-    """Of a `polynomial` in the weighted sum of some bits, which is never above `greatest`."""
+    """Return the phases on parities that apply a `polynomial` of a weighted sum, up to `greatest`."""
     constant, slope, bend = factors
     alone = {a: _as_floats((slope + bend * a) * a) for a in set(weights)}
     found = {0: _as_floats(constant)} | {1 << bit: alone[a].copy() for bit, a in enumerate(weights)}
@@ -188,7 +195,7 @@ def quadratic_parities(factors: np.ndarray, weights: Sequence[int], greatest: in
 
 
 def parities(curve: Curve, bits: int) -> Parities:
-    """Of the sum's bits, for any angle."""
+    """Return the phases on parities of the sum's bits that apply any angle."""
     if (factors := polynomial(curve, 2)) is not None:
         return quadratic_parities(factors, [1 << bit for bit in range(bits)], int(curve.sums[-1]))
     if len(curve.terms) << bits > 2 * MOST_ANGLES:
@@ -208,7 +215,7 @@ def parities(curve: Curve, bits: int) -> Parities:
 
 
 def _filled(values: np.ndarray, known: np.ndarray) -> np.ndarray:
-    """Each value that cannot occur is chosen so as to add no product of bits."""
+    """Fill in the values at sums that cannot occur, so that they add no product of bits."""
     if known.all() or not known.any():
         return np.asarray(values * known)
     half = len(known) // 2
@@ -217,21 +224,21 @@ def _filled(values: np.ndarray, known: np.ndarray) -> np.ndarray:
 
 
 def values_of(found: Parities, bits: int) -> np.ndarray:
-    """As [term, value of the bits]."""
+    """Return the angle that the phases on parities add up to, as [term, value of the bits]."""
     spectrum = np.zeros((len(found[0]), 1 << bits))
     spectrum[:, list(found)] = np.array(list(found.values())).T
     return np.asarray((found[0] + spectrum.sum(axis=1) / 2)[:, None] - walsh(spectrum) / 2)
 
 
 def controlled(found: Parities, bit: int) -> Parities:
-    """The same angle, only where this further bit is 1."""
+    """Return the phases on parities that apply the same angle only where one more `bit` is 1."""
     halves = {mask: turn / 2 for mask, turn in found.items() if mask}
     with_control = {mask | 1 << bit: -half for mask, half in halves.items()}
     return halves | with_control | {1 << bit: sum(halves.values(), found[0])}
 
 
 def exponents(curve: Curve, found: Parities) -> dict[int, Angle]:
-    """The half turns of each parity that needs a gate."""
+    """Return the half turns of each parity that needs a gate, by its mask."""
     turn_of = functools.cache(lambda factors: combined(curve.terms, factors))
     turns = {mask: turn_of(tuple(factors)) for mask, factors in found.items() if mask}
     return {mask: turn for mask, turn in turns.items() if isinstance(turn, sympy.Expr) or turn % 2}

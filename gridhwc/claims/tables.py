@@ -27,7 +27,7 @@ class IntervalTable:
             raise problem("A table's steps lie outside it.", "Build the circuit again.")
 
     def __getitem__(self, index: Any) -> Any:
-        """Of a number, or of each in an array."""
+        """Return the entry at an index, or the entries at an array of them."""
         return (self.start <= index) & (index < self.stop)
 
 
@@ -55,7 +55,7 @@ def padded(values: np.ndarray, bits: int) -> np.ndarray:
 
 
 def monomials(values: np.ndarray) -> np.ndarray:
-    """The algebraic normal form of each row, and the other way round."""
+    """Return each row's algebraic normal form. This transform is its own inverse."""
     found = values.copy()
     for bit in range(values.shape[1].bit_length() - 1):
         halves = found.reshape(len(found), -1, 2, 1 << bit)
@@ -64,7 +64,7 @@ def monomials(values: np.ndarray) -> np.ndarray:
 
 
 def extended(values: np.ndarray, bits: int) -> np.ndarray:
-    """To all values of a register. Those that cannot occur are chosen to add no monomial."""
+    """Extend the rows to every value of so many bits, choosing new entries that add no monomial."""
     return monomials(padded(monomials(padded(values, bits))[:, : values.shape[1]], bits))
 
 
@@ -73,7 +73,7 @@ def is_affine(row: np.ndarray) -> bool:
 
 
 def walsh(values: np.ndarray) -> np.ndarray:
-    """The Walsh–Hadamard transform along the last axis, whose length is a power of two. Not normalised.
+    """Return the Walsh–Hadamard transform, not normalised, along a last axis of length 2^k.
 
     Floats and complex numbers keep their type; booleans and integers are summed in 64 bits.
     """
@@ -86,8 +86,10 @@ def walsh(values: np.ndarray) -> np.ndarray:
 
 
 def parity_phases(row: np.ndarray, gates: int = 0) -> dict[int, float]:
-    """The half turns on each parity, by its mask, that add up to π·row[x]. With `gates`, that many further
-    bits above those of x must all be 1."""
+    """Return the half turns on each parity, by its mask, that add up to the sign (−1)^row[x].
+
+    The sign applies only where `gates` further bits, above those of x, are all 1.
+    """
     spectrum = walsh(np.concatenate([np.zeros(((1 << gates) - 1) * len(row), dtype=np.int64), row]))
     spectrum[0] = 0
     masks = np.flatnonzero(spectrum)
@@ -101,7 +103,7 @@ def phase_counts(row: np.ndarray) -> dict[float, int]:
 
 
 def as_top_bit(values: np.ndarray) -> tuple[int, int] | None:
-    """(bits, offset), if every function that varies is the top bit of weight + offset, or its negation."""
+    """Return (bits, offset) if each function that varies is the top bit of sum + offset, or its negation."""
     changes = values[:, 1:] ^ values[:, :-1]
     steps = np.flatnonzero(changes.any(axis=0)) + 1
     if not len(steps) or len({row.tobytes() for row in changes if row.any()}) > 1:

@@ -35,7 +35,7 @@ def size_of(tally: Tally) -> int:
 
 
 def width_of(tally: Tally) -> int:
-    """The number of bits of the largest sum."""
+    """Return the number of bits of the largest sum."""
     return sum(weight * count for weight, count in tally).bit_length()
 
 
@@ -74,7 +74,7 @@ def all_ones(tally: Tally) -> bool:
 
 
 def nonzero_weights(tally: Iterable[tuple[int, int]]) -> Tally:
-    """The inputs that add something."""
+    """Return the tally without the inputs that add nothing."""
     return tuple((weight, count) for weight, count in tally if weight and count)
 
 

@@ -121,11 +121,11 @@ def split(formula: sympy.Expr) -> list[tuple[sympy.Expr, sympy.Expr]]:
 
 
 def multiplied_out(formula: sympy.Expr, deep: bool = True) -> sympy.Expr:
-    """As a sum of products, unless that would be long: a product of k sums has 2^k terms or more."""
+    """Return the formula as a sum of products, unless that would have too many terms."""
     return sympy.expand_mul(formula, deep) if _term_count(formula) <= _MOST_MULTIPLIED_OUT else formula
 
 
 def _term_count(formula: sympy.Basic) -> int:
-    """A bound on the longest sum in the formula, once it is multiplied out."""
+    """Return a bound on the longest sum in the formula, once it is multiplied out."""
     counts = list(map(_term_count, formula.args))
     return sum(counts) if formula.is_Add else math.prod(counts) if formula.is_Mul else max(counts, default=1)

@@ -24,7 +24,7 @@ MOST_SITES_RANKED = 8000
 
 
 class Siting(NamedTuple):
-    """The patch joins the inputs of non-zero weight and the `homes`, where the outputs start and end."""
+    """A choice of sites for a counter, with a patch that joins them. `homes` are the outputs' sites."""
 
     inputs: tuple[Site, ...]
     homes: tuple[Site, ...]
@@ -33,15 +33,19 @@ class Siting(NamedTuple):
 
 
 def sitings(job: Job[SumClaim]) -> list[Siting]:
-    """A few good ways to place the job, each with its own root."""
+    """Return a few good choices of sites for the counter, each with its own root."""
     if job.device.all_to_all:
         return [_on_all_to_all(job)]
-    found = _free(job) if job.placement.inputs is None else _in_place(job, job.placement.inputs)
+    found = (
+        _on_free_sites(job)
+        if job.placement.inputs is None
+        else _beside_given_inputs(job, job.placement.inputs)
+    )
     return list(dict.fromkeys(found))
 
 
 def any_inputs(job: Job[Claim]) -> tuple[Site, ...]:
-    """Sites for the inputs, where it does not matter how they are connected."""
+    """Return sites for the inputs, where it does not matter how they are connected."""
     if job.placement.inputs is not None:
         return job.placement.inputs
     device, taken = job.device, job.placement.taken
@@ -50,7 +54,7 @@ def any_inputs(job: Job[Claim]) -> tuple[Site, ...]:
 
 
 def free_sites(job: Job[Claim], start: Site, used: Container[Site] = ()) -> Iterator[Site]:
-    """The sites that may still be given a role, nearest first."""
+    """Yield the sites that may still be given a role, nearest to `start` first."""
     taken = job.placement.taken
     if job.device.all_to_all and job.device.sites:
         return (site for site in _best_first(job, start) if site not in used)
@@ -58,7 +62,7 @@ def free_sites(job: Job[Claim], start: Site, used: Container[Site] = ()) -> Iter
 
 
 def loose_inputs(job: Job[Claim]) -> tuple[tuple[Site, ...], Iterator[Site]]:
-    """For an oracle with no counter: its inputs, and free sites amid them for its other qubits."""
+    """Return the inputs of an oracle that has no counter, and free sites amid them for its other qubits."""
     device, wanted = job.device, job.claim.n + job.placement.unplaced(job.claim)
     if job.placement.inputs is not None:
         return job.placement.inputs, free_sites(job, by_centrality(job.placement.inputs)[0])
@@ -76,7 +80,7 @@ def loose_inputs(job: Job[Claim]) -> tuple[tuple[Site, ...], Iterator[Site]]:
 
 
 def _square(size: int) -> Iterator[Site]:
-    """Rows of the width that makes `size` sites a square, without end."""
+    """Yield sites row by row, without end, so that the first `size` of them form a square."""
     side = math.isqrt(size - 1) + 1
     return (Site(*divmod(index, side)) for index in itertools.count())
 
@@ -84,7 +88,10 @@ def _square(size: int) -> Iterator[Site]:
 def all_to_all_sites(
     job: Job[Claim], ancillas: int = 0
 ) -> tuple[tuple[Site, ...], tuple[Site, ...], Iterator[Site]]:
-    """The inputs, the outputs, and a supply of further sites, which raises `NoRoom` when it runs out."""
+    """Return the inputs followed by any reserved sites, the outputs, and a supply of further sites.
+
+    The supply raises `NoRoom` when it runs out.
+    """
     device, count, width = job.device, job.claim.n + job.placement.reserved_sites, job.claim.width
     if device.sites is None:
         unfit = job.placement.taken.union(*device.dead_couplers)
@@ -100,9 +107,11 @@ def all_to_all_sites(
 
 
 def _best_first(job: Job[Claim], start: Site | None) -> list[Site]:
-    """On an all-to-all chip, the free sites that `start` can reach, or else those of the largest piece.
+    """Return the free sites of an all-to-all chip that `start` can reach, or those of its largest piece.
 
-    First come some that are all coupled to each other and to the given sites; for fidelity, the best."""
+    First come sites that are all coupled to each other and to the given ones, by rising error if that
+    matters.
+    """
     device, taken = job.device, job.placement.taken
     errors: dict[Site, list[float]] = defaultdict(list)
     for pair, error in device.errors if job.objective.weighs_errors else ():
@@ -135,8 +144,8 @@ def _on_all_to_all(job: Job[SumClaim]) -> Siting:
     return Siting(inputs, homes, _rooted(patch, homes[0]), reserved)
 
 
-def _free(job: Job[SumClaim]) -> Iterator[Siting]:
-    """The builder chooses the inputs: the free sites that a root reaches soonest."""
+def _on_free_sites(job: Job[SumClaim]) -> Iterator[Siting]:
+    """Yield sitings in which the inputs are the free sites that a root reaches soonest."""
     device, taken, given = job.device, job.placement.taken, job.placement.outputs or ()
     wanted = job.claim.n + job.placement.reserved_sites + job.claim.width - len(given)
     for root, ball in _balls(job, wanted):
@@ -154,7 +163,7 @@ def _free(job: Job[SumClaim]) -> Iterator[Siting]:
 
 
 def _balls(job: Job[SumClaim], wanted: int) -> list[tuple[Site, list[Site]]]:
-    """The roots with `wanted` free sites closest about them, each with the sites out to that distance."""
+    """Return the roots that have `wanted` free sites closest about them, each with its nearby sites."""
     device, taken = job.device, job.placement.taken
     roots: Iterable[Site]
     ranked = max(_ROOTS_TRIED, min(_ROOTS_RANKED, MOST_SITES_RANKED // wanted))
@@ -185,7 +194,7 @@ def _balls(job: Job[SumClaim], wanted: int) -> list[tuple[Site, list[Site]]]:
 
 
 def _ball(device: Device, root: Site, taken: frozenset[Site], wanted: int) -> dict[Site, int]:
-    """Each site's distance, for the least radius that holds `wanted` free sites; empty if none does."""
+    """Return each site's distance, out to the least radius that holds `wanted` free sites, or else {}."""
     steps, radius = {root: -1}, math.inf
     for site, source in device.spread(root):
         if steps[source] >= radius:
@@ -197,8 +206,8 @@ def _ball(device: Device, root: Site, taken: frozenset[Site], wanted: int) -> di
     return steps if wanted <= 0 else {}
 
 
-def _in_place(job: Job[SumClaim], inputs: tuple[Site, ...]) -> Iterator[Siting]:
-    """The inputs stay where they are. The root is in their middle, or among the outputs."""
+def _beside_given_inputs(job: Job[SumClaim], inputs: tuple[Site, ...]) -> Iterator[Siting]:
+    """Yield sitings for given inputs, with the root in their middle or among the outputs."""
     device, counted = job.device, list(itertools.compress(inputs, job.claim.weights))
     if job.placement.outputs:
         choices = [job.placement.outputs]

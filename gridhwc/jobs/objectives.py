@@ -26,12 +26,12 @@ _T_GATES_OF_A_ROTATION, _FEW_OPERATIONS = 10**15, 60
 
 @dataclasses.dataclass(frozen=True)
 class Objective:
-    """What "auto" and the searches make least. By itself, it is the number of two-qubit gates."""
+    """What "auto" and the searches make least."""
 
     # Whether the circuit may measure in order to do better.
     may_measure: bool = False
 
-    name: ClassVar[str] = "gates"
+    name: ClassVar[str]
     # What a search is to do: give up gates for layers, try shallow forms at all, price each coupler by its
     # errors, and use the adders with the fewest ANDs.
     depth_first: ClassVar[bool] = False
@@ -87,6 +87,12 @@ class Objective:
         """Count the circuit in CZs or, on a chip that has none, in its own gates."""
         depth, gates = built._shortest(pricing_bases(built.layout.device))._cost
         return Cost(len(built.ancillas), depth, gates, operations=0)
+
+
+class Gates(Objective):
+    """The fewest two-qubit gates."""
+
+    name = "gates"
 
 
 class Depth(Objective):
@@ -148,7 +154,7 @@ class TCount(Depth):
         return super()._cost_of(built).plus(built._t_cost)
 
 
-OBJECTIVES = {kind.name: kind for kind in (Depth, Objective, Fidelity, TCount)}
+OBJECTIVES = {kind.name: kind for kind in (Depth, Gates, Fidelity, TCount)}
 
 
 def objective_kind(name: object, has_errors: bool = False) -> type[Objective]:

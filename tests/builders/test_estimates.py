@@ -7,7 +7,7 @@ import pytest
 
 from gridhwc import estimate, frontier, hamming_weight, symmetric_oracle
 from gridhwc.builders import choosing, estimates
-from gridhwc.builders.candidates import candidates
+from gridhwc.builders.candidates import candidates, cost_lower_bound
 from tests.claims import assert_estimate_holds, assert_t_figures_hold
 from tests.marks import long
 
@@ -140,3 +140,21 @@ def test_an_estimate_breaks_ties_as_the_builder_does(weights, function, options)
     found = estimate(len(weights), function=function, weights=weights, **options)
     built = symmetric_oracle(len(weights), function, weights=weights, **options)
     assert (found.method, found.evaluation) == (built.method, built.evaluation)
+
+
+@pytest.mark.parametrize("options", [{"device": "willow"}, {"max_ancillas": 1}, {"max_ancillas": 0}])
+def test_an_and_tree_is_listed_without_gates_and_within_its_bound(options, monkeypatch):
+    job, policy = estimates._job(5, {"function": "or", "control": True, **options})
+    with monkeypatch.context() as patch:
+        patch.delattr(cirq.GateOperation, "__init__")
+        (tree,) = [each for each in candidates(job, policy) if each.evaluation == "and-tree"]
+    cost = choosing.build(job, policy, tree).resources
+    assert (tree.cost.ancillas, tree.cost.toffolis) == (cost.ancillas, cost.toffolis)
+    assert cost_lower_bound(job, tree) <= cost.cz_depth
+
+
+def test_a_claim_stands_for_many_inputs_without_listing_their_weights():
+    job, policy = estimates._job(10**8, {})
+    assert candidates(job, policy)
+    assert (job.claim.n, job.claim.width) == (10**8, 27)
+    assert "weights" not in vars(job.claim)

@@ -18,14 +18,14 @@ _MOST_BLOCKS_FOR_A_BIT = 8
 
 
 def default_size(n: int, all_to_all: bool) -> int:
-    """The paper's: n / log n on the grid, and all-to-all 2^√(log n), raised until it fills its register."""
+    """Return the paper's block size: n / log n on the grid, and all-to-all about 2^√(log n)."""
     paper = round(2 ** math.sqrt(math.log2(n))) if all_to_all else -(-n // n.bit_length())
     size = min(2 ** paper.bit_length() - 1, n - 1) if all_to_all else paper  # Two blocks at least.
     return min(n, max(2, size))
 
 
 def settings(job: Job[SumClaim]) -> list[Settings]:
-    """Blocks that just fill their register. On the grid, a range of numbers of blocks too."""
+    """Return block sizes that just fill their register and, on the grid, some that divide n evenly."""
     n, all_to_all = job.claim.n, job.device.all_to_all
     sizes = {n, *((1 << bits) - 1 for bits in range(2, n.bit_length()))}
     if not all_to_all:
@@ -39,7 +39,7 @@ def cost(job: Job[SumClaim], block_size: int) -> Cost:
 
 
 def room(job: Job[SumClaim], block_size: int) -> tuple[int, int]:
-    """The blocks below the adders."""
+    """Return the rows and columns of the blocks below the adders."""
     stack = Stack(job.claim.n, block_size)
     return (stack.blocks - stack.above) * stack.strip(1).height, stack.strip(1).width
 

@@ -25,7 +25,7 @@ _T_LAG = 4
 
 
 def local_columns(n: int, size: int) -> list[Counter[logic.Time]]:
-    """The bits of the blocks' weights. All count as ready at once, so the adders depend on nothing else."""
+    """Return how many bits of the blocks' weights fall in each column. All count as ready at once."""
     first, full = split(n, size)
     heights = [(bit < first.bit_length()) + full * (bit < size.bit_length()) for bit in range(n.bit_length())]
     return [+Counter({logic.Time(): height}) for height in heights]
@@ -40,7 +40,7 @@ def all_to_all_cost(n: int, size: int) -> Cost:
 
 
 def _with_blocks(adding: Cost, small: Cost, large: Cost, full: int) -> Cost:
-    """One `small` block and so many `full` ones are counted side by side, and uncounted."""
+    """Add to the adders' cost that of counting and uncounting a `small` block and `full` large ones."""
     return adding._replace(
         cz_depth=adding.cz_depth + 2 * max(small.cz_depth, large.cz_depth),
         cz_count=adding.cz_count + 2 * (small.cz_count + full * large.cz_count),
@@ -52,8 +52,11 @@ def _with_blocks(adding: Cost, small: Cost, large: Cost, full: int) -> Cost:
 
 
 class Stack(NamedTuple):
-    """Row 2k of the array takes block k's weight, and the odd rows between hold the carries. The outputs
-    are written in the row after the last. The array's first row is row 0 of the grid."""
+    """The geometry of the blocks and the array of adders on the grid. The array starts at row 0.
+
+    Row 2k of the array takes block k's weight, and the odd rows between hold the carries. The outputs are
+    written in the row after the last.
+    """
 
     n: int
     size: int
@@ -71,12 +74,12 @@ class Stack(NamedTuple):
         return self.size if block else split(self.n, self.size)[0]
 
     def strip(self, block: int) -> Strip:
-        """A row more in each strip is a swap more for each block that the farthest weight passes."""
+        """Return the block's strip, which is kept low: each row costs the weights that pass it a swap."""
         count = self.inputs(block)
         return strip_for(count, count.bit_length(), row_cost=SWAP_CZS * self.blocks // 2)
 
     def top(self, block: int) -> int:
-        """The first row of the block's strip."""
+        """Return the first row of the block's strip."""
         height = self.strip(1).height
         if block >= self.above:
             return 2 * self.blocks + (block - self.above) * height
@@ -86,11 +89,11 @@ class Stack(NamedTuple):
         return abs(self.top(block) + self.strip(block).ring_row - 2 * block)
 
     def sum_width(self, block: int) -> int:
-        """The bits of the sum up to and including this block."""
+        """Return the number of bits of the sum up to and including this block."""
         return (self.inputs(0) + block * self.size).bit_length()
 
     def row_width(self, row: int) -> int:
-        """Every row is wide enough for the corridors to pass, but none passes a lone block's first row."""
+        """Return the width of a row of the array, which must also let any corridors pass."""
         if row == 0 and self.above == 1:
             return self.sum_width(0)
         return max(self.size.bit_length(), self.sum_width(min(self.blocks - 1, (row + 1) // 2)))
@@ -148,5 +151,5 @@ def _adding_time(stack: Stack) -> logic.Time:
 
 
 def split(n: int, block_size: int) -> tuple[int, int]:
-    """The size of the first block, which takes what is left over, and the number of full ones after it."""
+    """Return the size of the first block, which takes the remainder, and the number of full ones."""
     return (n - 1) % block_size + 1, (n - 1) // block_size

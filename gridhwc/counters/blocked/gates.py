@@ -133,7 +133,7 @@ def _stacked(stack: Stack, at: At, device: Device) -> Draft:
 
 
 def _corridors(swaps: Sequence[Swap], device: Device) -> list[Corridor]:
-    """The longest paths along which the swaps run."""
+    """Return the longest paths along which the swaps run."""
     onward = dict(swaps)
     found = []
     for start in sorted(onward.keys() - onward.values()):

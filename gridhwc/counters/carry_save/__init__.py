@@ -19,7 +19,7 @@ def cost(job: Job[SumClaim]) -> Cost:
 
 
 def room(job: Job[SumClaim]) -> tuple[int, int]:
-    """An H-tree has gaps in it."""
+    """Return the rows and columns of the H-tree's bounding box, which has gaps in it."""
     root = h_tree.root_of(terms_of(job))
     return 2 * root.along + 1, 2 * root.across + 1
 

@@ -27,7 +27,7 @@ _SMALLEST = 3
 
 
 class Batches(NamedTuple):
-    """So many `copies` of one sum. Each input weighs `unit` times what it does in the `terms`."""
+    """A sum that is added `copies` times, on other inputs. Each weighs `unit` times what `terms` says."""
 
     terms: Terms
     unit: int = 1
@@ -35,17 +35,17 @@ class Batches(NamedTuple):
 
 
 def adding_cost(terms: Terms, all_to_all: bool) -> Cost:
-    """Of adding, and taking the addition back, with no copy of the sum."""
+    """Return the cost of adding and undoing the addition, with no copy of the sum."""
     return (columns.cost if all_to_all else h_tree.cost)(terms, copied=False)
 
 
 def register_bits(terms: Terms) -> tuple[int, ...]:
-    """The bits of the sum that can be 1."""
+    """Return the bits of the sum that can be 1."""
     return h_tree.root_of(terms).bits
 
 
 def within(ancillas: int, tally: Tally, erased: bool, all_to_all: bool) -> list[Batches]:
-    """The batches, each of one weight, that leave the fewest bits. Inputs that are in none stay single."""
+    """Return the batches of equal weight that leave the fewest bits to rotate, within so many ancillas."""
 
     def terms(size: int) -> Terms:
         return Terms(((1, size),), 0, size.bit_length(), True, erased)
@@ -54,7 +54,7 @@ def within(ancillas: int, tally: Tally, erased: bool, all_to_all: bool) -> list[
         return adding_cost(terms(size), all_to_all).ancillas
 
     def parts(size: int) -> Iterator[tuple[int, int, int]]:
-        """Weight, size and copies. Only all-to-all can the last batch be smaller."""
+        """Yield each batch's weight, size and copies. Only all-to-all can the last one be smaller."""
         for weight, count in tally:
             copies, rest = divmod(count, size)
             yield from [(weight, size, copies)] * bool(copies)
@@ -73,7 +73,7 @@ def within(ancillas: int, tally: Tally, erased: bool, all_to_all: bool) -> list[
 
 
 def members(plan: Sequence[Batches], weights: Sequence[int]) -> tuple[list[list[int]], list[int]]:
-    """The indices of each batch's inputs, and those of the rest."""
+    """Return the indices of each batch's inputs, and those of the inputs that are in no batch."""
     pools: dict[int, list[int]] = defaultdict(list)
     for index in reversed(range(len(weights))):
         pools[weights[index]].append(index)
@@ -92,7 +92,7 @@ def _weights_of(batches: Batches) -> list[int]:
 def in_turn(
     plan: Sequence[Batches], weights: Sequence[int], inputs: Sequence[Site], ancillas: Sequence[Site]
 ) -> Iterator[Addition]:
-    """With all-to-all coupling: each batch's addition."""
+    """Yield the addition of each batch, for all-to-all coupling."""
     each = (batches for batches in plan for _ in range(batches.copies))
     for (terms, unit, _), indices in zip(each, members(plan, weights)[0], strict=True):
         yield in_columns(terms, {inputs[index]: weights[index] // unit for index in indices}, iter(ancillas))
@@ -101,7 +101,7 @@ def in_turn(
 def on_conveyor(
     plan: Sequence[Batches], weights: Sequence[int], at: At, device: Device
 ) -> tuple[Addition, list[Swap], Layout]:
-    """On the grid: the addition that serves every batch, and the swaps that bring the next one."""
+    """Return the grid's one addition for all batches, the swaps that bring the next, and the layout."""
     groups, rest = members(plan, weights)
     points: dict[Site, Point] = {}
 
@@ -123,7 +123,7 @@ def on_conveyor(
             seat.append(placed(next(free)))
         last = max(points[site][1] for seat in theirs for site in seat)
         goals = {site: seat[turn - 1] for seat in theirs for turn, site in enumerate(seat)}
-        swaps += _sorting([at((row, col)) for col in range(first, last + 1)], goals)
+        swaps += _sorting_swaps([at((row, col)) for col in range(first, last + 1)], goals)
     sites = dict(zip(rest, tree.inputs[len(own) :], strict=True))
     for turn, group in enumerate(groups):
         sites.update(zip(group, (seat[turn] for seat in seats), strict=True))
@@ -132,8 +132,8 @@ def on_conveyor(
     return addition, swaps, dataclasses.replace(tree, inputs=inputs, borrowed=tuple(sorted(passed)))
 
 
-def _sorting(line: Sequence[Site], goals: dict[Site, Site]) -> Iterator[Swap]:
-    """The fewest swaps of neighbours that take each site's qubit to its goal, or else leave it in place."""
+def _sorting_swaps(line: Sequence[Site], goals: dict[Site, Site]) -> Iterator[Swap]:
+    """Yield the fewest swaps of neighbours that take each qubit to its goal, and leave the rest."""
     number = {site: index for index, site in enumerate(line)}
     order = [number[goals.get(site, site)] for site in line]
     for index in range(len(line)):
@@ -144,7 +144,7 @@ def _sorting(line: Sequence[Site], goals: dict[Site, Site]) -> Iterator[Swap]:
 
 
 def cost(plan: Sequence[Batches], all_to_all: bool) -> Cost:
-    """The batches one after another. The conveyor's share is a loose bound."""
+    """Return the cost of running the batches in turn. The conveyor's share is a loose bound."""
     parts = [(adding_cost(batches.terms, all_to_all), batches.copies) for batches in plan]
     turns = sum(copies for _, copies in parts)
     if turns > 1 and not all_to_all:
@@ -157,7 +157,7 @@ def cost(plan: Sequence[Batches], all_to_all: bool) -> Cost:
 
 
 def _turning_cost(terms: Terms, turns: int) -> Cost:
-    """Each input that leaves the tree passes all that wait in its row."""
+    """Return the cost of one turn of the conveyor, in which each input passes all in its row."""
     root, size = h_tree.root_of(terms), size_of(terms.tally)
     rows, cols = 2 * root.along + 1, 2 * root.across + 1
     longest = min(size, cols) * turns + 2 * cols

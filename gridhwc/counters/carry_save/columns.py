@@ -28,7 +28,8 @@ class Batch(NamedTuple):
 
 
 def batches(columns: Sequence[Mapping[Time, int]], constant: int, erased: bool) -> Iterator[Batch]:
-    """`columns[j][t]` bits of weight 2^j are ready at time t. The earliest are always added first.
+    """Yield the adders that sum the columns, earliest bits first. `columns[j][t]` bits of weight 2^j are
+    ready at time t.
 
     A bit of the constant joins its column's first adder. In the top column, or an empty one, it is left out.
     """
@@ -64,7 +65,7 @@ def adder(bits: Sequence[Hashable], carry: Hashable | None, plus_one: bool) -> l
 def addition(
     columns: Sequence[Mapping[Time, int]], constant: int = 0, erased: bool = False, copied: bool = True
 ) -> Cost:
-    """Adding the columns, copying the sum out, and undoing the addition. The depth includes the wait."""
+    """Return the cost of adding the columns, copying the sum out and undoing the addition."""
     found = list(batches(columns, constant, erased))
     used = {index for index, column in enumerate(columns) if column}
     used.update(min(batch.column + 1, len(columns) - 1) for batch in found)
@@ -74,7 +75,7 @@ def addition(
 
 
 def copying_time(weight: int, erased: bool) -> Time:
-    """An input needs one copy for each set bit of its weight. Each copy makes more, so they double."""
+    """Return the time to copy an input once for each set bit of its weight, by doubling."""
     layers = (weight.bit_count() - 1).bit_length()
     return Time(czs=layers, czs_back=erased * layers)
 

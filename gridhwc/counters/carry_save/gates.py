@@ -29,8 +29,10 @@ _PATCH_LEVEL = 3
 
 
 class Addition(NamedTuple):
-    """After the `levels`, each bit of the sum lies on its site of the `register`, or has none and is 0. The
-    bits in `flipped` are the other way round."""
+    """The `levels` of adders that leave each bit of a sum on its site of the `register`.
+
+    A bit with no site is 0, and the bits in `flipped` are negated.
+    """
 
     levels: list[Level]
     register: dict[int, Site]
@@ -58,7 +60,7 @@ def copy_out(register: Mapping[int, Site], outputs: Sequence[Site], flipped: Seq
 
 
 def in_columns(terms: Terms, weights: Mapping[Site, int], fresh: Iterator[Site]) -> Addition:
-    """With all-to-all coupling."""
+    """Return the all-to-all addition of weighted inputs, with ancillas taken from `fresh`."""
     bits: Columns = [defaultdict(list) for _ in range(terms.width)]
     copying: list[Gate] = []
     for site, whole in weights.items():
@@ -72,7 +74,7 @@ def in_columns(terms: Terms, weights: Mapping[Site, int], fresh: Iterator[Site])
 
 
 def summing(bits: Columns, fresh: Iterator[Site], constant: int = 0, erased: bool = False) -> Addition:
-    """With all-to-all coupling: the sum of these bits and the constant."""
+    """Return the all-to-all addition of these bits and the constant, with carries taken from `fresh`."""
     steps: list[list[AdderStep]] = [[] for _ in bits]
     heights = [{time: len(sites) for time, sites in column.items()} for column in bits]
     for batch in columns.batches(heights, constant, erased):
@@ -96,7 +98,7 @@ def _with_outputs(terms: Terms, weights: Sequence[int], at: At, device: Device) 
 def on_h_tree(
     terms: Terms, weights: Sequence[int], at: At, device: Device, copied: bool
 ) -> tuple[Addition, Layout]:
-    """If the sum is to be `copied`, the layout has outputs for it."""
+    """Return the addition on an H-tree and its layout, which has outputs if the sum is `copied`."""
     root, width = h_tree.root_of(terms), terms.width
     steps: list[list[AdderStep]] = [[] for _ in range(root.level + 1)]
     holders: dict[int, list[Site]] = defaultdict(list)
@@ -106,7 +108,7 @@ def on_h_tree(
     def lay(
         node: h_tree.Node, centre: Point, up: Point, length: int, tinted: bool
     ) -> tuple[list[Site], list[Site]]:
-        """Returns the sites that feed the parent, and all the sites of the subtree."""
+        """Place the subtree, and return the sites that feed its parent and all of its sites."""
         lane = [at((centre[0] + step * up[0], centre[1] + step * up[1])) for step in range(1, length + 1)]
         holders[node.weight].append(at(centre))
         sites, feeds, tint = [at(centre), *lane], [], not tinted and node.level <= _PATCH_LEVEL

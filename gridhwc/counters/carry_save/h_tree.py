@@ -20,10 +20,13 @@ from gridhwc.gadgets import logic
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Node:
-    """`weight` is that of the input on the node's own site, or 0 if that site is an ancilla. `bits` are
-    the positions at which its sum can have a 1. Seen with its lane pointing up, the subtree reaches
-    `across` sites to either side, and `along` sites up and down. It adds its `constant` too, whose bits lie
-    where a child has none."""
+    """A subtree of adders.
+
+    `weight` is that of the input on the node's own site, or 0 if that site is an ancilla. `bits` are the
+    positions at which its sum can have a 1. Seen with its lane pointing up, the subtree reaches `across`
+    sites to either side, and `along` sites up and down. It adds its `constant` too, whose bits lie where a
+    child has none.
+    """
 
     weight: int
     children: tuple[Node, ...]
@@ -39,8 +42,7 @@ class Node:
         return not self.children and not self.constant
 
     def lane_length(self, margin: int = 0) -> int:
-        """Long enough to leave the subtree by `margin`, and to hold all the bits. A single bit needs no
-        lane: it sits next to its parent."""
+        """Return a length that holds all the bits and leaves the subtree by `margin`. One bit needs none."""
         return 0 if self.is_leaf and len(self.bits) == 1 else max(self.along + margin, len(self.bits))
 
 
@@ -50,14 +52,14 @@ def root_of(terms: Terms) -> Node:
     if tally and all_ones(tally) and (terms.fewest_ands or constant):
         return _with_fewest_ands(size_of(tally), constant, width)
     if tally and not constant:
-        return _halved(tally, width)
+        return _balanced_tree(tally, width)
     width = min(width, width_of((*tally, (constant, 1))))
-    return _node(0, (_halved(tally, width),) if tally else (), constant, width)
+    return _node(0, (_balanced_tree(tally, width),) if tally else (), constant, width)
 
 
 @functools.lru_cache(maxsize=1024)
-def _halved(tally: Tally, width: int) -> Node:
-    """Each child takes half of the inputs."""
+def _balanced_tree(tally: Tally, width: int) -> Node:
+    """Return the tree in which each child takes half of the inputs."""
     if size_of(tally) == 1:
         return Node(tally[0][0], (), set_bits(tally[0][0]))
     own = int(tally[0][0] == 1)
@@ -68,13 +70,13 @@ def _halved(tally: Tally, width: int) -> Node:
         second.append((weight, count - first[-1][1]))
         wanted -= first[-1][1]
     halves = (half for half in (nonzero_weights(first), nonzero_weights(second)) if half)
-    children = tuple(_halved(half, min(width, width_of(half))) for half in halves)
+    children = tuple(_balanced_tree(half, min(width, width_of(half))) for half in halves)
     return _node(own, children, 0, min(width, width_of(tally)))
 
 
 @functools.lru_cache(maxsize=1 << 14)
 def _with_fewest_ands(n: int, constant: int, width: int) -> Node:
-    """The constant's high bits may be added by a node of their own."""
+    """Return the tree with the fewest ANDs for n ones and a constant, whose high bits may get a node."""
     options = [*_splits(n, constant, width)]
     for bit in set_bits(constant) if (n + constant) & (n + constant + 1) else ():
         child = _with_fewest_ands(n, low := constant % (1 << bit), width)
@@ -83,8 +85,10 @@ def _with_fewest_ands(n: int, constant: int, width: int) -> Node:
 
 
 def _splits(n: int, constant: int, width: int) -> Iterator[Node]:
-    """The first child just fills its bits, so no carry is computed that is always 0. The constant counts as
-    so many of the children's inputs, but for any of its bits that no carry reaches."""
+    """Yield the trees whose first child just fills its bits, so that no carry is always 0.
+
+    The constant counts as so many of the children's inputs, but for any of its bits that no carry reaches.
+    """
     low = constant
     while low.bit_length() == (n + low).bit_length():
         low -= 1 << low.bit_length() - 1
@@ -114,15 +118,17 @@ def _node(own: int, children: tuple[Node, ...], constant: int, width: int) -> No
 
 
 def lane_lengths(node: Node, outputs: bool) -> list[int]:
-    """The root's first child stands one site further off, to leave room for any `outputs`."""
+    """Return the lengths of the children's lanes. The first is one longer to leave room for `outputs`."""
     return [child.lane_length(int(outputs and side == 0)) for side, child in enumerate(node.children)]
 
 
 def node_steps(
     node: Node, centre: Hashable, feeds: Sequence[Sequence[Hashable]], lane: Sequence[Hashable]
 ) -> Iterator[logic.AdderStep]:
-    """Each child's bits wait at the near end of its feed, which is listed from the child. The node's own
-    bits come to wait at the far end of `lane` in the same way."""
+    """Yield the steps by which a node adds its children's sums, and sends its own to the end of `lane`.
+
+    Each child's bits wait at the node's end of its feed, which is listed from the child.
+    """
     carried = node.weight == 1
     for index, bit in enumerate(node.bits):
         operands = []

@@ -25,7 +25,7 @@ _OPERATIONS_FOR_A_MEASUREMENT = 4
 
 
 def cost(job: Job[SumClaim]) -> Cost:
-    """Every datum has a seat on the bus, and there is a link between two seats."""
+    """Return the cost of a bus with a seat for each input and output, and a link between two seats."""
     n, width = job.claim.n, job.claim.width
     links = n + width - 1
     czs, measurements = width * (2 * links + 1 + n) + width * (width - 1) // 2, width * (2 * links + 1)
@@ -57,7 +57,7 @@ def build(job: Job[SumClaim]) -> Draft:
 
 
 def rounds(bus: Bus, weights: Mapping[Site, int], bits: Sequence[Site], offset: int) -> Iterator[Stage]:
-    """A finished bit i counts on as an input of weight −2^i, as in `fourier`."""
+    """Yield a stage for each bit. A finished bit i counts on as an input of weight −2^i, as in `fourier`."""
     wiring = Wiring()
     for bit, output in enumerate(bits):
         finished = ((site, -(1 << index)) for index, site in enumerate(bits[:bit]))

@@ -13,7 +13,7 @@ _ROOTS_TRIED = 24
 
 
 class Bus(NamedTuple):
-    """Each datum has a seat beside it. `links` are (a seat, the site between, a later seat)."""
+    """A tree of clean sites with a *seat* beside each data qubit. A link is (seat, site between, seat)."""
 
     seats: dict[Site, Site]
     links: list[tuple[Site, Site, Site]]
@@ -27,25 +27,25 @@ class Bus(NamedTuple):
 
 
 def binary_bus(data: Sequence[Site], spare: Iterator[Site]) -> Bus:
-    """All-to-all."""
+    """Return a bus in the shape of a binary tree, for all-to-all coupling."""
     seats = [next(spare) for _ in data]
     links = [(seats[(index - 1) // 2], next(spare), seat) for index, seat in enumerate(seats) if index]
     return Bus(dict(zip(data, seats, strict=True)), links)
 
 
 def find_bus(size: int, device: Device, taken: Collection[Site]) -> Bus | None:
-    """On a grid, with data at `size` sites of its own choice."""
+    """Return a bus on a grid that chooses `size` sites for data, or None if none is found."""
     if device.sites is None:
         reach = 2 * diamond_radius(size) + 2
         roots = [clear_of(device, taken)((reach, reach))]
     else:
         roots = free_by_centrality(device, taken)
-    grown = (_grown(root, size, device, taken, turn) for root in roots[:_ROOTS_TRIED] for turn in range(4))
+    grown = (_grow_bus(root, size, device, taken, turn) for root in roots[:_ROOTS_TRIED] for turn in range(4))
     return next((bus for bus in grown if len(bus.seats) == size), None)
 
 
-def _grown(root: Site, size: int, device: Device, taken: Collection[Site], turn: int) -> Bus:
-    """Breadth first. A datum takes the free site that could lead on to the fewest new seats."""
+def _grow_bus(root: Site, size: int, device: Device, taken: Collection[Site], turn: int) -> Bus:
+    """Grow a bus breadth first. A data qubit takes the free site that leads to the fewest new seats."""
     bus, used, queue = Bus({}, []), {*taken, root}, deque[Site]()
 
     def free(site: Site) -> list[Site]:

@@ -15,7 +15,7 @@ from gridhwc.layout import Corridor, Layout
 
 
 def cost(job: Job[SumClaim]) -> Cost:
-    """A step takes two CZs, and each traveller sets out one step after the last."""
+    """Return the cost, given that a step takes two CZs and each traveller sets out a step after the last."""
     n, width = job.claim.n, job.claim.width
     czs = 2 * n * (width + 1) + width * (width + 2)
     return Cost(1, 2 * (n + 2 * width) + 1, czs, (width + 1) * 2 * n).plus(

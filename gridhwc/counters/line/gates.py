@@ -21,12 +21,12 @@ from gridhwc.gadgets.phase import phase, phase_each, scaled
 
 
 def steps_on_each_coupler(n: int, width: int) -> list[int]:
-    """About how many pass over each coupler of the path. They are fewer at its two ends."""
+    """Return about how many steps pass over each coupler of the path. They are fewer at its ends."""
     return [min(place + 2, width + 1, n + width - place) for place in range(n + width)]
 
 
 def places_of_outputs(n: int, width: int) -> set[int]:
-    """They end beyond the inputs, with one site in |0> among them."""
+    """Return the places on the path where the outputs end: beyond the inputs, about one clean site."""
     return set(range(n, n + width + 1)) - {n + max(width - 2, 0)}
 
 
@@ -81,8 +81,11 @@ def _travelling(
     meets: bool,
     cnot: Callable[..., cirq.Operation],
 ) -> Stage:
-    """A traveller goes from the first site to the last. All that it passes moves back by one site, and takes
-    the phase for that site. If it `meets` the traveller before it, that one is on the last site."""
+    """Return the stage in which a traveller goes from the first site of `way` to the last.
+
+    All that it passes moves back by one site, and takes the phase for that site. If it `meets` the traveller
+    before it, that one is on the last site.
+    """
     swaps, operations = list(itertools.pairwise(way)), list[cirq.Operation]()
     for here, there in swaps:
         if meets and there == way[-1]:
@@ -97,7 +100,7 @@ def _travelling(
 
 
 def _last_meeting(top: Site, second: Site) -> Stage:
-    """The top bit's traveller finishes the bit below, and takes its phase from it without passing it."""
+    """Return the stage in which the top bit's traveller finishes the bit below, and takes its phase."""
     turn = Fraction(-1, 2)
     return Stage(
         "finish the second bit",

@@ -25,8 +25,10 @@ _Price: TypeAlias = Callable[[tuple[int, ...], int, int], float]
 
 
 def best_path(loads: Sequence[int], outputs: Collection[int], job: Job[Claim]) -> list[Site]:
-    """`loads` says how busy each of its couplers will be, and `outputs` at which places the sum ends. Given
-    inputs are its last sites, in any order."""
+    """Return a path of free sites that ends with any given inputs, in any order.
+
+    `loads` says how busy each of its couplers will be, and `outputs` at which places the sum ends.
+    """
     device, length, given = job.device, len(loads) + 1, job.placement.inputs or ()
     if device.sites is None and not given:
         side, at = math.isqrt(length - 1) + 1, clear_of(device, job.placement.taken)
@@ -77,6 +79,7 @@ def _free_near(job: Job[Claim], reach: int) -> list[Site]:
 def _loss(
     losses: Losses, sites: Sequence[Site], near: _Near, loads: Sequence[int], read: Sequence[bool]
 ) -> _Price:
+    """Return the price of a path's next site by the errors of its gates, its idling and any readout."""
     gate = [{b: losses.of_gate(sites[a], sites[b]) for b in others} for a, others in enumerate(near)]
     # A step is two gates, and the circuit lasts about as long as one traveller's steps.
     idle = [(len(loads) + 1) * losses.of_layer(site) for site in sites]
@@ -88,13 +91,15 @@ def _loss(
 
 
 def _openness(near: _Near) -> _Price:
-    """A path that keeps to the edge of what is free leaves the most room for its rest."""
+    """Return a price that keeps a path to the edge of the free sites, which leaves it the most room."""
     return lambda path, used, site: sum(not used >> other & 1 for other in near[site])
 
 
 def _beam(near: _Near, paths: list[_Path], steps: int, width: int, price: _Price) -> _Path | None:
-    """The cheapest paths grow by one site at a time. Those that have walled themselves in are dropped, so
-    that they crowd no others out."""
+    """Extend the `width` cheapest paths one site at a time, and return the best, or None.
+
+    Paths that have walled themselves in are dropped, so that they crowd no others out.
+    """
     for missing in reversed(range(steps)):
         longer = sorted(
             (total + price(path, used, site), (*path, site), used | 1 << site)

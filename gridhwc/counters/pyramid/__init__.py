@@ -22,8 +22,8 @@ _WIDEST_DECODED = 40
 _LEVELS_TRIED = (3, 2, 4, 5, 6, 1)
 
 
-def levelled(name: str, level_sizes: Callable[..., tuple[int, ...]], **record: Any) -> Method:
-    """The record of any method that is a pyramid, given the sizes of its blocks."""
+def pyramid_method(name: str, level_sizes: Callable[..., tuple[int, ...]], **record: Any) -> Method:
+    """Return the record of a method that is a pyramid, given a function for the sizes of its blocks."""
 
     def cost(job: Job[SumClaim], **settings: int) -> Cost:
         return cost_of_levels(job.claim.tally, level_sizes(job, **settings), job.device.all_to_all)
@@ -36,7 +36,7 @@ def levelled(name: str, level_sizes: Callable[..., tuple[int, ...]], **record: A
 
 
 def block_sizes(n: int, levels: int) -> tuple[int, ...]:
-    """The block size at each level but the top. A level that would not split anything is left out."""
+    """Return the block size at each level but the top. A level that would split nothing is left out."""
     levels = min(levels, n.bit_length())
     fan = next(s for s in itertools.count(max(2, int(n ** (1 / levels)))) if s**levels >= n)
     return tuple(fan**level for level in range(1, levels) if fan**level < n)
@@ -51,4 +51,4 @@ def level_sizes(job: Job[SumClaim], levels: int) -> tuple[int, ...]:
     return block_sizes(size_of(nonzero_weights(job.claim.tally)), levels)
 
 
-METHOD = levelled("pyramid", level_sizes, settings=settings, keywords=("levels", "epsilon"))
+METHOD = pyramid_method("pyramid", level_sizes, settings=settings, keywords=("levels", "epsilon"))

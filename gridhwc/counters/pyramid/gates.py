@@ -36,7 +36,7 @@ class CellPlan(NamedTuple):
 
 
 def plan_for(job: Job[Claim], sizes: tuple[int, ...]) -> tuple[Sequence[CellSteps], CellPlan]:
-    """Each level's steps, and the whole counter."""
+    """Return the steps of each level, and the plan of the whole counter."""
     top = levels.block_of(nonzero_weights(job.claim.tally), sizes)
     placed = levels.counters(top, job.device.all_to_all, top.rows)
     *lower, last = steps = levels.levels_of(placed)
@@ -73,6 +73,7 @@ def plan_for(job: Job[Claim], sizes: tuple[int, ...]) -> tuple[Sequence[CellStep
 
 
 def drafted(plan: CellPlan, job: Job[Claim], ancillas: int) -> Draft:
+    """Give each cell of the plan a site, and write its gates."""
     if not job.device.all_to_all:
         return place_fixed_shape(functools.partial(_on_grid, plan), job.placement)
     inputs, outputs, workspace, spare = allocate_all_to_all(job, ancillas)

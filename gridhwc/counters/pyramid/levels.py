@@ -32,8 +32,11 @@ _T_DEPTH_OF_A_RUN = 3 * 2 * 2
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Block:
-    """Each of the `children` comes with its number of repeats. `rows` and `columns` are in cells, and
-    include the children; the lanes that leave the block are further east."""
+    """A group of inputs with a counter of its own, which adds the weights of its `children`.
+
+    Each child comes with its number of repeats. `rows` and `columns` are in cells, and include the children;
+    the lanes that leave the block are further east.
+    """
 
     tally: Tally
     children: tuple[tuple[Block, int], ...]
@@ -86,7 +89,7 @@ class Counter(NamedTuple):
 
 
 def counters(block: Block, all_to_all: bool, bottom: int, left: int = 0) -> list[Counter]:
-    """Those of the block and all below it, its own last. The block ends just above the row `bottom`."""
+    """Place the counters of a block and all below it, its own last, ending just above the row `bottom`."""
     top, found = bottom - block.decoder.rows - block.ports, list[Counter]()
     bits: list[tuple[Point, int, int]] = []
     west = left
@@ -105,7 +108,7 @@ def counters(block: Block, all_to_all: bool, bottom: int, left: int = 0) -> list
 
 
 def corridor(start: Point, lane: int, port: Point) -> list[Point]:
-    """The sites from one cell's data: east to the column `lane`, down, and west to another's."""
+    """Return the sites from one cell's data east to the column `lane`, down, and west to another's."""
     return [
         data_site(start),
         *((2 * start[0], x) for x in range(2 * start[1] + 1, 2 * lane)),
@@ -116,7 +119,7 @@ def corridor(start: Point, lane: int, port: Point) -> list[Point]:
 
 
 def levels_of(placed: Sequence[Counter]) -> list[list[CrossbarStep | CopyStep]]:
-    """For each level from the lowest, the steps that XOR all its blocks' weights into their outputs."""
+    """Return, for each level from the lowest, the steps that XOR its blocks' weights into their outputs."""
     levels = []
     for level in range(placed[-1].block.level + 1):
         here = [counter for counter in placed if counter.block.level == level]
@@ -131,7 +134,7 @@ def levels_of(placed: Sequence[Counter]) -> list[list[CrossbarStep | CopyStep]]:
 
 
 def level_loads(top: Block, all_to_all: bool) -> list[Load]:
-    """From the lowest level. `sites` are those that are no data, and `path` those inside corridors."""
+    """Return what each level takes, from the lowest. "sites" hold no data, and "path" lie in corridors."""
     loads, blocks = [], {top: 1}
     while blocks:
         load, below = Load(runs=1), dict[Block, int]()
@@ -153,7 +156,7 @@ def _ports(block: Block) -> Tally:
 
 
 def _corridors(block: Block) -> Load:
-    """A child's bits take neighbouring lanes and ports, and its repeats do so at even steps."""
+    """Return what the corridors from a block's children take. Their lanes and ports are evenly spaced."""
     load, west, port, decoder = Load(), 0, 0, block.decoder
     runs = [(alike, len(decoder.candidates(alike.start))) for alike in decoder.alike() if block.children]
     for child, repeats in block.children:
@@ -170,7 +173,7 @@ def _corridors(block: Block) -> Load:
 
 
 def _shared(decoder: Decoder, runs: Sequence[tuple[range, int]], lanes: range, ports: range) -> int:
-    """The sites that these corridors share with buses. `runs` are like groups, and their candidates."""
+    """Count the sites that corridors share with buses. `runs` are like groups, with their candidates."""
     last, pitch = decoder.last_candidate(), decoder.pitch
     within = bisect.bisect_right(lanes, last)
     # The first site; the port's own row; and one in each row above that.
@@ -188,11 +191,12 @@ def _total(numbers: range) -> int:
 
 
 def timing(lower_levels: int, all_to_all: bool) -> list[int]:
+    """Return the CZ depth and the rounds of feed-forward."""
     return [first + lower_levels * each for first, each in (_ALL_TO_ALL if all_to_all else _ON_GRID)]
 
 
 def measured_cost(loads: Sequence[Load], runs: Load, all_to_all: bool) -> Cost:
-    """The room for all of `loads`, and the gates of `runs`. Each step but the one that writes is undone."""
+    """Return the cost with room for all `loads` and the gates of `runs`. All but the write is undone."""
     crossings = 2 * (runs["copies"] + sum(runs[name] for name in STEP_NAMES)) - runs[WRITE]
     if all_to_all:
         ancillas = max(map(scratch_of, loads))
@@ -209,7 +213,7 @@ def measured_cost(loads: Sequence[Load], runs: Load, all_to_all: bool) -> Cost:
 
 
 def cost(tally: Tally, sizes: tuple[int, ...], all_to_all: bool) -> Cost:
-    """The lower levels run twice, since a second run clears their outputs."""
+    """Return a pyramid's cost. The lower levels run twice, since a second run clears their outputs."""
     top = block_of(nonzero_weights(tally), sizes)
     loads, runs = level_loads(top, all_to_all), Load()
     for load in loads:

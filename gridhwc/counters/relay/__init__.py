@@ -33,15 +33,17 @@ def _straight(start: Point, way: Point, length: int) -> Lanes:
 
 
 def cross(sites: int) -> Lanes:
-    """Four lanes, half as long as the patch's radius less the time that a turn takes. They leave the root on
-    two sides only, since the outputs need the other two."""
+    """Return four lanes, half as long as the patch's radius less the time that a turn takes.
+
+    They leave the root on two sides only, since the outputs need the other two.
+    """
     length = max(2, (diamond_radius(sites) - _TURN) // 2)
     east, west = _straight((0, 0), (0, 1), length), _straight((0, 0), (0, -1), length)
     return east | west | _straight((0, 1), (-1, 0), length - 1) | _straight((0, -1), (1, 0), length - 1)
 
 
 def shapes(sites: int) -> list[Lanes]:
-    """Those that are worth trying, for so many inputs and outputs."""
+    """Return the shapes of lanes that are worth trying for so many inputs and outputs."""
     if sites > LARGEST_SEARCHED:
         return [cross(sites)]
     longest = max(1, diamond_radius(sites) // _RADIUS_FOR_A_LANE_SITE + (sites > _LONGER_ABOVE))
@@ -54,13 +56,13 @@ def shapes(sites: int) -> list[Lanes]:
 
 
 def _reach(job: Job[SumClaim]) -> int:
-    """The sites that the lanes are chosen for. Beside given inputs there is room only for short ones."""
+    """Return the size of patch to choose lanes for. Beside given inputs only short lanes have room."""
     sites = tree_size(job)
     return sites if job.placement.inputs is None else min(sites, LARGEST_SEARCHED)
 
 
 def cost(job: Job[SumClaim]) -> Cost:
-    """Where the lanes are searched for, the ancillas are only the least that they can be."""
+    """Return the cost on an open grid. Where lanes are searched for, its ancillas are a lower bound."""
     n, width = job.claim.n, job.claim.width
     lanes = len(cross(n + width)) if _reach(job) > LARGEST_SEARCHED else 1
     radius = diamond_radius(n + width + lanes)

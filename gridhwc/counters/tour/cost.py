@@ -19,8 +19,7 @@ _MOST_TIMED, _LAYERS_FOR_A_RING_SITE, _SWEEP_OVERHEAD = 64, 12, 7
 
 @functools.lru_cache(maxsize=256)
 def strip_cost(strip: Strip, tally: Tally = ()) -> Cost:
-    """The whole counter: setting out, the tour, the way home and the inverse Fourier transform. With no
-    `tally`, every site but the outputs' holds an input of weight 1."""
+    """Return the cost of the whole counter on a strip. With no `tally`, every input has weight 1."""
     return _two_qubit_cost(strip).plus(_turns(strip, tally or ((1, strip.size - strip.controls),)))
 
 
@@ -62,8 +61,11 @@ def _two_qubit_cost(strip: Strip) -> Cost:
 
 
 def _turns(strip: Strip, tally: Tally) -> TCost:
-    """The data in the patches turn as in `fourier`. One on the ring meets each control in a controlled phase,
-    which is three turns, and a control meets them one after another."""
+    """Return the T gates and rotations.
+
+    Inputs in the patches turn as in `fourier`. One on the ring meets each control in a controlled phase,
+    which is three turns, and a control meets them one after another.
+    """
     count, ring_data = strip.controls, 2 * strip.width - strip.controls
     rounds = [of_weights(tally, [halvings]) for halvings in range(1, count + 1)]
     on_ring = [TCost(min(t, ring_data), 0, min(rotations, ring_data)) for t, _, rotations in rounds]
@@ -78,8 +80,7 @@ def _turns(strip: Strip, tally: Tally) -> TCost:
 
 
 def _sweep_times(strip: Strip) -> dict[int, int]:
-    """For each stop that has a patch, a bound on the layers of one sweep. A patch takes the columns that
-    are nearest to its root."""
+    """Return a bound on the layers of one sweep at each stop whose patch takes the nearest columns."""
     width, stops, found = strip.width, strip.stops(), {}
     extra = strip.size - width * strip.height
     for rows, columns in (

@@ -37,13 +37,13 @@ def build(job: Job[SumClaim]) -> Draft:
 
 
 def data_sites(cycle: HamiltonianCycle) -> tuple[Site, ...]:
-    """All but the outputs' homes, which are the cycle's first sites."""
+    """Return the sites of the cycle and its patches, but for the first few, which the outputs take."""
     sites = {*cycle, *(site for patch in cycle.patches for site in patch)}
     return tuple(sorted(sites.difference(cycle.sites[: len(cycle.patches)]), key=position))
 
 
 def counting(cycle: HamiltonianCycle, weights: Mapping[Site, int]) -> tuple[list[Stage], tuple[Site, ...]]:
-    """The stages, and the sites of the sum, lowest bit first."""
+    """Return the stages of the count, and the sites of the sum, lowest bit first."""
     sites, length, stops = cycle.sites, len(cycle), stops_of(cycle)
     homes, width = ring.homes(stops, length), len(stops)
     swaps = [

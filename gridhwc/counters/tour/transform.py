@@ -10,7 +10,7 @@ from gridhwc.devices import Site
 
 
 def inverse_fourier(path: Sequence[Site]) -> Stage:
-    """Site j holds the phase πS/2^j. Afterwards the path holds S, top bit first, at depth O(length).
+    """Return the stage that turns the phase πS/2^j on each site j into S, top bit first, at linear depth.
 
     Each bit is finished at the head of the path, and then walks past those that are not yet.
     """
