@@ -31,12 +31,12 @@ class TCost(NamedTuple):
         return TCost(*(runs * figure for figure in self))
 
     def within(self, depth: int) -> "TCost":
-        """The same, where no chain is known to hold more T gates than this."""
+        """Return this cost with its T depth capped at `depth`."""
         return self._replace(t_depth=min(self.t_depth, depth))
 
 
 def rounded(half_turns: Any, noise: float = 0) -> Any:
-    """The angle within one turn, made a whole eighth of a turn if it misses one only by rounding or noise."""
+    """Reduce the angle modulo a turn, and snap it to an eighth of a turn if only rounding or noise is off."""
     if getattr(half_turns, "free_symbols", None):
         return half_turns
     turn = math.remainder(half_turns, 2)
@@ -53,7 +53,7 @@ def is_t(half_turns: Any) -> bool:
 
 
 def of_turns(turns: Iterable[tuple[Any, int]]) -> TCost:
-    """The T cost of turns about Z. Each is in half turns, and comes with its number of repeats."""
+    """Return the T cost of Z rotations, each given as its exponent and its number of repeats."""
     t_count = rotations = 0
     for half_turns, repeats in turns:
         if is_t(turn := rounded(half_turns)):
@@ -64,7 +64,7 @@ def of_turns(turns: Iterable[tuple[Any, int]]) -> TCost:
 
 
 def of_weights(tally: Iterable[tuple[int, int]], halvings: Sequence[int]) -> TCost:
-    """Each input turns by its weight, halved so many times: once for each of the `halvings`.
+    """Return the T cost of Z**(weight / 2**k) on each input, for each k of the `halvings`.
 
     Only the weight's lowest set bit matters. The depth counts the halvings that give any T gate.
     """
@@ -76,16 +76,19 @@ def of_weights(tally: Iterable[tuple[int, int]], halvings: Sequence[int]) -> TCo
 
 
 def of_any_turns(count: int) -> TCost:
-    """A bound for turns whose angles are not worked out."""
+    """Return an upper bound on the T cost of `count` Z rotations of unknown angles."""
     return TCost(count, count, count)
 
 
 def of_toffolis(count: int, in_a_row: int) -> TCost:
+    """Return the T cost of `count` Toffolis, of which at most `in_a_row` lie on one chain."""
     return TCost(T_OF_A_TOFFOLI * count, T_OF_A_TOFFOLI * min(count, in_a_row))
 
 
 class Cost(NamedTuple):
-    """Unless `exact`, `cz_depth` and `cz_count` are upper bounds and `operations` is a lower bound.
+    """The predicted cost of a circuit.
+
+    Unless `exact`, `cz_depth` and `cz_count` are upper bounds and `operations` is a lower bound.
 
     `t_count`, `t_depth` and `rotations` are upper bounds on those of the circuit in Clifford+T gates.
     """

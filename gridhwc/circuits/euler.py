@@ -84,17 +84,19 @@ def in_gates(before: Any, tilt: Any, after: Any, names: frozenset[str]) -> tuple
 
     The angles come back in radians, and the phase in half turns. If the names make no such set, it is a `u`.
     """
-    bases = [basis for basis in MAKE_ANY_TURN if names.issuperset(basis)] or [("u",)]
-    options = (_finished(*each) for basis in bases for each in _spellings(before, tilt, after, basis, names))
+    families = [family for family in MAKE_ANY_TURN if names.issuperset(family)] or [("u",)]
+    options = (
+        _finished(*each) for family in families for each in _spellings(before, tilt, after, family, names)
+    )
     return min(options, key=lambda each: (sum(name not in VIRTUAL for name, _ in each[0]), len(each[0])))
 
 
 def _spellings(
-    before: Any, tilt: Any, after: Any, basis: tuple[str, ...], names: frozenset[str]
+    before: Any, tilt: Any, after: Any, family: tuple[str, ...], names: frozenset[str]
 ) -> Iterator[tuple[_Gates, Any]]:
-    """Yield ways to write the gate in the basis, each with a phase. Every gate stands for its rotation."""
+    """Yield ways to write the gate in the family, each with a phase. Every gate stands for its rotation."""
     total = after + before
-    first, last = basis[0], basis[-1]
+    first, last = family[0], family[-1]
     z = next((name for name in (first, *VIRTUAL) if name in VIRTUAL and name in names), None)
     if tilt == 0 and (z or reduced(total)[0] == 0):
         yield [(z or "rz", (total,))], 0

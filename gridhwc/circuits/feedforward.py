@@ -28,7 +28,7 @@ def checked_prefix(prefix: object) -> str:
 
 
 def when_odd(op: cirq.Operation, symbols: Sequence[sympy.Symbol]) -> cirq.Operation:
-    """The operation, if an odd number of these distinct keys read 1."""
+    """Condition the operation to run if an odd number of these distinct keys read 1."""
     if len(symbols) == 1:
         return cirq.ClassicallyControlledOperation(op, [symbols[0].name])
     ordered = sorted(symbols, key=_NAME)
@@ -38,8 +38,9 @@ def when_odd(op: cirq.Operation, symbols: Sequence[sympy.Symbol]) -> cirq.Operat
 
 
 def _sorted_xor(*symbols: sympy.Symbol) -> sympy.Xor:
-    """SymPy has no public way past its own sorting, not even `evaluate=False`, and with it a build takes up
-    to twice as long. This is used only where `_shortcut_works`."""
+    """Make an Xor without SymPy's sorting, which can double the time of a build.
+
+    SymPy has no public way to do so, not even `evaluate=False`. This is used only if `_shortcut_works`."""
     xor = sympy.Basic.__new__(sympy.Xor, *symbols)
     xor._argset = frozenset(symbols)
     return xor
@@ -56,7 +57,7 @@ def _shortcut_works() -> bool:
 
 
 def parity_keys(condition: cirq.Condition) -> tuple[str, ...] | None:
-    """The keys whose XOR the condition is, if it is that simple."""
+    """Return the keys whose XOR is the condition, or None if it is any other kind of condition."""
     if isinstance(condition, cirq.KeyCondition) and condition.index == -1:
         return (str(condition.key),)
     if not isinstance(condition, cirq.SympyCondition):
@@ -69,7 +70,7 @@ def parity_keys(condition: cirq.Condition) -> tuple[str, ...] | None:
 
 
 def xor_keys(op: cirq.Operation) -> tuple[str, ...] | None:
-    """The keys whose XOR is all that this gate waits for, if it is that simple."""
+    """Return the keys whose XOR is the gate's only condition, or None if it has no such condition."""
     if not isinstance(op, cirq.ClassicallyControlledOperation):
         return None
     if len(conditions := op.classical_controls) != 1 or op.without_classical_controls().gate is None:
@@ -78,7 +79,7 @@ def xor_keys(op: cirq.Operation) -> tuple[str, ...] | None:
 
 
 def keys_read(op: cirq.Operation) -> Sequence[str]:
-    """The keys that the operation depends on, in whatever way."""
+    """Return all the measurement keys that the operation depends on."""
     if op.gate is not None:
         return ()
     return xor_keys(op) or [str(key) for key in cirq.control_keys(op)]
@@ -93,7 +94,7 @@ def size_with_terms(operations: Iterable[cirq.Operation]) -> int:
 
 
 def rekeyed(operations: Iterable[cirq.Operation], prefix: str) -> Iterator[cirq.Operation]:
-    """The operations with `prefix` before the name of each key. Every condition keeps its meaning."""
+    """Yield the operations with `prefix` before the name of each key. Every condition keeps its meaning."""
 
     @functools.cache
     def symbol(key: str) -> sympy.Symbol:

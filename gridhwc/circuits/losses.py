@@ -35,7 +35,7 @@ class Losses:
         self._worst = max(self._losses.values())
 
     def of_gate(self, a: Site, b: Site) -> float:
-        """The loss of a two-qubit gate, beyond that of idling for a layer on each of its sites."""
+        """Return the loss of a two-qubit gate, beyond that of idling for a layer on each of its sites."""
         return self._losses.get((a, b), self._worst)
 
     def of_output(self, site: Site) -> float:

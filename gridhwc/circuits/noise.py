@@ -30,7 +30,7 @@ class _Run(NamedTuple):
 
 
 def duration(circuit: cirq.AbstractCircuit, device: Device) -> cirq.Duration | None:
-    """How long the circuit lasts. None unless the device gives a time for every gate."""
+    """Return how long the circuit lasts, or None unless the device gives a time for every gate."""
     if not device.durations and not any(each.nanos is not None for each in device.instructions):
         return None
     run = _run(circuit, device, Figures(device))
@@ -43,7 +43,7 @@ def fidelity(circuit: cirq.AbstractCircuit, device: Device) -> float | None:
 
 
 def loss(circuit: cirq.AbstractCircuit, device: Device, share_of_decay: float = 1) -> float | None:
-    """The loss of the gates, and of each qubit's decay for the time that no gate's error holds already.
+    """Return the loss of the gates, plus each qubit's decay in the time that no gate's error covers.
 
     None if the device has no error for the circuit's two-qubit gate, or if Cirq's table of times has a gap.
     """
@@ -62,7 +62,7 @@ def _run(circuit: cirq.AbstractCircuit, device: Device, figures: Figures) -> _Ru
 
 
 def _as_exported(circuit: cirq.AbstractCircuit, device: Device, figures: Figures) -> _Run:
-    """Qiskit's back ends start each instruction when its qubits are free.
+    """Total the circuit as a Qiskit back end runs it: each instruction starts when its qubits are free.
 
     One with no time is taken to last as long as it does on any other qubit, so that the rest still decays."""
     pairs = (op.without_classical_controls().gate for op in circuit.all_operations() if len(op.qubits) > 1)
@@ -90,7 +90,7 @@ def _as_exported(circuit: cirq.AbstractCircuit, device: Device, figures: Figures
 
 
 def _by_moments(circuit: cirq.AbstractCircuit, figures: Figures) -> _Run:
-    """Cirq's devices run moment by moment, and each lasts as long as its slowest gate."""
+    """Total the circuit as a Cirq device runs it: each moment lasts as long as its slowest gate."""
     total, busy, end, all_timed = 0.0, dict.fromkeys(circuit.all_qubits(), 0.0), 0.0, True
     for moment in circuit:
         slowest = 0.0
@@ -109,7 +109,7 @@ def _by_moments(circuit: cirq.AbstractCircuit, figures: Figures) -> _Run:
 
 
 def _figure(op: cirq.Operation, figures: Figures) -> Figure:
-    """A conditioned gate counts as though it always ran, and a symbol as an angle that is not round."""
+    """Look up a gate's loss and time. A conditioned gate counts as run, and a symbol as a generic angle."""
     gate: Any = op.without_classical_controls().gate
     if isinstance(gate, cirq.MeasurementGate):
         if len(op.qubits) == 1:

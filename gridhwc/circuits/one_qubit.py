@@ -67,7 +67,7 @@ def gate_and_phase(matrix: Matrix) -> tuple[cirq.PhasedXZGate | None, float]:
 
 
 def _rounded(half_turns: float) -> float:
-    """The angle within one turn, and exactly a multiple of a quarter turn if only rounding says otherwise."""
+    """Reduce the angle modulo a turn, and snap it to a quarter turn if only rounding is off."""
     half_turns = math.remainder(half_turns, 2)
     nearest = round(2 * half_turns) / 2
     return nearest if abs(half_turns - nearest) < _ROUNDING else half_turns

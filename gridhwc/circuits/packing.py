@@ -28,7 +28,7 @@ def pack(operations: Iterable[cirq.Operation], layered: bool = False) -> cirq.Fr
 def pack_stages(
     stages: Iterable[Stage], layered: bool = False
 ) -> tuple[cirq.FrozenCircuit, tuple[PackedStage, ...]]:
-    """The stages packed as one circuit, and where each of them lies in it.
+    """Pack the stages into one circuit, and return it with where each of them lies in it.
 
     Each operation takes the earliest moment that it can. If `layered`, each moment holds one kind of
     operation: those of two-qubit gates are as few as their longest chain, and measurements gather.
@@ -83,7 +83,7 @@ def _earliest(operations: Sequence[cirq.Operation]) -> Iterable[int]:
 
 
 def _in_layers(operations: Sequence[cirq.Operation]) -> list[int]:
-    """Each moment takes all the operations of one kind that are ready.
+    """Return each operation's moment, where a moment takes all the ready operations of one kind.
 
     One-qubit gates go at once. Of the rest, the kind goes that has the longest chain of two-qubit gates
     ahead. So the slow measurements and resets wait for others until they would hold up that chain.
@@ -126,7 +126,7 @@ def _kind(op: cirq.Operation) -> _Kind:
 
 
 def _dependencies(operations: Sequence[cirq.Operation]) -> tuple[list[list[int]], list[int]]:
-    """For each operation, those that wait for it, and how many it waits for."""
+    """Return, for each operation, those that wait for it and the number that it waits for."""
     followers: list[list[int]] = [[] for _ in operations]
     awaited = [0] * len(operations)
     last: dict[Hashable, int] = {}

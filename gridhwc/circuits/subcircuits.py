@@ -41,7 +41,7 @@ def body_of(circuit: cirq.AbstractCircuit, known: dict[int, Body]) -> Body:
 
 
 def calls_in(op: cirq.Operation) -> Iterator[cirq.CircuitOperation]:
-    """The subcircuit that the operation is, if any, under whatever tags, conditions and controls."""
+    """Yield the subcircuit that the operation calls, if any, looking under tags, conditions and controls."""
     op = op.untagged
     if isinstance(op, cirq.CircuitOperation):
         yield op
@@ -52,7 +52,7 @@ def calls_in(op: cirq.Operation) -> Iterator[cirq.CircuitOperation]:
 
 
 def runs_of(call: cirq.CircuitOperation) -> int:
-    """How often the body runs. A symbol counts as once: an enclosing call may yet give it a value."""
+    """Return how often the body runs. A symbol counts as once: an enclosing call may yet give it a value."""
     return 1 if cirq.is_parameterized(call.repetitions) else abs(int(call.repetitions))
 
 
@@ -63,7 +63,7 @@ def is_plain_call(call: cirq.CircuitOperation) -> bool:
 
 
 def mapped(call: cirq.CircuitOperation, body: Body) -> list[cirq.Operation]:
-    """One level of a call that renames keys, gives parameters their values, or runs backwards."""
+    """Write out one level of a call that renames keys, gives parameters their values, or runs backwards."""
     try:
         operations = list(call.mapped_circuit().all_operations())
     except (ArithmeticError, TypeError, ValueError) as error:
@@ -74,7 +74,7 @@ def mapped(call: cirq.CircuitOperation, body: Body) -> list[cirq.Operation]:
 
 
 def _masks_and_indices(operations: Iterable[cirq.Operation]) -> int:
-    """How many conditions ask more of their key than whether its last value is 0."""
+    """Count the conditions that ask more of their key than whether its last value is 0."""
     return sum(
         isinstance(each, cirq.KeyCondition | cirq.BitMaskKeyCondition) and each != type(each)(each.key)
         for each in itertools.chain.from_iterable(op.classical_controls for op in operations)

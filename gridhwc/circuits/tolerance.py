@@ -10,7 +10,7 @@ from gridhwc.claims.effects import reduced
 
 
 def within(stages: Sequence[Stage], tolerance: float) -> tuple[list[Stage], float]:
-    """The stages without their smallest rotations, and the most that this can move any state.
+    """Drop the smallest rotations. Return the stages, and a bound on how far this moves any state.
 
     Up to a global phase, a turn by θ is 2·sin(θ/4) from the identity, and such distances at worst add up.
     A rotation by a symbol may be of any size, and so it stays. So do the gates that carry the global phase.

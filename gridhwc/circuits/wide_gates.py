@@ -159,7 +159,9 @@ def under_controls(controls: Sequence[cirq.Qid], op: cirq.Operation) -> Iterator
 
 
 def _phase_of_all_ones(qubits: Sequence[cirq.Qid], half_turns: Any) -> Iterator[cirq.Operation]:
-    """Each round halves the angle and leaves one qubit out (Barenco et al., 1995, lemma 7.5)."""
+    """Give the phase to the state in which all the qubits are 1.
+
+    Each round halves the angle and leaves one qubit out (Barenco et al., 1995, lemma 7.5)."""
     if half_turns == 0:
         return
     *others, last = qubits

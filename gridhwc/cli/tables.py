@@ -57,7 +57,7 @@ def _as_option(sites: Iterable[Site], device: Device) -> str:
 
 
 def print_construction(construction: Construction) -> None:
-    from gridhwc.circuits.bases import CLIFFORD_T, CZ
+    from gridhwc.circuits.bases import BASES, CZ
 
     cost, device = construction.resources, construction.layout.device
     moved = construction.layout.moved_inputs or ()
@@ -80,7 +80,8 @@ def print_construction(construction: Construction) -> None:
         rows += [(f"{cost.two_qubit_gate} count", cost.two_qubit_count)]
     if cost.toffolis:
         rows.append(("Toffolis", cost.toffolis))
-    if construction.gate_set in (None, CLIFFORD_T.name):  # A chip's gates would add rotations.
+    if construction.gate_set is None or BASES[construction.gate_set].fault_tolerant:
+        # A chip's own gates would add rotations.
         rows += [("T count", cost.t_count), ("T depth", cost.t_depth), ("rotations", cost.rotations)]
     if cost.measurements:
         rows += [("measurements", cost.measurements), ("feed-forward rounds", cost.feedforward_rounds)]

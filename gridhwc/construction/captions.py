@@ -48,7 +48,7 @@ def _dependence(claim: Claim) -> str:
 
 
 def cost_of(circuit: cirq.FrozenCircuit, basis: Basis) -> list[str]:
-    """The figures of a circuit that is compiled to this gate set."""
+    """Return the figures of a circuit that is compiled to this gate set."""
     operations, gate = list(circuit.all_operations()), basis.label
     depth, count = counting.two_qubit_cost(operations)
     figures = [f"{gate} depth {depth:,}", plural(count, f"{gate} gate")]
@@ -58,13 +58,13 @@ def cost_of(circuit: cirq.FrozenCircuit, basis: Basis) -> list[str]:
 
 
 def size_of(circuit: cirq.FrozenCircuit, compiled: bool) -> list[str]:
-    """The figures of a circuit as it stands, for one that is too large to compile for a picture."""
+    """Return the size of a circuit that is too large to compile for a picture."""
     gates = plural(sum(map(len, circuit)), "gate")
     return [f"{gates} in {plural(len(circuit), 'layer')}{'' if compiled else ', before compiling'}"]
 
 
 def caption_of(claim: Claim, layout: Layout, figures: Sequence[str], method: str) -> tuple[str, list[str]]:
-    """The title, and the lines under it."""
+    """Return the picture's title, and the lines under it."""
     qubits = f"{plural(len(layout.sites), 'qubit')} ({plural(len(layout.ancillas), 'ancilla')})"
     return _title(claim, layout.device), [
         "Cost: " + " · ".join([*figures, qubits.replace("(0 ", "(no ")]),
@@ -73,7 +73,7 @@ def caption_of(claim: Claim, layout: Layout, figures: Sequence[str], method: str
 
 
 def notes_on(claim: Claim, labelled: bool) -> dict[str, str]:
-    """What the inputs and outputs mean. They are `labelled` x0, x1, ... and y0, y1, ... on the plane."""
+    """Say what the inputs and outputs mean. If `labelled`, the picture names them x0, x1, … and y0, y1, …"""
     plain, last = set(claim.weights) == {1}, "y0 is the last output"
     inputs = "qubits whose ones are counted" if plain else "qubits whose weights are added"
     if claim.counts:

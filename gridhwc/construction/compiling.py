@@ -7,9 +7,8 @@ from typing import NamedTuple
 import cirq
 
 from gridhwc.circuits import counting, lower, noise, pack_stages
-from gridhwc.circuits.bases import CHIP_BASES, Basis, native_bases
+from gridhwc.circuits.bases import BASIS_OF_GATE, CHIP_BASES, Basis, native_bases
 from gridhwc.circuits.clifford_t import in_clifford_t
-from gridhwc.circuits.directions import along_couplers
 from gridhwc.circuits.phases import DroppedPhase
 from gridhwc.circuits.stages import PackedStage, Stage
 from gridhwc.devices import Device
@@ -35,13 +34,26 @@ def compiled(
         return lower([part for op in operations for part in _under_condition(op, basis)], basis, dropped)
 
     lowered = (
-        stage._replace(operations=along_couplers(rewrite(stage.operations), device)) for stage in stages
+        stage._replace(operations=_along_couplers(rewrite(stage.operations), device)) for stage in stages
     )
     return pack_stages(lowered, layered=True)
 
 
+def _along_couplers(operations: list[cirq.Operation], device: Device) -> list[cirq.Operation]:
+    """Order each native gate's qubits as the device's one-way couplers demand. The gates are symmetric."""
+    if not device.one_way:
+        return operations
+    symmetric = list(BASIS_OF_GATE)
+    return [
+        op.with_qubits(*op.qubits[::-1])
+        if op.qubits[::-1] in device.one_way and op.without_classical_controls().gate in symmetric
+        else op
+        for op in operations
+    ]
+
+
 def _under_condition(op: cirq.Operation, basis: Basis) -> Iterator[cirq.Operation]:
-    """A conditioned gate merges with no other, so it is lowered alone. A Pauli stays the Pauli that it is."""
+    """Lower a conditioned gate on its own, since it merges with no other. A Pauli is left as it is."""
     bare = op if op.gate is not None else op.without_classical_controls()
     if bare is op or bare.gate is None or isinstance(bare.gate, cirq.Pauli):
         yield op
@@ -50,6 +62,7 @@ def _under_condition(op: cirq.Operation, basis: Basis) -> Iterator[cirq.Operatio
 
 
 def own_bases(device: Device) -> list[Basis]:
+    """Return the gate sets that the device runs, or raise if gridhwc knows none of them."""
     if native := native_bases(device):
         return native
     raise problem(

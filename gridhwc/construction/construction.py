@@ -53,10 +53,10 @@ class Construction:
     Attributes:
         layout: Where each register lies on the device.
         claim: What the circuit says that it computes. `verify` checks the gates against this.
-        method: The name of the way in which it counts, such as "fourier".
-        gate_set: The gates that it was compiled to. None before compiling.
-        stages: Its named steps. Compiling merges gates across them, and loses them, unless it measures.
-        evaluation: The name of the way in which an oracle or a phase gets its function of the count.
+        method: The counting method, such as "fourier".
+        gate_set: The name of the gate set that it was compiled to. None before compiling.
+        stages: The circuit's named steps. Compiling merges and drops them, unless the circuit measures.
+        evaluation: How an oracle or a phase computes its function of the count. None for a counter.
         error_bound: The most error that dropped rotations can cause: 0 unless a `tolerance` was given.
 
     >>> import gridhwc
@@ -105,7 +105,7 @@ class Construction:
 
     @property
     def circuit(self) -> cirq.Circuit:
-        """The gates, on one or two GridQubits each. A fresh copy each time."""
+        """A fresh copy of the circuit, whose gates act on one or two GridQubits each."""
         return self._circuit.unfreeze()
 
     @property
@@ -115,12 +115,12 @@ class Construction:
 
     @property
     def inputs(self) -> tuple[Site, ...]:
-        """The qubits that are read, where they start."""
+        """The qubits that hold the input bits when the circuit starts."""
         return self.layout.inputs
 
     @property
     def final_inputs(self) -> tuple[Site, ...]:
-        """Where each input ends. Without `move_inputs`, that is where it began."""
+        """The qubits that hold the input bits at the end. Without `move_inputs`, these are the `inputs`."""
         return self.layout.final_inputs
 
     @property
@@ -133,7 +133,7 @@ class Construction:
 
     @property
     def ancillas(self) -> tuple[Site, ...]:
-        """Clean workspace, which starts and ends in |0>, but for any input that moves off it or onto it."""
+        """The workspace qubits. Each starts and ends in |0>, unless an input moves off it or onto it."""
         return self.layout.ancillas
 
     @property
@@ -148,9 +148,9 @@ class Construction:
 
     @functools.cached_property
     def resources(self) -> Resources:
-        """The cost. Once compiled, the `two_qubit_*` figures are those of the circuit as it stands."""
-        if self._written_out:
-            return self._written_out.resources
+        """The circuit's cost. Once it is compiled, the `two_qubit_*` figures count its own gates."""
+        if self._unrolled:
+            return self._unrolled.resources
         bases = [self._basis] if self._basis else native_bases(self.layout.device) or [CZ]
         return count_resources(
             self._circuit,
@@ -165,13 +165,13 @@ class Construction:
         )
 
     def inverse(self) -> Construction:
-        """The construction that undoes this one, |x>|result> → |x>|0>, in the same gate set.
+        """Return the construction that undoes this one, |x>|result> → |x>|0>, in the same gate set.
 
-        Where it measures, its keys are this one's with `inverse_` in front. It brings moved inputs home:
+        Its measurement keys are this one's with `inverse_` in front. It moves any moved inputs back:
         its `inputs` are this one's `final_inputs`, and its `final_inputs` are this one's `inputs`.
         """
-        if self._written_out:
-            return self._written_out.inverse()
+        if self._unrolled:
+            return self._unrolled.inverse()
         backward = dataclasses.replace(self, _phase=-self._phase)._repacked(
             undone(self._unpacked(), "inverse"), self._basis
         )
@@ -181,7 +181,7 @@ class Construction:
         return dataclasses.replace(backward, claim=self.claim.inverted(), layout=layout)
 
     def with_key_prefix(self, prefix: str) -> Construction:
-        """A copy with `prefix` and "_" before each measurement key, to use it twice in one circuit."""
+        """Return a copy with `prefix` and "_" before each measurement key, so that both fit in a circuit."""
         lead = checked_prefix(prefix)
         moments = (cirq.Moment.from_ops(*rekeyed(moment.operations, lead)) for moment in self._circuit)
         return dataclasses.replace(self, _circuit=cirq.FrozenCircuit.from_moments(*moments))
@@ -195,7 +195,7 @@ class Construction:
 
         No rotation is dropped, and the circuit has as many two-qubit moments as its two-qubit depth.
         Its `circuit` may lose the global phase, which these gates cannot hold; `to_qiskit` keeps that.
-        It warns where the circuit needs feed-forward, and the device's specification has none.
+        A warning is given if the circuit needs feed-forward and the device's specification has none.
         """
         device = self.layout.device
         if gate_set is not None:
@@ -207,7 +207,7 @@ class Construction:
         return compiled
 
     def to_qiskit(self) -> QuantumCircuit:
-        """The compiled circuit for Qiskit, with no final measurements. On a back end, it runs as it is.
+        """Return the compiled circuit for Qiskit, without final measurements. A back end runs it as it is.
 
         Unless it measures, it has the claim's global phase, so it can be given a control.
 
@@ -227,7 +227,10 @@ class Construction:
         write_file(path, to_json(saved.to_document(contents)))
 
     def draw(self, path: PathLike) -> None:
-        """Write the layout as .svg, .png or .pdf (all-to-all, the stages), or the stepper as .html."""
+        """Write a picture of the layout as .svg, .png or .pdf, or the `stepper` as .html.
+
+        With all-to-all coupling there is no layout to show, so the picture is of the stages.
+        """
         from gridhwc.draw.export import save_picture
 
         if suffix_of(path, DRAWINGS, "A picture") == ".html":
@@ -235,7 +238,7 @@ class Construction:
         save_picture(self._repr_svg_(), path)
 
     def stepper(self) -> Stepper:
-        """A web page that steps through the circuit's layers. In a notebook it shows itself."""
+        """Return a web page that steps through the circuit's layers. In a notebook it shows itself."""
         from gridhwc.draw.stepper import stepper_for
 
         return stepper_for(self._circuit, self.layout, self.stages, str(self), self._on_the_plane())
@@ -263,8 +266,8 @@ class Construction:
         return measures(self._circuit.all_operations())
 
     @functools.cached_property
-    def _written_out(self) -> Construction | None:
-        """The same without subcircuits, which a loaded file may hold. None if it has none."""
+    def _unrolled(self) -> Construction | None:
+        """This construction with its subcircuits unrolled, or None if it has none. Only files have them."""
         if not any(call for op in self._circuit.all_operations() if op.gate is None for call in calls_in(op)):
             return None
         parts = self._unpacked()
@@ -278,8 +281,8 @@ class Construction:
         return [Stage("", list(self._circuit.all_operations()), ())]
 
     def _lowered(self, basis: Basis) -> Construction:
-        if self._written_out:
-            return self._written_out._lowered(basis)
+        if self._unrolled:
+            return self._unrolled._lowered(basis)
         if basis is self._basis:
             return self
         if basis.name not in self._compiled:
@@ -349,7 +352,7 @@ class Construction:
 def assemble(
     stages: Iterable[Stage], layout: Layout, claim: Claim, method: str, **fields: Any
 ) -> Construction:
-    """Pack a method's gates. The layout learns which couplers they use, and checks each one."""
+    """Pack a method's stages into a construction. Its layout lists and checks the couplers that they use."""
     circuit, packed = pack_stages(stages)
     return Construction(
         circuit,

@@ -31,7 +31,7 @@ def opened(path: PathLike) -> Construction | Listing:
 
 
 def placed(listing: Listing) -> cirq.AbstractCircuit:
-    """The circuit on the sites that its file names. A subcircuit gets a map of qubits, and keeps its body."""
+    """Move the circuit onto the sites that its file names. A subcircuit gets a qubit map, and stays whole."""
     circuit, sites = listing.circuit, listing.sites
     return (
         circuit

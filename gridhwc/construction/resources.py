@@ -73,6 +73,7 @@ def count_resources(
     toffolis: int,
     t: TCost,
 ) -> Resources:
+    """Count what can be read from the circuit and its `native` form, and add the figures that are given."""
     return Resources(
         qubits=qubits,
         ancillas=ancillas,

@@ -51,7 +51,7 @@ def compile_circuit(
     >>> [op.gate for op in compile_circuit(cnot).all_operations() if len(op.qubits) == 2]
     [cirq.CZ]
     """
-    whole = _Whole(circuit, device, avoid)
+    whole = _PlacedCircuit(circuit, device, avoid)
     native = whole.best(own_bases(whole.device) if gate_set is None else [basis_named(gate_set)])
     warn_of_feed_forward(native.circuit, whole.device)
     return native.circuit.unfreeze()
@@ -74,7 +74,7 @@ def resources_of(
     if listing.unfollowed:
         way_out = "Assign its parameters, and write this part as gates."
         raise problem("The circuit cannot be compiled.", way_out, cause=listing.unfollowed[0])
-    whole = _Whole(listing.circuit, device, avoid, listing.positions)
+    whole = _PlacedCircuit(listing.circuit, device, avoid, listing.positions)
     bases = (native_bases(whole.device) or [CZ]) if gate_set is None else [basis_named(gate_set)]
     return count_resources(
         pack(whole.operations),
@@ -97,18 +97,18 @@ def to_qiskit(circuit: cirq.AbstractCircuit, device: DeviceLike = None, avoid: A
     Qubit i is the chip's qubit i, or on a device without numbers, the i-th of the sorted qubits. Each
     measurement has a register named after its key, which reads as the integer that Cirq would give.
     """
-    whole = _Whole(circuit, device, avoid)
+    whole = _PlacedCircuit(circuit, device, avoid)
     gates = whole.in_basis(CZ).circuit
     return qiskit_writer.to_qiskit(gates, Wires(whole.device, whole.sites), whole.dropped[CZ].total)
 
 
-class _Whole:
-    """A circuit that fits its device."""
+class _PlacedCircuit:
+    """A user's circuit, unrolled and checked to fit its device."""
 
     def __init__(
         self, circuit: object, device: DeviceLike, avoid: Avoid, positions: Sequence[int] | None = None
     ) -> None:
-        """A circuit that came from Qiskit has the `positions` there of its moments."""
+        """For a circuit from Qiskit, `positions` gives the index there of each moment."""
         if not isinstance(circuit, cirq.AbstractCircuit):
             raise problem(
                 "The circuit must be a cirq.Circuit.",
@@ -134,7 +134,7 @@ class _Whole:
         self.in_basis = functools.cache(self._compiled)
 
     def _require_fit(self, moments: list[Operations], times: Sequence[int]) -> None:
-        """Each violation has the moment of the circuit that was given. Compiling mends a wrong direction."""
+        """Raise if a gate does not fit, naming its moment in the user's circuit. Directions can be mended."""
         distinct = ({id(op): op for op in moment if op.qubits}.values() for moment in moments)
         parts = [(time, op) for time, moment in zip(times, distinct, strict=True) for op in moment]
         report = validate(

@@ -82,6 +82,6 @@ def for_qiskit(value: Any, parameter: Callable[[str], Any]) -> Any:
 def _unwritable(value: sympy.Expr, reader: str) -> GridhwcError:
     return problem(
         f"An angle's formula cannot be written for {reader}, which has no {type(value).__name__}.",
-        'Put a symbol of its own in its place. If compiling to "sqrt-iswap" made it, compile to "cz".',
+        'Put a symbol of its own in its place. If compiling made it, compile to "cz" instead.',
         formula=brief(value),
     )
