@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from gridhwc.claims.angles import Angle, angles_of
+from gridhwc.claims.angles import Angle
 from gridhwc.claims.claim import Claim
 from gridhwc.claims.functions import tables_of
 from gridhwc.claims.phases import PhaseClaim
@@ -29,7 +29,7 @@ def checked_claim(
     if len(angles):
         if tables or not phase:
             raise problem("Angles give a phase, and have no function.", "Pass the angles or the function.")
-        claim = PhaseClaim(runs, angles=angles_of(angles, least, greatest, runs), controlled=controlled)
+        claim = PhaseClaim(runs, angles, controlled)
     elif tables:
         claim = PredicateClaim(runs, tables_of(tables, greatest, least), phase, controlled)
     elif phase or controlled:

@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from gridhwc.claims.angles import Angle, largest_factor
+from gridhwc.claims.angles import Angle, angles_of, largest_factor
 from gridhwc.claims.claim import Claim
 from gridhwc.claims.long_angles import negated, numbers_at, stored_angles
 from gridhwc.claims.spectrum import Curve, curve_of
@@ -26,6 +26,9 @@ class PhaseClaim(Claim):
 
     phase = True
     output_rule = "a phase has none"
+
+    def __post_init__(self) -> None:
+        self.__dict__["angles"] = angles_of(self.angles, *self.sum_range, self.runs)
 
     @functools.cached_property
     def curve(self) -> Curve:

@@ -11,8 +11,8 @@ import sympy
 from gridhwc.circuits.stages import PackedStage
 from gridhwc.claims.angles import largest_factor
 from gridhwc.claims.claim import Claim
-from gridhwc.claims.kinds import checked_claim
 from gridhwc.claims.long_angles import has_symbols, resolved
+from gridhwc.claims.phases import PhaseClaim
 from gridhwc.claims.turns import LARGE
 
 # Each round draws every symbol from one span. Roots and logarithms are real in the first.
@@ -76,12 +76,7 @@ class Values(cirq.ParamResolver):
     def in_claim(self, claim: Claim) -> Claim:
         if not has_symbols(claim.angles):
             return claim
-        return checked_claim(
-            claim.weights,
-            phase=True,
-            controlled=claim.controlled,
-            angles=resolved(claim.angles, self.value_of),
-        )
+        return PhaseClaim(claim.runs, resolved(claim.angles, self.value_of), claim.controlled)
 
     def in_stage(self, stage: PackedStage) -> PackedStage:
         effects = (
