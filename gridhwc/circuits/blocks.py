@@ -1,7 +1,8 @@
 """Grouping the gates that follow one another on a pair of qubits."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import cirq
 import numpy as np
@@ -13,22 +14,25 @@ from gridhwc.circuits.gate_cache import gate_cache, gate_key
 LocalGate: TypeAlias = tuple[cirq.Gate, tuple[int, ...]]
 
 _Gate = TypeVar("_Gate")
+_Qubits: TypeAlias = tuple[Any, ...]
 _READOUTS = (cirq.MeasurementGate, cirq.ResetChannel)
 
 
-class Block(NamedTuple, Generic[_Gate]):
+class Block(NamedTuple):
     """Unitary gates on one qubit, or on one pair. A pair's block begins and ends with a two-qubit gate."""
 
-    qubits: tuple[Any, ...]
-    steps: list[tuple[_Gate, tuple[int, ...]]]
+    qubits: tuple[cirq.Qid, ...]
+    steps: list[LocalGate]
 
 
-def blocks(operations: Iterable[cirq.Operation]) -> list[Block[cirq.Gate] | cirq.Operation]:
+def blocks(operations: Iterable[cirq.Operation]) -> Iterator[Block | cirq.Operation]:
     """Group the unitary gates on one or two qubits into blocks. Other operations stay as they are."""
-    gates: Iterable[Any] = (
-        (op.gate, op.qubits, True) if _fits_a_block(op) else (op, op.qubits, False) for op in operations
-    )
-    return grouped(gates)
+    gates: Iterable[Any] = ((op, op.qubits, _fits_a_block(op)) for op in operations)
+    for qubits, group in grouped(gates):
+        if qubits:
+            yield Block(qubits, [(op.gate, tuple(map(qubits.index, op.qubits))) for op in group])
+        else:
+            yield group[0]
 
 
 def _fits_a_block(op: cirq.Operation) -> bool:
@@ -36,37 +40,28 @@ def _fits_a_block(op: cirq.Operation) -> bool:
     return gate is not None and len(op.qubits) in (1, 2) and type(gate) not in _READOUTS and is_unitary(gate)
 
 
-def grouped(gates: Iterable[tuple[_Gate, tuple[Any, ...], bool]]) -> list[Block[_Gate] | _Gate]:
-    """Group gates of any form into the longest possible blocks, in a valid order.
+def grouped(gates: Iterable[tuple[_Gate, _Qubits, bool]]) -> list[tuple[_Qubits, list[_Gate]]]:
+    """Group gates of any form into the longest possible blocks. Return each with its qubits, in order.
 
-    Each gate comes with its qubits, and with whether it may join a block. One that may not stays as it is.
+    A gate comes with its qubits, and with whether it may join a block. If not, it is alone, with no qubits.
     """
-    items: list[Block[_Gate] | _Gate] = []
-    latest: dict[Hashable, Block[_Gate] | None] = {}
-    singles: dict[Hashable, list[_Gate]] = {}
-
-    def close(qubits: Iterable[Hashable], successor: Block[_Gate] | None) -> None:
-        for qubit in qubits:
-            latest[qubit] = successor
-            if waiting := singles.pop(qubit, None):
-                items.append(Block((qubit,), [(gate, (0,)) for gate in waiting]))
-
+    groups: list[tuple[_Qubits, list[_Gate]]] = []
+    latest: dict[Hashable, tuple[_Qubits, list[_Gate]]] = {}
+    singles: dict[Hashable, list[_Gate]] = defaultdict(list)
     for gate, qubits, may_join in gates:
-        if not may_join:
-            close(qubits, None)
-            items.append(gate)
-        elif len(qubits) == 1:
-            singles.setdefault(qubits[0], []).append(gate)
-        elif (block := latest.get(qubits[0])) is not None and block is latest.get(qubits[1]):
-            for index, qubit in enumerate(block.qubits):
-                block.steps.extend((single, (index,)) for single in singles.pop(qubit, ()))
-            block.steps.append((gate, (0, 1) if qubits == block.qubits else (1, 0)))
+        if may_join and len(qubits) == 1:
+            singles[qubits[0]].append(gate)
+        elif may_join and (last := latest.get(qubits[0])) and last[0] and last is latest.get(qubits[1]):
+            (a, b), block = last
+            block += (*singles.pop(a, ()), *singles.pop(b, ()), gate)
         else:
-            block = Block(qubits, [(gate, (0, 1))])
-            close(qubits, block)
-            items.append(block)
-    close(list(singles), None)
-    return items
+            group = qubits if may_join else (), [gate]
+            for qubit in qubits:
+                latest[qubit] = group
+                if qubit in singles:
+                    groups.append(((qubit,), singles.pop(qubit)))
+            groups.append(group)
+    return groups + [((qubit,), block) for qubit, block in singles.items()]
 
 
 def steps_of(operations: cirq.OP_TREE) -> list[LocalGate]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from gridhwc.circuits import cliffords
 from gridhwc.circuits.bases import CLIFFORD_T
-from gridhwc.circuits.blocks import Block, grouped, without_mirrors
+from gridhwc.circuits.blocks import grouped, without_mirrors
 from gridhwc.circuits.cliffords import (
     CLIFFORD,
     CZ,
@@ -196,11 +196,7 @@ def _with_blocks_shortened(
 ) -> tuple[list[CliffordStep], bool]:
     """Give each block on a pair its fewest CZs. Also return whether that saved any."""
     found, saved = list[CliffordStep](), False
-    for item in grouped((step, _qubits(step), step[0] is not OTHER) for step in steps):
-        if not isinstance(item, Block):
-            found.append(item)
-            continue
-        block, pair = [step for step, _ in item.steps], item.qubits
+    for pair, block in grouped(_with_qubits(steps)):
         if len(pair) == 2 and len(block) > 1 and (shorter := shortened(block, pair)) is not None:
             if dropped:
                 dropped.add(phase_between(_cliffords_of(block, pair), _cliffords_of(shorter, pair)))
@@ -209,9 +205,10 @@ def _with_blocks_shortened(
     return found, saved
 
 
-def _qubits(step: CliffordStep) -> tuple[int, ...]:
-    kind, a, b = step
-    return (a, b) if kind is CZ else a if kind is OTHER else (a,)
+def _with_qubits(steps: Iterable[CliffordStep]) -> Iterator[tuple[CliffordStep, tuple[int, ...], bool]]:
+    for step in steps:
+        kind, a, b = step
+        yield step, (a, b) if kind is CZ else a if kind is OTHER else (a,), kind is not OTHER
 
 
 def _cliffords_of(block: Iterable[CliffordStep], pair: Sequence[int]) -> np.ndarray:

@@ -66,7 +66,7 @@ class _Translator:
         self.program: list[Instruction] = []
         self.keys: set[str] = set()
 
-    def add(self, item: Block[cirq.Gate] | cirq.Operation) -> None:
+    def add(self, item: Block | cirq.Operation) -> None:
         try:
             wires = [self.wires[qubit] for qubit in item.qubits]
         except KeyError as error:
