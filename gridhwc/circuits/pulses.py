@@ -163,6 +163,7 @@ class _Translation:
         self._steps.append(PulseStep(self.moment, pulses, op))
 
     def _measure(self, gate: cirq.MeasurementGate, sites: Sequence[cirq.Qid]) -> None:
+        """Emit a plain measurement, with an X before and after it on each qubit that it inverts."""
         flips = [_X if inverted else IDENTITY for inverted in gate.full_invert_mask()]
         plain = cirq.MeasurementGate(len(sites), gate.mkey, confusion_map=gate.confusion_map)
         self._merger.multiply(flips, sites)

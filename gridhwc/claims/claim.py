@@ -146,7 +146,7 @@ class Claim(_Weights):
 
 
 def sum_range(weights: Sequence[int]) -> tuple[int, int]:
-    """Return the least sum of some of the weights, and the greatest."""
+    """Return the least and the greatest sum that a subset of the weights can have."""
     least = sum(weight for weight in weights if weight < 0)
     return least, sum(weights) - least
 

@@ -15,6 +15,7 @@ Runs: TypeAlias = tuple[tuple[int, int], ...]
 
 
 def runs_of(weights: Iterable[int]) -> Runs:
+    """Return the weights in order, run-length encoded as (weight, repeats)."""
     return tuple((weight, len(list(run))) for weight, run in itertools.groupby(weights))
 
 

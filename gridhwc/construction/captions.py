@@ -48,7 +48,7 @@ def _dependence(claim: Claim) -> str:
 
 
 def cost_of(circuit: cirq.FrozenCircuit, basis: Basis) -> list[str]:
-    """Return the figures of a circuit that is compiled to this gate set."""
+    """Return a caption's phrases for a compiled circuit: depth, gate count and any feed-forward rounds."""
     operations, gate = list(circuit.all_operations()), basis.label
     depth, count = counting.two_qubit_cost(operations)
     figures = [f"{gate} depth {depth:,}", plural(count, f"{gate} gate")]

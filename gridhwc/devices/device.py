@@ -125,6 +125,7 @@ class Device:
         self._check_numbers()
 
     def _check_numbers(self) -> None:
+        """Require a distinct number for each site, if any has one, and instructions only on those."""
         if self.numbers and not (
             all(type(number) is int and number >= 0 for number, _ in self.numbers)
             and len(self._site_of) == len(self._number_of) == len(self.numbers)

@@ -218,6 +218,7 @@ class Search:
         state.waiting.update(other for other in self._neighbours[qubit] if other not in state.placed)
 
     def _dead_end(self, state: _State, qubit: int) -> int:
+        """Mark the qubit and its neighbours as giving trouble, and return the guesses to blame."""
         for each in (qubit, *self._neighbours[qubit]):
             self._trouble[each] += 1
         return state.blame[qubit]

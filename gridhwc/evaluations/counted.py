@@ -118,8 +118,7 @@ def _drafted(job: Job[Claim], counter: Draft, ancillas: int, evaluate: Evaluate)
 
 
 def _cancelled(last: Sequence[Stage], middle: Sequence[Stage], axes: Mapping[Site, str]) -> Stage:
-    """Merge the count's last stages, the middle and their undoing, without the gates that cancel across
-    it."""
+    """Merge the count's last stages, the middle and their undoing, and drop the gates that cancel."""
     kept = without_commuting([op for stage in last for op in stage.operations], axes)
     operations = [*kept, *(op for stage in middle for op in stage.operations), *backwards(kept)]
     effects = [effect for stage in compute_uncompute(last, *middle) for effect in stage.effects]
@@ -132,6 +131,5 @@ def evaluating(
     register: Sequence[Site],
     ends: ControlAndTargets,
 ) -> Stage:
-    """Return the stage whose operations look the register up in `values`, which has a row for each
-    function."""
+    """Return the stage that looks the register up in `values`, which has a row for each function."""
     return ends.stage("evaluate", operations, register, tables=tuple(map(tuple, values.astype(int).tolist())))

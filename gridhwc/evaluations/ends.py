@@ -86,8 +86,7 @@ def finished(
     ancillas: tuple[Site, ...],
     patches: tuple[Patch, ...] = (),
 ) -> Draft:
-    """Return the oracle's draft, laid out as `shape` with these roles. Other sites that it touches are
-    borrowed."""
+    """Return the oracle's draft, laid out as `shape` with these roles. It borrows any other site it uses."""
     touched: set[Site] = {qubit for stage in stages for op in stage.operations for qubit in op.qubits}  # type: ignore[misc]
     borrowed = touched.union(shape.sites, *patches).difference(inputs, ends.sites, ancillas)
     layout = dataclasses.replace(

@@ -137,7 +137,7 @@ def total(parts: Iterable[Totals]) -> Totals:
 
 
 def round_trip(totals: Totals, time: Time, copies: int, erased: bool) -> Cost:
-    """Return the cost of some steps, of `copies` CNOTs in one layer, and of undoing or erasing the steps."""
+    """Return the cost of some steps, a layer of `copies` CNOTs, and undoing: by measurement if `erased`."""
     runs = 1 if erased else 2
     return Cost(
         totals.ancillas,

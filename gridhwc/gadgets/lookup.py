@@ -82,8 +82,7 @@ class Lookup(NamedTuple):
         return load
 
     def sites(self, values: np.ndarray) -> int:
-        """Return how many sites the buses touch on the grid, without the one beside each bit of the
-        register."""
+        """Return how many grid sites the buses touch, apart from the one beside each bit of the register."""
         ones, count = values[:, values.any(axis=0)], len(self.literals)
         slots, pitch = int(ones.shape[1]), self.reduced_bits + 1
         if not slots:

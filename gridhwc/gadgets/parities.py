@@ -25,8 +25,7 @@ _CZS_TO_REACH_A_BIT, _CZS_OF_A_PARITY = 8, 2
 
 
 def xor_into(target: Site, sources: Collection[Site], device: Device) -> list[cirq.Operation]:
-    """Return CNOTs that XOR the sources into the target, through any sites between them, whatever those
-    hold."""
+    """Return CNOTs that XOR the sources into the target. Sites between them may hold any state."""
     if not sources:
         return []
     tree = Patch(joined([target, *sources], device).sites, device, root=target).spanning_tree()

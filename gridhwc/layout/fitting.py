@@ -32,7 +32,7 @@ def free_by_centrality(chip: Device, taken: Collection[Site]) -> list[Site]:
 
 
 def fitted(shape: Layout, chip: Device, taken: Collection[Site]) -> At | None:
-    """Place a shape as centrally as its sites and couplers all work. Return None if it fits nowhere."""
+    """Map a shape to the most central free sites that have its couplers. Return None if it fits nowhere."""
     paths = [*map(tuple, shape.corridors), *((*cycle, cycle.sites[0]) for cycle in shape.cycles)]
     needed = [*shape.couplers, *(pair for path in paths for pair in itertools.pairwise(path))]
     free = free_by_centrality(chip, taken)

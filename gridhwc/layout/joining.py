@@ -53,8 +53,7 @@ def _cut_in_two(one: list[Site], other: list[Site], device: Device) -> GridhwcEr
 
 
 def _with_paths_between(pieces: list[list[Site]], device: Device) -> list[Site]:
-    """Return the sites of the pieces, and of a shortest path from each to the first, on an all-to-all
-    chip."""
+    """Return the pieces' sites on an all-to-all chip, with a shortest path from each piece to the first."""
     sources, region = dict(device.spread(pieces[0][0])), dict.fromkeys(pieces[0])
     for piece in pieces[1:]:
         if piece[0] not in sources:

@@ -56,8 +56,7 @@ def moved(sites: Sequence[Site], swaps: Sequence[Swap]) -> list[Site]:
 
 
 def path_to(start: Site, ends: Container[Site], within: Collection[Site], device: Device) -> list[Site]:
-    """Return a shortest path `within` the given sites from `start` to the nearest of `ends`. One must
-    exist."""
+    """Return a shortest path from `start` to the nearest of `ends`. One must exist `within` the sites."""
     sources = {}
     for site, source in device.spread(start, within):
         sources[site] = source

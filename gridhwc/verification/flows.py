@@ -60,6 +60,7 @@ class Flows:
         self.high ^= at_a & at_b
 
     def relabel(self, wire: int, *images: tuple[int, float]) -> None:
+        """Replace X and Z on this wire, in every Pauli, by their `images`, each an (axis, sign)."""
         masks, self.x[wire], self.z[wire] = (self.x[wire], self.z[wire]), 0, 0
         for mask, (axis, sign) in zip(masks, images, strict=True):
             self._multiply(mask, wire, axis)

@@ -75,7 +75,7 @@ def addition(
 
 
 def copying_time(weight: int, erased: bool) -> Time:
-    """Return the time to copy an input once for each set bit of its weight, by doubling."""
+    """Return the time to copy an input once per set bit of its weight, and to uncopy it if `erased`."""
     layers = (weight.bit_count() - 1).bit_length()
     return Time(czs=layers, czs_back=erased * layers)
 

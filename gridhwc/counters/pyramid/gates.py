@@ -73,7 +73,7 @@ def plan_for(job: Job[Claim], sizes: tuple[int, ...]) -> tuple[Sequence[CellStep
 
 
 def drafted(plan: CellPlan, job: Job[Claim], ancillas: int) -> Draft:
-    """Give each cell of the plan a site, and write its gates."""
+    """Write the plan's gates, with a site for each cell. All-to-all, take `ancillas` sites as workspace."""
     if not job.device.all_to_all:
         return place_fixed_shape(functools.partial(_on_grid, plan), job.placement)
     inputs, outputs, workspace, spare = allocate_all_to_all(job, ancillas)

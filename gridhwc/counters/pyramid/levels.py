@@ -53,6 +53,7 @@ class Block:
 
 @functools.lru_cache(maxsize=256)
 def block_of(tally: Tally, sizes: tuple[int, ...]) -> Block:
+    """Return the tree of blocks for these inputs. `sizes` gives the inputs per block, lowest level first."""
     decoder = Decoder(sum(weight * count for weight, count in tally))
     runs = _chunks(tally, sizes[-1]) if sizes else ()
     children = tuple((block_of(chunk, sizes[:-1]), repeats) for chunk, repeats in runs)

@@ -1,4 +1,4 @@
-"""The evaluation `and-tree`: AND, OR and their kin, which need no count."""
+"""The evaluation `and-tree`: AND, OR and other tests for one bit pattern, which need no count."""
 
 import contextlib
 import functools
@@ -94,8 +94,7 @@ def _qubits_in_and(job: Job[PredicateClaim]) -> int:
 
 
 def _ancillas_allowed(job: Job[PredicateClaim]) -> int:
-    """Return the caller's cap on ancillas. With none, given inputs get at most one, and others a whole
-    tree."""
+    """Return `max_ancillas`. If it is unset, allow at most one beside given inputs, or else a whole tree."""
     if job.placement.max_ancillas is not None:
         return job.placement.max_ancillas
     return _qubits_in_and(job) if job.placement.inputs is None else int(_qubits_in_and(job) > PARITIES_GOOD)
@@ -153,7 +152,7 @@ def _on_leaves(job: Job[PredicateClaim], fold: Fold) -> _Placed:
 
 
 def _without_fold(job: Job[PredicateClaim]) -> tuple[_Placed, list[Site]]:
-    """Place the registers without regard to a tree. Return them, and the sites that are in the AND."""
+    """Place the registers, leaving no room for a tree. Return them, and the sites that are in the AND."""
     inputs, spare = loose_inputs(job)
     ends = placed_ends(job, spare)
     return _Placed(inputs, ends), [*itertools.compress(inputs, job.claim.weights), *ends.sites]

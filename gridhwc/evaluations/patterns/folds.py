@@ -53,8 +53,7 @@ class Fold(NamedTuple):
         return {*self.last, *(site for step in self.steps for site in (step.target, *step.sources))}
 
     def rank(self, by_depth: bool, price: Price) -> tuple[float, ...]:
-        """Return a sort key of the fold's depth, the price of its gates, and its sites. The least is the
-        best."""
+        """Return a sort key: gate price, then depth (the reverse if `by_depth`), then sites used."""
         clock = Clock()
         for step in self.steps:
             step.run(clock)
