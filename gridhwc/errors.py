@@ -38,6 +38,7 @@ def aligned(values: Mapping[str, object]) -> list[str]:
 def problem(headline: str, way_out: str, **values: object) -> GridhwcError:
     """Return an error whose message is the headline, a line for each value, and the way out."""
     rows = aligned({name.replace("_", " "): value for name, value in values.items()})
+    headline = re.sub("^the ", "The ", headline)  # It may open with a phrase such as "the inputs".
     return GridhwcError("\n".join(map(printable, [headline, *rows, *way_out.split("\n")])))
 
 

@@ -38,7 +38,7 @@ def test_numpy_values_and_generators_are_welcome():
         (lambda: hamming_weight([]), "no inputs"),
         (lambda: hamming_weight([Q(0, 0), Q(0, 0)]), r"repeated: q\(0, 0\)"),
         (lambda: hamming_weight(set(Q.rect(1, 2))), "a set has none"),
-        (lambda: hamming_weight(cirq.LineQubit.range(3)), "must be cirq.GridQubits"),
+        (lambda: hamming_weight(cirq.LineQubit.range(3)), "^The inputs must be cirq.GridQubits"),
         (lambda: hamming_weight([Q(0, 0)], device="sycamore"), r"not on the chip: q\(0, 0\)"),
         (lambda: hamming_weight([Q(0, 0)], avoid=[Q(0, 0)]), r"avoided: q\(0, 0\)"),
         (lambda: hamming_weight(3, device="sycamor"), 'Did you mean "sycamore"'),
