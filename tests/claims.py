@@ -9,10 +9,10 @@ import gridhwc
 from gridhwc.builders import estimates
 from gridhwc.builders.candidates import candidates
 from gridhwc.circuits.stages import unpacked
-from gridhwc.verification.blame import MixedRuns
 from gridhwc.verification.simulation.program import unrolled
 from gridhwc.verification.subject import subject_of
 from gridhwc.verification.symbols import SPANS, Values
+from gridhwc.verification.verifier import MixedRuns
 
 
 def assert_keeps_its_claim(construction):

@@ -25,8 +25,8 @@ from gridhwc.circuits.cliffords import (
     Z_AXIS,
     CliffordStep,
 )
-from gridhwc.circuits.clock import Clock
 from gridhwc.circuits.cost import TCost, is_clifford, is_t
+from gridhwc.circuits.counting import Clock
 from gridhwc.circuits.feedforward import keys_read
 from gridhwc.circuits.gate_cache import gate_cache
 from gridhwc.circuits.phases import DroppedPhase, phase_between

@@ -8,7 +8,7 @@ from typing import Any
 
 import cirq
 
-from gridhwc.circuits.clock import Clock
+from gridhwc.circuits.counting import Clock
 from gridhwc.circuits.stages import PackedStage, Stage, wires_of
 
 

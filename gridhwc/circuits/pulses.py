@@ -15,11 +15,9 @@ import sympy
 
 from gridhwc.circuits.bases import CZ
 from gridhwc.circuits.euler import HADAMARD, Euler, euler_of, from_matrix, in_gates, reduced
-from gridhwc.circuits.lowering import lower
-from gridhwc.circuits.merging import Merger
+from gridhwc.circuits.lowering import Merger, lower
 from gridhwc.circuits.one_qubit import IDENTITY, Matrix, matrix_of
 from gridhwc.circuits.phases import DroppedPhase
-from gridhwc.circuits.symbols import has_symbols
 from gridhwc.devices import Device
 from gridhwc.devices.abilities import MAKE_A_CZ, angles_for_cz, is_dead, takes_any_angle
 from gridhwc.devices.figures import VIRTUAL
@@ -125,7 +123,7 @@ class _Translation:
 
     def add(self, op: cirq.Operation) -> None:
         gate, sites = op.gate, op.qubits
-        if len(sites) == 1 and has_symbols(gate) and (turn := euler_of(gate)):
+        if len(sites) == 1 and cirq.is_parameterized(gate) and (turn := euler_of(gate)):
             self._with_symbols(turn, *sites)
         elif gate == cirq.CZ:
             self._cz(sites)
@@ -139,7 +137,7 @@ class _Translation:
             self._apart(op)
         elif len(sites) == 1 and cirq.has_unitary(gate):
             self._merger.multiply([matrix_of(gate)], sites)
-        elif has_symbols(gate) or cirq.has_unitary(gate):
+        elif cirq.is_parameterized(gate) or cirq.has_unitary(gate):
             parts, phase = in_czs(op)
             self.phases.append(phase)
             for part in parts:

@@ -32,13 +32,6 @@ class SymbolicZ(cirq.Gate):
         return SymbolicZ(self.exponent * power)
 
 
-def has_symbols(gate: cirq.Gate | None) -> bool:
-    """Return whether the gate holds a symbol, or one of SymPy's numbers.
-
-    This cannot be cached: a gate with such a number equals the gate with a float."""
-    return cirq.is_parameterized(gate)
-
-
 def half_turns_of(gate: cirq.GlobalPhaseGate) -> Any:
     """Return the t for which the gate is exp(iπt)."""
     if not isinstance(gate.coefficient, sympy.Basic):
@@ -54,7 +47,7 @@ def isolate_symbols(
     for op in operations:
         if isinstance(gate := op.gate, cirq.GlobalPhaseGate):
             dropped.add(half_turns_of(gate))
-        elif type(gate) is cirq.MeasurementGate or not has_symbols(gate):
+        elif type(gate) is cirq.MeasurementGate or not cirq.is_parameterized(gate):
             yield op
         elif isinstance(gate, cirq.ZPowGate):
             exponent = settled(gate.exponent)

@@ -12,7 +12,6 @@ from gridhwc.circuits.bases import CHIP_BASES
 from gridhwc.circuits.feedforward import parity_keys, xor_keys
 from gridhwc.circuits.gate_cache import gate_cache
 from gridhwc.circuits.pulses import Pulse, PulseStep, in_czs, in_pulses, phase_sum
-from gridhwc.circuits.symbols import has_symbols
 from gridhwc.devices import Device
 from gridhwc.errors import brief, problem
 from gridhwc.formats.chip_rules import require_instructions
@@ -100,10 +99,8 @@ def program_of(
     if in_chip_gates:
         steps, phase = in_pulses(circuit, layout.device)
     else:
-        steps, phase = (
-            [PulseStep(time, None, op.untagged) for time, ops in enumerate(circuit) for op in ops],
-            0,
-        )
+        steps = [PulseStep(time, None, op.untagged) for time, ops in enumerate(circuit) for op in ops]
+        phase = 0
     statements: list[Statement] = []
     for step in steps:
         try:
@@ -161,7 +158,7 @@ class _Writer:
             del self.phases[known:]  # A phase under a condition is of no account.
         elif gate is None:
             raise _Unwritable("it is a subcircuit, or another operation that is not a gate")
-        elif has_symbols(_hashable(gate)) and len(qubits) in (1, 2) and not as_rotation(gate):
+        elif cirq.is_parameterized(_hashable(gate)) and len(qubits) in (1, 2) and not as_rotation(gate):
             parts, phase = in_czs(op)
             self.phases.append(phase)
             yield Statement([call for part in parts for each in self.statements(part) for call in each.calls])

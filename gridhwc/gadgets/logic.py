@@ -11,8 +11,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import cirq
 
-from gridhwc.circuits.clock import Clock
 from gridhwc.circuits.cost import T_OF_A_TOFFOLI, Cost
+from gridhwc.circuits.counting import Clock
 from gridhwc.devices import Site
 from gridhwc.gadgets.reversible import SWAP_CZS, Kind, lowered
 

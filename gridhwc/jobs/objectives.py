@@ -9,7 +9,7 @@ from typing import ClassVar, TypeAlias
 from gridhwc.circuits import noise
 from gridhwc.circuits.bases import CZ, native_bases, pricing_bases
 from gridhwc.circuits.cost import MOST_EXCESS, Cost
-from gridhwc.circuits.losses import SHARE_OF_DECAY, Losses
+from gridhwc.circuits.noise import SHARE_OF_DECAY, Losses
 from gridhwc.construction.construction import Construction
 from gridhwc.devices.figures import Figures
 from gridhwc.errors import known_name

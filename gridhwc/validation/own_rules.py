@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import cirq
 
-from gridhwc.circuits.clock import Clock
+from gridhwc.circuits.counting import Clock
 from gridhwc.circuits.stages import wires_of
 from gridhwc.circuits.unrolling import Unroller
 from gridhwc.devices.cirq_devices import refusal

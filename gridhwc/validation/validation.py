@@ -16,8 +16,7 @@ from gridhwc.formats.circuits import Sites, placement, read_circuit
 from gridhwc.formats.listing import BARRIER, Listing, named_in_qiskit
 from gridhwc.formats.qiskit_reader import from_qiskit, is_qiskit_circuit
 from gridhwc.layout import Layout
-from gridhwc.validation.by_name import rule_violations, width_violations, with_names_judged
-from gridhwc.validation.conditions import named_in_cirq
+from gridhwc.validation.by_name import named_in_cirq, rule_violations, width_violations, with_names_judged
 from gridhwc.validation.judge import Judge
 from gridhwc.validation.own_rules import with_own_rules
 from gridhwc.validation.report import NOT_NATIVE, WRONG_DIRECTION, ValidationReport

@@ -4,21 +4,19 @@ import dataclasses
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import cirq
 import numpy as np
 
-from gridhwc.circuits.feedforward import measures
+from gridhwc.circuits.feedforward import keys_read, measures
 from gridhwc.circuits.stages import Stage, unpacked
 from gridhwc.files.budget import Budget
 from gridhwc.verification.aims import aims
 from gridhwc.verification.chain import run_chain
 from gridhwc.verification.flows import prove_stage
-from gridhwc.verification.readout import without_readout
 from gridhwc.verification.report import AUTO, CLUSTERS, STAGES, STATE_VECTOR
-from gridhwc.verification.running import Trial
 from gridhwc.verification.simulation.bloch import NOISE
 from gridhwc.verification.simulation.cluster import CannotSimulate
 from gridhwc.verification.simulation.instructions import instructions
@@ -28,7 +26,7 @@ from gridhwc.verification.state_vector import run_state_vector
 from gridhwc.verification.subject import Subject
 from gridhwc.verification.symbols import Values
 from gridhwc.verification.task import Task
-from gridhwc.verification.trial import Advance, Outcome, run_trial
+from gridhwc.verification.trial import Advance, Outcome, Trial, run_trial
 from gridhwc.verification.weights import Weights
 from gridhwc.verification.witnesses import witnesses
 
@@ -242,3 +240,30 @@ def _from_values(
 ) -> Outcome:
     """Run the trial from these values of the free wires. Whole states are large, so are made only now."""
     return trial(task.starts(values), draws, advance)
+
+
+def without_readout(
+    operations: Sequence[cirq.Operation], qubits: Collection[cirq.Qid]
+) -> list[cirq.Operation] | None:
+    """Return the operations without their final measurements, or None unless those read all `qubits`.
+
+    A measurement is final if no condition reads it, and nothing but swaps follows on its qubits. Those undo
+    the routing of a transpiled circuit."""
+    # Going backwards, this holds where each qubit ends, until another operation is met on it.
+    ends = {qubit: qubit for op in operations for qubit in op.qubits}
+    unread, final, needed = set(qubits), set[int](), set[str]()
+    for index in reversed(range(len(operations))):
+        op = operations[index]
+        last = all(qubit in ends for qubit in op.qubits)
+        if last and isinstance(op.gate, cirq.SwapPowGate) and op.gate.exponent == 1:
+            a, b = op.qubits
+            ends[a], ends[b] = ends[b], ends[a]
+            continue
+        passed = [ends.pop(qubit) for qubit in op.qubits if qubit in ends]
+        if last and isinstance(op.gate, cirq.MeasurementGate) and op.gate.key not in needed:
+            final.add(index)
+            unread.difference_update(passed)
+        elif not unread.isdisjoint(passed):
+            return None
+        needed.update(keys_read(op))
+    return None if unread or not final else [op for i, op in enumerate(operations) if i not in final]

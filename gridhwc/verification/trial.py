@@ -1,9 +1,14 @@
-"""One run of the cluster simulator, on a superposition of basis inputs, and what it shows."""
+"""A trial of the cluster simulator on a superposition of basis inputs, and the running of many trials."""
 
+import sys
+import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 from typing import Any, NamedTuple
 
 import numpy as np
+from rich.console import Console
+from rich.progress import Progress
 
 from gridhwc.verification.report import Counterexample
 from gridhwc.verification.simulation.instructions import Instruction
@@ -26,6 +31,8 @@ REASONS = {
     "ancillas": "An ancilla is not back in |0>",
     "borrowed": "A borrowed qubit is not restored",
 }
+
+_QUIET_SECONDS = 1.0
 
 
 class Outcome(NamedTuple):
@@ -163,3 +170,33 @@ def fault(task: Task, starts: np.ndarray, miss: float = 1, **findings: Any) -> F
 
 def _bit_string(bits: np.ndarray) -> str:
     return "".join("01"[bit] for bit in bits.tolist())
+
+
+# It can be pickled, and raises a `Fault` if the claim is broken.
+Trial = Callable[[Advance | None], Outcome]
+
+
+def first_fault(trials: Sequence[Trial], executor: Executor | None) -> tuple[list[Outcome], Fault | None]:
+    """Run the trials up to the first fault. Return the outcomes before it, and the fault or None."""
+    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False)
+    job, begun = bar.add_task("Verifying", total=len(trials)), time.monotonic()
+
+    def advance(fraction: float) -> None:
+        bar.advance(job, fraction)
+        if sys.stderr is not None and sys.stderr.isatty() and time.monotonic() - begun >= _QUIET_SECONDS:
+            bar.start()
+
+    futures = [] if executor is None else [executor.submit(trial, None) for trial in trials]
+    outcomes: list[Outcome] = []
+    try:
+        for index, trial in enumerate(trials):
+            outcomes.append(futures[index].result() if futures else trial(advance))
+            advance(len(outcomes) - bar.tasks[0].completed)
+    except Fault as fault:
+        return outcomes, fault
+    finally:
+        for future in futures:
+            future.cancel()
+        if bar.live.is_started:
+            bar.stop()
+    return outcomes, None

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import bisect
 import dataclasses
 import itertools
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, TypeAlias
 
 import cirq
 import numpy as np
 
+from gridhwc.circuits.stages import Stage
 from gridhwc.claims.angles import AngleLike
 from gridhwc.claims.functions import Function
 from gridhwc.claims.naming import function_of
@@ -21,14 +23,17 @@ from gridhwc.files import PathLike
 from gridhwc.files.access import stored_size
 from gridhwc.files.budget import OPERATION, Budget
 from gridhwc.verification import report
-from gridhwc.verification.blame import first_wrong_stage
 from gridhwc.verification.plans import Plan, Planner
 from gridhwc.verification.report import METHODS, STAGES, STATE_VECTOR, VerificationReport
-from gridhwc.verification.running import first_fault
 from gridhwc.verification.simulation.cluster import CannotSimulate, TooWide
+from gridhwc.verification.simulation.instructions import READOUTS, instructions
+from gridhwc.verification.simulation.outcomes import Draws
+from gridhwc.verification.simulation.program import translate
+from gridhwc.verification.simulation.state import Undecided
 from gridhwc.verification.subject import COPY_AND_UNDO, Subject, subject_of
 from gridhwc.verification.symbols import SPANS, NotReal, Values, spans_for
-from gridhwc.verification.trial import REASONS, ROUNDED_ANGLES, Fault
+from gridhwc.verification.task import Task
+from gridhwc.verification.trial import REASONS, ROUNDED_ANGLES, Fault, first_fault, run_trial
 
 if TYPE_CHECKING:
     from qiskit.circuit import QuantumCircuit, Qubit
@@ -43,6 +48,9 @@ _NOT_OF_THE_CLAIM = ("subject", "method", "trials", "seed", "executor")
 
 # The largest error that floating point alone leaves in an exact circuit.
 _ROUNDING = 1e-12
+# The most qubits in a cluster, and the runs that look for a fault which only some outcomes show.
+_WIDEST = 14
+_OUTCOMES_TRIED = 16
 
 
 def verify(
@@ -236,3 +244,32 @@ def _stage_to_blame(fault: Fault, plan: Plan, planner: Planner) -> str | None:
         return first_wrong_stage(planner.subject.task, planner.parts, fault.starts, planner.seed)
     except CannotSimulate:
         return None
+
+
+def first_wrong_stage(task: Task, parts: Sequence[Stage], starts: np.ndarray, seed: int) -> str | None:
+    """Return the name of the first stage whose gates break the claim, or None if none stands out."""
+    runs = MixedRuns(task, parts)
+    first = bisect.bisect_left(range(len(parts) + 1), True, key=lambda real: runs.fails(real, starts, seed))
+    return parts[first - 1].name if 0 < first <= len(parts) else None
+
+
+class MixedRuns:
+    """Runs the real gates of the first few stages, and the claimed effects of the rest.
+
+    That keeps the construction's claim until the real gates include a wrong stage."""
+
+    def __init__(self, task: Task, parts: Sequence[Stage]) -> None:
+        self._task, wires = task, task.wires
+        self._real = [translate(part.operations, wires) for part in parts]
+        self._claimed = [instructions(part.effects, wires) for part in parts]
+
+    def fails(self, real: int, starts: np.ndarray, seed: int) -> bool:
+        """Return whether the claim breaks on `starts` when the first `real` stages run their gates."""
+        program = [step for steps in (*self._real[:real], *self._claimed[real:]) for step in steps]
+        measures = any(name in READOUTS for name, _ in program)
+        try:
+            for attempt in range(_OUTCOMES_TRIED if measures else 1):
+                run_trial(self._task, program, _WIDEST, starts, Draws.of_trial(seed, attempt))
+        except (Fault, Undecided):
+            return True
+        return False

@@ -7,10 +7,9 @@ import numpy as np
 
 from gridhwc.claims.claim import Claim, sum_range
 from gridhwc.claims.tables import IntervalTable
-from gridhwc.verification.edges import Subsets
 from gridhwc.verification.simulation.state import TOLERANCE
 from gridhwc.verification.task import Task
-from gridhwc.verification.weights import Weights
+from gridhwc.verification.weights import Subsets, Weights
 
 # Where the sums are not all known, so many stretches of a table are searched, from the middle outwards.
 _MOST_STRETCHES = 8

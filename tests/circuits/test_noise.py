@@ -13,7 +13,7 @@ from qiskit.transpiler import InstructionProperties, Target
 import gridhwc
 from gridhwc.circuits import noise
 from gridhwc.circuits.bases import CHIP_BASES
-from gridhwc.circuits.losses import Losses
+from gridhwc.circuits.noise import Losses
 from gridhwc.devices import calibration
 
 A, B, C = (cirq.GridQubit(5, column) for column in (4, 5, 6))
@@ -73,7 +73,7 @@ def test_a_measurement_costs_its_error_and_the_others_wait():
 
 
 def test_the_searches_figure_is_the_same_for_whole_cycles(monkeypatch):
-    monkeypatch.setattr("gridhwc.circuits.losses.SHARE_OF_DECAY", 1)
+    monkeypatch.setattr("gridhwc.circuits.noise.SHARE_OF_DECAY", 1)
     circuit = moments(TURN.on_each(A, B, C), cirq.CZ(A, B), TURN.on_each(A, B, C), cirq.CZ(C, B)) * 3
     losses = Losses(WILLOW)
     gates = 3 * losses.of_gate(A, B) + 3 * losses.of_gate(C, B)

@@ -13,8 +13,8 @@ from gridhwc import GridhwcError, hamming_weight, symmetric_oracle, verify, weig
 from gridhwc.claims.functions import tables_of
 from gridhwc.claims.kinds import checked_claim
 from gridhwc.verification import weights as sums
-from gridhwc.verification.edges import Subsets
 from gridhwc.verification.task import Task
+from gridhwc.verification.weights import Subsets
 from tests.marks import long
 
 GAMMA, BETA = sympy.symbols("gamma beta")

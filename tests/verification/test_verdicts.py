@@ -8,8 +8,8 @@ import pytest
 import sympy
 
 from gridhwc import GridhwcError, verify, weight_phase
-from gridhwc.verification import edges, plans, weights
-from gridhwc.verification.edges import Subsets
+from gridhwc.verification import plans, weights
+from gridhwc.verification.weights import Subsets
 
 A, B, CARRY, TOTAL, SPARE = cirq.LineQubit.range(5)
 HALF_ADDER = cirq.Circuit(cirq.CCX(A, B, CARRY), cirq.CNOT(A, TOTAL), cirq.CNOT(B, TOTAL))
@@ -35,7 +35,7 @@ def of_nothing(given, function, *, flip=False, control=False, **keywords):
 def short_search(monkeypatch):
     """The sums are listed up to 256, and a search is exhaustive up to 20 inputs."""
     monkeypatch.setattr(weights, "_MOST_SUMS", 256)
-    monkeypatch.setattr(edges, "_HALF", 4)
+    monkeypatch.setattr(weights, "_HALF", 4)
 
 
 @pytest.mark.parametrize(
@@ -79,8 +79,8 @@ def test_a_phase_on_one_sum_is_found(short_search):
 
 @pytest.mark.parametrize("scale", [1, 2**70])
 def test_an_exhaustive_search_finds_just_the_sums_that_there_are(monkeypatch, scale):
-    monkeypatch.setattr(edges, "_HALF", -1)
-    monkeypatch.setattr(edges, "_LONG_HALF", 2)
+    monkeypatch.setattr(weights, "_HALF", -1)
+    monkeypatch.setattr(weights, "_LONG_HALF", 2)
     given, sums = [scale * each for each in (0, 5, -7, 5, 19, -31, 44, 2)], {0}
     for weight in given:
         sums |= {total + weight for total in sums}

@@ -8,7 +8,7 @@ import random
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from gridhwc.circuits.losses import Losses
+from gridhwc.circuits.noise import Losses
 from gridhwc.claims.sums import SumClaim
 from gridhwc.counters.fourier.cost import tree_size
 from gridhwc.counters.siting import MOST_SITES_RANKED

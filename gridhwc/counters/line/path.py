@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Collection, Sequence
 from typing import TypeAlias
 
-from gridhwc.circuits.losses import Losses
+from gridhwc.circuits.noise import Losses
 from gridhwc.claims.claim import Claim
 from gridhwc.devices import Site
 from gridhwc.devices.breadth_first import breadth_first, distances

@@ -5,8 +5,8 @@ import itertools
 import math
 from collections.abc import Iterable
 
-from gridhwc.circuits.clock import Clock
 from gridhwc.circuits.cost import Cost, TCost, of_weights
+from gridhwc.circuits.counting import Clock
 from gridhwc.claims.tally import Tally
 from gridhwc.gadgets.reversible import SHIFT_CZS, SWAP_CZS
 from gridhwc.layout import ring

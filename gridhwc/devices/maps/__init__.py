@@ -2,8 +2,10 @@
 
 import dataclasses
 import itertools
+import json
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import Any
 
 import cirq
 import networkx as nx
@@ -11,9 +13,8 @@ import networkx as nx
 from gridhwc.devices.cirq_devices import from_cirq
 from gridhwc.devices.device import Device
 from gridhwc.devices.graphs import from_graph
-from gridhwc.devices.maps import cirq_files, ibm
-from gridhwc.devices.maps.documents import listing_in_json
-from gridhwc.devices.maps.listings import device_of
+from gridhwc.devices.maps import braket, cirq_files, ibm
+from gridhwc.devices.maps.listings import WAY_OUT, Chip, device_of, require_few
 from gridhwc.devices.maps.numbered import Numbered, is_headed, read_numbered
 from gridhwc.devices.maps.pictures import ROW_OR_TITLE, bit_points, bit_rows, lettered_points, lines_of_bits
 from gridhwc.devices.maps.tables import Header, Table, find_header, read_table
@@ -26,6 +27,15 @@ from gridhwc.files.foreign import refuse_foreign
 
 _EXAMPLES = 'Draw rows such as ".XX." or "0110", or list couplers as "0-1" or under "row1,col1,row2,col2".'
 _NO_PICTURE = re.compile(r'[^01\s,;"\[\]]|[01]{2}')
+# A JSON document is known by these keys at its top. The first that fits counts.
+_KINDS = (
+    ({"paradigm"}, "Braket's capabilities", braket.from_capabilities),
+    ({"coupling_map"}, "IBM's configuration", ibm.from_configuration),
+    ({"backend_name", "qubits"}, "IBM's properties", ibm.from_properties),
+    ({"last_update_date", "qubits"}, "IBM's properties", ibm.from_properties),
+)
+_START = re.compile(r'\s*+(?:\{|"\s*+\{)')
+_MARK = re.compile(r'"(?:paradigm|braketSchemaHeader|coupling_map|backend_name|last_update_date)\\*+"')
 
 
 def read_map(path: PathLike) -> Device:
@@ -137,3 +147,33 @@ def _adjacent_pairs(points: Collection[Point]) -> Iterator[tuple[Point, Point]]:
 def _is_one_piece(points: set[Point]) -> bool:
     graph = nx.Graph(list(_adjacent_pairs(points)))
     return len(graph) == len(points) > 0 and nx.is_connected(graph)
+
+
+def listing_in_json(text: str, path: PathLike) -> Chip | None:
+    """Read IBM's or Braket's JSON of a chip. Return None if the text is neither."""
+    if not (_START.match(text) and _MARK.search(text)):
+        return None
+    try:
+        document = _unwrapped(_unwrapped(text))
+    except (ValueError, RecursionError) as error:
+        raise problem("The JSON is damaged, or is cut short.", WAY_OUT, file=path, cause=error) from None
+    for keys, what, read in _KINDS:
+        if isinstance(document, dict) and keys <= document.keys():
+            try:
+                require_few(len((listing := read(document)).entries))
+            except (KeyError, TypeError, AttributeError, ValueError, OverflowError, RecursionError) as error:
+                raise problem(f"{what} cannot be read.", WAY_OUT, file=path, cause=_cause(error)) from None
+            return listing
+    return None
+
+
+def _unwrapped(value: Any) -> Any:
+    """Remove one wrapper from Braket's document: a JSON string, or the reply of `get-device`."""
+    value = json.loads(value) if isinstance(value, str) else value
+    return value.get("deviceCapabilities", value) if isinstance(value, dict) else value
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, KeyError):
+        return f"the field {error} is missing"
+    return str(error) if isinstance(error, ValueError) else f"a field is of the wrong kind ({error})"

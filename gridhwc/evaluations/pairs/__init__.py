@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gridhwc.circuits.cost import Cost, TCost, of_any_turns, of_turns, rounded
-from gridhwc.circuits.losses import Losses
+from gridhwc.circuits.noise import Losses
 from gridhwc.claims import spectrum
 from gridhwc.claims.phases import PhaseClaim
 from gridhwc.claims.tally import nonzero_weights

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import cirq
 
-from gridhwc.circuits.clock import Clock
+from gridhwc.circuits.counting import Clock
 from gridhwc.claims.angles import Angle
 from gridhwc.devices import Device, Site
 from gridhwc.devices.breadth_first import breadth_first, distances

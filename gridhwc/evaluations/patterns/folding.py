@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from gridhwc.circuits.clock import Clock
+from gridhwc.circuits.counting import Clock
 from gridhwc.devices import Device, Site
 from gridhwc.devices.sites import position
 from gridhwc.evaluations.patterns.folds import Fold, Price, ToffoliStep

@@ -10,8 +10,8 @@ from typing import NamedTuple, TypeAlias
 
 import cirq
 
-from gridhwc.circuits.clock import Clock
-from gridhwc.circuits.losses import Losses
+from gridhwc.circuits.counting import Clock
+from gridhwc.circuits.noise import Losses
 from gridhwc.circuits.stages import backwards
 from gridhwc.devices import Device, Site
 from gridhwc.gadgets.reversible import shift, toffoli, toffoli_of_three

@@ -7,7 +7,7 @@ import random
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 
-from gridhwc.circuits.clock import Clock
+from gridhwc.circuits.counting import Clock
 from gridhwc.devices import Site
 from gridhwc.evaluations.patterns.folds import Fold, ToffoliStep
 

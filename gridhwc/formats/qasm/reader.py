@@ -19,13 +19,12 @@ from gridhwc.files.access import stored_size
 from gridhwc.files.budget import OPERATION, Budget
 from gridhwc.formats.listing import REGISTER, STORE, Listing
 from gridhwc.formats.qasm import library, values
-from gridhwc.formats.qasm.expressions import at_run_time
-from gridhwc.formats.qasm.flow import Flow
+from gridhwc.formats.qasm.claim import read_notes
+from gridhwc.formats.qasm.flow import Flow, at_run_time
 from gridhwc.formats.qasm.forms import Form, PlacedForm
 from gridhwc.formats.qasm.gates import GateCalls
 from gridhwc.formats.qasm.logic import Bit, Formula, Refused, Unknown
 from gridhwc.formats.qasm.names import Names, Qubits, Thing, Variable, node_name
-from gridhwc.formats.qasm.notes import read_notes
 from gridhwc.formats.qasm.operations import Operations
 from gridhwc.formats.qasm.parsing import WAY_OUT, OpaqueDeclaration, Source, source_of
 from gridhwc.formats.qasm.subroutines import Subroutines

@@ -9,7 +9,7 @@ import pytest
 import gridhwc
 from gridhwc import GridhwcError, hamming_weight, symmetric_oracle, verify, weighted_sum
 from gridhwc.formats.listing import Listing
-from gridhwc.formats.qasm.notes import Notes, read_notes
+from gridhwc.formats.qasm.claim import Notes, read_notes
 from gridhwc.verification import subject
 
 Q, L = cirq.GridQubit, cirq.LineQubit
