@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gridhwc.verification.simulation import CannotSimulate
-from gridhwc.verification.simulation.instructions import Factors, Instruction
 from gridhwc.verification.simulation.outcomes import Draws
+from gridhwc.verification.simulation.program import Factors, Instruction
 from gridhwc.verification.simulation.state import TOLERANCE
 from gridhwc.verification.task import Task
 from gridhwc.verification.trial import REASONS, Advance, Outcome, check_phases, wrong_end

@@ -22,8 +22,7 @@ from gridhwc.verification.report import Counterexample
 from gridhwc.verification.simulation import CannotSimulate
 from gridhwc.verification.simulation.bloch import X, Y, Z
 from gridhwc.verification.simulation.frame import ones
-from gridhwc.verification.simulation.instructions import Do, Factors, Instruction, instructions
-from gridhwc.verification.simulation.program import translate
+from gridhwc.verification.simulation.program import Do, Factors, Instruction, instructions, translate
 from gridhwc.verification.simulation.state import TOLERANCE
 from gridhwc.verification.trial import Advance, Fault, Outcome
 

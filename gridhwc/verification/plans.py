@@ -13,15 +13,13 @@ import numpy as np
 from gridhwc.circuits.feedforward import keys_read, measures
 from gridhwc.circuits.stages import Stage, unpacked
 from gridhwc.files.budget import Budget
-from gridhwc.verification.aims import aims
 from gridhwc.verification.chain import run_chain
 from gridhwc.verification.flows import prove_stage
 from gridhwc.verification.report import AUTO, CLUSTERS, STAGES, STATE_VECTOR
 from gridhwc.verification.simulation.bloch import NOISE
 from gridhwc.verification.simulation.cluster import CannotSimulate
-from gridhwc.verification.simulation.instructions import instructions
-from gridhwc.verification.simulation.outcomes import Draws
-from gridhwc.verification.simulation.program import translate, unrolled
+from gridhwc.verification.simulation.outcomes import Draws, aims
+from gridhwc.verification.simulation.program import instructions, translate, unrolled
 from gridhwc.verification.state_vector import run_state_vector
 from gridhwc.verification.subject import Subject
 from gridhwc.verification.symbols import Values

@@ -11,8 +11,8 @@ from rich.console import Console
 from rich.progress import Progress
 
 from gridhwc.verification.report import Counterexample
-from gridhwc.verification.simulation.instructions import Instruction
 from gridhwc.verification.simulation.outcomes import Draws
+from gridhwc.verification.simulation.program import Instruction
 from gridhwc.verification.simulation.state import TOLERANCE, Leak, Reading, State
 from gridhwc.verification.task import Task
 

@@ -26,9 +26,8 @@ from gridhwc.verification import report
 from gridhwc.verification.plans import Plan, Planner
 from gridhwc.verification.report import METHODS, STAGES, STATE_VECTOR, VerificationReport
 from gridhwc.verification.simulation.cluster import CannotSimulate, TooWide
-from gridhwc.verification.simulation.instructions import READOUTS, instructions
 from gridhwc.verification.simulation.outcomes import Draws
-from gridhwc.verification.simulation.program import translate
+from gridhwc.verification.simulation.program import READOUTS, instructions, translate
 from gridhwc.verification.simulation.state import Undecided
 from gridhwc.verification.subject import COPY_AND_UNDO, Subject, subject_of
 from gridhwc.verification.symbols import SPANS, NotReal, Values, spans_for

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridhwc.verification.simulation.bloch import X, Z
-from gridhwc.verification.simulation.instructions import Factors
+from gridhwc.verification.simulation.program import Factors
 
 # With more set bits than this, NumPy's overhead pays.
 MANY_BITS = 16

@@ -8,9 +8,8 @@ import numpy as np
 
 from gridhwc.errors import problem, whole_number
 from gridhwc.verification.simulation.cluster import TooWide
-from gridhwc.verification.simulation.instructions import READOUTS
 from gridhwc.verification.simulation.outcomes import Draws
-from gridhwc.verification.simulation.program import translate, unrolled
+from gridhwc.verification.simulation.program import READOUTS, translate, unrolled
 from gridhwc.verification.simulation.state import State
 
 _SEED_BYTES = 16

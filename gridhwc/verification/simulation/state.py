@@ -18,8 +18,8 @@ from gridhwc.claims.claim import Claim
 from gridhwc.verification.simulation.bloch import X, Z
 from gridhwc.verification.simulation.cluster import Cluster, TooWide, larger_half
 from gridhwc.verification.simulation.frame import MANY_BITS, Frame, Pauli, ones, top_bit
-from gridhwc.verification.simulation.instructions import CLIFFORD, Factors, Instruction
 from gridhwc.verification.simulation.outcomes import Draws
+from gridhwc.verification.simulation.program import CLIFFORD, Factors, Instruction
 
 TOLERANCE = 1e-8
 
