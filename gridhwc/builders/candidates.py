@@ -196,11 +196,8 @@ def cost_lower_bound(job: Job[Claim], candidate: Candidate) -> float:
             return max(candidate.evaluation_depth, whole) // _LEAST_SHARE_OF_EVALUATION
         if cost.exact:
             return figure
-        return (
-            figure / MOST_EXCESS
-            if method.level_sizes
-            else max(figure / MOST_EXCESS - _EXCESS_WHEN_SMALL, 0.5)
-        )
+        least = figure / MOST_EXCESS
+        return least if method.level_sizes else max(least - _EXCESS_WHEN_SMALL, 0.5)
 
     return job.objective.cost_lower_bound(cost, discount, method.computes_then_copies)
 

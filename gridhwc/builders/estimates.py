@@ -6,9 +6,15 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Unpack
 
 from gridhwc.builders.candidates import WIDEST_FOURIER, Policy, formula_is_rough
-from gridhwc.builders.checking import Options, checked_job, require_known
+from gridhwc.builders.checking import (
+    Options,
+    checked_job,
+    checked_oracle,
+    checked_phase,
+    checked_runs,
+    require_known,
+)
 from gridhwc.builders.choosing import BuiltContender, Contender, build, choose, contenders
-from gridhwc.builders.claiming import checked_oracle, checked_phase, checked_runs
 from gridhwc.circuits.bases import CZ
 from gridhwc.claims.angles import AngleLike
 from gridhwc.claims.claim import Claim

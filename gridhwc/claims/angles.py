@@ -11,12 +11,11 @@ from typing import Any, TypeAlias
 import numpy as np
 import sympy
 
+from gridhwc.claims.long_angles import LARGE, Quadratic, Scattered, fraction_of, stored_angles, within_a_turn
 from gridhwc.claims.long_angles import Angle as Angle
-from gridhwc.claims.long_angles import Quadratic, Scattered, stored_angles
 from gridhwc.claims.tally import Runs, most_sums, reachable
 from gridhwc.claims.tracing import multiplied_out as multiplied_out
 from gridhwc.claims.tracing import split, traced
-from gridhwc.claims.turns import LARGE, fraction_of, within_a_turn
 from gridhwc.errors import GridhwcError, brief, plural, problem
 
 AngleLike: TypeAlias = Callable[[int], Any] | Iterable[Any]
@@ -112,11 +111,9 @@ def _formula_errors(function: Callable[[int], Any], formula: Quadratic, runs: Ru
 
 def rounding_of(given: AngleLike, angles: Sequence[Angle], runs: Runs) -> float:
     """Return the radians by which a callable's own floats were seen to miss the formula that is kept."""
-    return (
-        float(_formula_errors(given, angles, runs)[0])
-        if callable(given) and isinstance(angles, Quadratic)
-        else 0.0
-    )
+    if callable(given) and isinstance(angles, Quadratic):
+        return float(_formula_errors(given, angles, runs)[0])
+    return 0.0
 
 
 def _checked(given: Quadratic | Scattered, runs: Runs, least: int) -> Sequence[Angle]:
@@ -188,12 +185,10 @@ def _reduced_float(value: Any) -> float:
         exact = fraction_of(value)
     elif isinstance(value, numbers.Rational):
         exact = Fraction(int(value.numerator), int(value.denominator))
+    elif hasattr(value, "as_integer_ratio"):
+        exact = Fraction(*value.as_integer_ratio())
     else:
-        exact = (
-            Fraction(*value.as_integer_ratio())
-            if hasattr(value, "as_integer_ratio")
-            else Fraction(float(value))
-        )
+        exact = Fraction(float(value))
     return float(exact) if float(exact) == exact else within_a_turn(exact)
 
 
@@ -219,11 +214,15 @@ def terms_of(angles: Sequence[Angle]) -> Terms:
     return {term: factors for term, factors in terms.items() if factors.any()}
 
 
+def stored_terms(angles: Sequence[Angle]) -> Terms:
+    """Return the terms of the stored angles. The first is 1, even if its factors are all 0."""
+    stored = stored_angles(angles)
+    return {sympy.S.One: np.zeros(len(stored))} | terms_of(stored)
+
+
 def largest_factor(angles: Sequence[Angle]) -> float:
     """Return a bound on the numbers that multiply symbols, or 0 if there are no symbols."""
     if isinstance(angles, Quadratic):
         return float(angles.largest()[1:].max(initial=0))
-    return max(
-        (float(abs(row).max()) for term, row in terms_of(stored_angles(angles)).items() if term != 1),
-        default=0,
-    )
+    _, *of_symbols = stored_terms(angles).values()
+    return max((float(abs(row).max()) for row in of_symbols), default=0)

@@ -11,6 +11,7 @@ import numpy as np
 from gridhwc.claims.angles import Angle
 from gridhwc.claims.tables import IntervalTable, Table
 from gridhwc.claims.tally import Runs, Tally, all_ones, nonzero_weights, size_of, tally_of, without_signs
+from gridhwc.devices import Site
 from gridhwc.errors import plural, problem
 
 
@@ -31,6 +32,10 @@ class _Weights:
     def first_weights(self, count: int) -> tuple[int, ...]:
         weights = (weight for weight, repeats in self.runs for _ in range(repeats))
         return tuple(itertools.islice(weights, count))
+
+    def weights_on(self, inputs: Sequence[Site]) -> dict[Site, int]:
+        """Return the weight of each of these inputs, leaving out those of weight zero."""
+        return {site: weight for site, weight in zip(inputs, self.weights, strict=True) if weight}
 
     @functools.cached_property
     def n(self) -> int:

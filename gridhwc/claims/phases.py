@@ -10,9 +10,8 @@ import numpy as np
 
 from gridhwc.claims.angles import Angle, angles_of, largest_factor
 from gridhwc.claims.claim import Claim
-from gridhwc.claims.long_angles import negated, numbers_at, stored_angles
+from gridhwc.claims.long_angles import UNNOTICED, negated, numbers_at, stored_angles
 from gridhwc.claims.spectrum import Curve, curve_of
-from gridhwc.claims.turns import UNNOTICED
 
 
 @dataclasses.dataclass(frozen=True, repr=False)

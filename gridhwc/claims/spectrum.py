@@ -13,14 +13,21 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import sympy
 
-from gridhwc.claims.angles import LONGEST_LISTED, MOST_ANGLES, Angle, terms_of
+from gridhwc.claims.angles import LONGEST_LISTED, MOST_ANGLES, stored_terms
 from gridhwc.claims.effects import reduced
-from gridhwc.claims.fitting import LAST_PLACES
-from gridhwc.claims.fitting import ROUND_PARTS as ROUND_PARTS
-from gridhwc.claims.long_angles import Quadratic, Scattered, combined, stored_angles
+from gridhwc.claims.long_angles import (
+    LARGE,
+    PI,
+    UNNOTICED,
+    Angle,
+    Quadratic,
+    Scattered,
+    combined,
+    each_within_a_turn,
+    numbers_at,
+)
 from gridhwc.claims.tables import require_few_parities, walsh
 from gridhwc.claims.tally import Runs, reachable
-from gridhwc.claims.turns import LARGE, PI, UNNOTICED, each_within_a_turn
 
 # The angle that each parity of some bits takes where it is 1, by its mask. Mask 0 holds the constant.
 Parities: TypeAlias = dict[int, np.ndarray]
@@ -30,6 +37,11 @@ Parities: TypeAlias = dict[int, np.ndarray]
 _ROUNDING = 2e-13
 # A phase with symbols takes as long to work out as so many without.
 _COST_OF_A_FORMULA = 16
+# A table may miss its quadratic by so many units in the last place of its largest value. Its numbers may
+# never miss by more radians than the second figure.
+LAST_PLACES, _MOST_MISSED = 8, 1e-3
+# An angle is a round multiple of π if it is a whole number of these parts of a half turn.
+ROUND_PARTS = 64
 
 
 class Curve(NamedTuple):
@@ -62,11 +74,8 @@ class Curve(NamedTuple):
     def explains(self, term: int, fitted: np.ndarray) -> bool:
         """Tell whether these values match the term's own, but for rounding and any whole turns."""
         missed, largest = self.values[term] - fitted, abs(fitted).max()
-        if (
-            not term
-            and largest > LARGE
-            and (largest > 2**53 / ROUND_PARTS**2 or (fitted * ROUND_PARTS % 1).any())
-        ):
+        is_large = not term and largest > LARGE
+        if is_large and (largest > 2**53 / ROUND_PARTS**2 or (fitted * ROUND_PARTS % 1).any()):
             return False  # Rounding has blurred what is left of it after whole turns.
         return bool(abs(missed if term else _within_a_turn(missed)).max() <= self.rounding[term])
 
@@ -75,10 +84,7 @@ def curve_of(angles: Sequence[Angle], runs: Runs) -> Curve:
     if isinstance(angles, Quadratic):
         unused = np.zeros(len(angles.terms))
         return Curve(angles.terms, np.array([0, angles.size - 1]), unused, unused, angles.half_turns)
-    terms, sums = (
-        {sympy.S.One: np.zeros(len(stored_angles(angles)))} | terms_of(stored_angles(angles)),
-        reachable(runs),
-    )
+    terms, sums = stored_terms(angles), reachable(runs)
     values = np.array(list(terms.values()))[:, slice(None) if isinstance(angles, Scattered) else sums]
     largest = abs(values).max(axis=1) / np.pi
     rounding = np.minimum(_ROUNDING * largest, UNNOTICED / np.pi)
@@ -117,11 +123,9 @@ def _polynomial(curve: Curve, term: int, degree: int) -> np.ndarray | None:
         if middle and (degree < 2 or middle == end):
             continue
         slope = (values[end] - values[0]) / sums[end] if end else 0.0
-        bend = (
-            (slope - (values[middle] - values[0]) / sums[middle]) / (sums[end] - sums[middle])
-            if middle
-            else 0
-        )
+        bend = 0
+        if middle:
+            bend = (slope - (values[middle] - values[0]) / sums[middle]) / (sums[end] - sums[middle])
         slope -= bend * sums[end]
         found = np.array([slope, bend])
         for slope, bend in (np.round(found * ROUND_PARTS) / ROUND_PARTS, found)[bool(term) :]:
@@ -242,3 +246,57 @@ def exponents(curve: Curve, found: Parities) -> dict[int, Angle]:
     turn_of = functools.cache(lambda factors: combined(curve.terms, factors))
     turns = {mask: turn_of(tuple(factors)) for mask, factors in found.items() if mask}
     return {mask: turn for mask, turn in turns.items() if isinstance(turn, sympy.Expr) or turn % 2}
+
+
+def fit_quadratic(angles: Sequence[Angle], runs: Runs) -> tuple[Sequence[Angle], float]:
+    """Return a long or large table as a `Quadratic`, if it is one but for rounding, and any other as it is.
+
+    The second result is the most by which that moves an angle, in radians."""
+    if isinstance(angles, Quadratic):
+        return angles, 0.0
+    terms = stored_terms(angles)
+    if len(angles) <= LONGEST_LISTED and abs(terms[sympy.S.One]).max() <= LARGE:
+        return angles, 0.0
+    places = reachable(runs)
+    rows = (row if isinstance(angles, Scattered) else row[places] for row in terms.values())
+    factors, misses = list[tuple[Fraction, ...]](), []
+    for row in rows:
+        if (found := _fit_row(places, row, is_number=not factors)) is None:
+            return angles, 0.0
+        factors.append(found[0])
+        misses.append(found[1])
+    return Quadratic(len(angles), tuple(terms), tuple(factors)), misses[0]
+
+
+def _fit_row(
+    places: np.ndarray, row: np.ndarray, is_number: bool
+) -> tuple[tuple[Fraction, ...], float] | None:
+    """Return the simplest polynomial through the row's ends that meets all of it, and its greatest miss."""
+    allowed = LAST_PLACES * np.spacing(abs(row).max())
+    middle = min(int(np.searchsorted(places, places[-1] // 2)), len(places) - 2)
+    x, end = int(places[middle]), int(places[-1])
+    first, y, last = (Fraction(row[index]) for index in (0, middle, -1))
+    slope = (last - first) / end
+    bend = (slope - (y - first) / x) / (end - x) if x else Fraction()
+    fits: list[tuple[tuple[Fraction, ...], float]] = []
+    for factors in ((first, slope, Fraction()), (first, slope - bend * end, bend)):
+        if is_number:  # So that a T gate stays one.
+            nearest = tuple(PI * Fraction(round(f / PI * ROUND_PARTS), ROUND_PARTS) for f in factors[1:])
+            fits.append(((first, *nearest), _miss((first, *nearest), places, row, allowed)))
+        fits.append((factors, _miss(factors, places, row, allowed)))
+    for most in (UNNOTICED, _MOST_MISSED) if is_number else (allowed,):
+        if close := [fit for fit in fits if fit[1] <= min(most, allowed)]:
+            return close[0]
+    return None
+
+
+def _miss(factors: Sequence[Fraction], places: np.ndarray, row: np.ndarray, allowed: float) -> float:
+    """Return how far the polynomial is from the row. That is exact wherever it could matter."""
+    if max(map(abs, factors)) > 1e250:
+        return np.inf
+    a, b, c = map(float, factors)
+    rough = float(abs(a + (b + c * places) * places - row).max())
+    if rough > 4 * allowed or allowed <= UNNOTICED:
+        return rough
+    plain = Quadratic(int(places[-1]) + 1, (sympy.S.One,), (tuple(factors),))
+    return float(abs(each_within_a_turn(numbers_at(plain, places) - each_within_a_turn(row))).max())

@@ -32,11 +32,9 @@ class IntervalTable:
 
 
 def is_constant(table: Table | IntervalTable) -> bool:
-    return (
-        table.stop - table.start in (0, table.size)
-        if isinstance(table, IntervalTable)
-        else len(set(table)) == 1
-    )
+    if isinstance(table, IntervalTable):
+        return table.stop - table.start in (0, table.size)
+    return len(set(table)) == 1
 
 
 def require_few_parities(count: int) -> None:

@@ -13,8 +13,7 @@ from typing import Any, NoReturn
 
 import sympy
 
-from gridhwc.claims.long_angles import Quadratic
-from gridhwc.claims.turns import PI, fraction_of
+from gridhwc.claims.long_angles import PI, Quadratic, fraction_of
 
 _MOST_MULTIPLIED_OUT = 1000
 # A float is read as a multiple of π if it is one, to its last places, by a factor of so few binary digits.

@@ -13,18 +13,5 @@ from gridhwc.counters import (
     two_level,
 )
 
-METHODS = {
-    folder.METHOD.name: folder.METHOD
-    for folder in (
-        fourier,
-        relay,
-        line,
-        tour,
-        carry_save,
-        blocked,
-        dynamic_fourier,
-        direct,
-        two_level,
-        pyramid,
-    )
-}
+_FOLDERS = (fourier, relay, line, tour, carry_save, blocked, dynamic_fourier, direct, two_level, pyramid)
+METHODS = {folder.METHOD.name: folder.METHOD for folder in _FOLDERS}

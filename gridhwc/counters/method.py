@@ -49,9 +49,8 @@ class Method(NamedTuple):
 
     # What it offers an evaluation.
     low_bits: bool = False  # It can count only the low bits of the sum plus an offset.
-    computes_then_copies: bool = (
-        False  # It copies the sum out and undoes the rest, so an oracle runs it once.
-    )
+    # It copies the sum out and undoes the rest, so an oracle runs it once.
+    computes_then_copies: bool = False
     # The rows and columns of a rectangle that its layout fills on an unbroken grid, and where that lies.
     room: Callable[..., tuple[int, int]] | None = None
     corner: Corner = Corner.MIDDLE

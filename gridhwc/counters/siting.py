@@ -15,7 +15,7 @@ from gridhwc.errors import plural, problem
 from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout import Patch
 from gridhwc.layout.fitting import working_sites
-from gridhwc.layout.joining import joined, lattice
+from gridhwc.layout.patch import joined, lattice
 
 _ROOTS_TRIED = 3
 _ROOTS_RANKED = 64
@@ -36,12 +36,8 @@ def sitings(job: Job[SumClaim]) -> list[Siting]:
     """Return a few good choices of sites for the counter, each with its own root."""
     if job.device.all_to_all:
         return [_on_all_to_all(job)]
-    found = (
-        _on_free_sites(job)
-        if job.placement.inputs is None
-        else _beside_given_inputs(job, job.placement.inputs)
-    )
-    return list(dict.fromkeys(found))
+    inputs = job.placement.inputs
+    return list(dict.fromkeys(_on_free_sites(job) if inputs is None else _beside_given_inputs(job, inputs)))
 
 
 def any_inputs(job: Job[Claim]) -> tuple[Site, ...]:
@@ -63,7 +59,8 @@ def free_sites(job: Job[Claim], start: Site, used: Container[Site] = ()) -> Iter
 
 def loose_inputs(job: Job[Claim]) -> tuple[tuple[Site, ...], Iterator[Site]]:
     """Return the inputs of an oracle that has no counter, and free sites amid them for its other qubits."""
-    device, wanted = job.device, job.claim.n + job.placement.unplaced(job.claim)
+    device, ends = job.device, job.placement.unplaced(job.claim)
+    wanted = job.claim.n + ends
     if job.placement.inputs is not None:
         return job.placement.inputs, free_sites(job, by_centrality(job.placement.inputs)[0])
     radius = diamond_radius(wanted)
@@ -73,9 +70,7 @@ def loose_inputs(job: Job[Claim]) -> tuple[tuple[Site, ...], Iterator[Site]]:
     for root in (site for site in roots if site in device):
         sites = list(itertools.islice(free_sites(job, root), wanted))
         if len(sites) == wanted:
-            return tuple(sorted(sites[job.placement.unplaced(job.claim) :], key=position)), iter(
-                sites[: job.placement.unplaced(job.claim)]
-            )
+            return tuple(sorted(sites[ends:], key=position)), iter(sites[:ends])
     raise NoRoom
 
 
@@ -152,9 +147,8 @@ def _on_free_sites(job: Job[SumClaim]) -> Iterator[Siting]:
         reached = Patch(ball, device, root=root).spanning_tree().sites
         chosen = set(itertools.islice((site for site in reached if site not in taken), wanted))
         homes = given or tuple(site for site in ball if site in chosen)[: job.claim.width]
-        reserved = tuple(site for site in ball if site in chosen and site not in homes)[
-            : job.placement.reserved_sites
-        ]
+        others = tuple(site for site in ball if site in chosen and site not in homes)
+        reserved = others[: job.placement.reserved_sites]
         inputs = tuple(sorted(chosen.difference(homes, reserved), key=position))
         patch = joined([root, *itertools.compress(inputs, job.claim.weights), *reserved, *homes], device)
         yield Siting(inputs, homes, _rooted(patch, root), reserved)

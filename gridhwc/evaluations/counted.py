@@ -69,6 +69,8 @@ def around_counter(
     runs = 1 if method.computes_then_copies else 2
     paid = runs - _CANCELLING / (bits + 1) * (method.searches_layout and not reads_inputs)
     rounds = count.feedforward_rounds
+    if rounds and not method.computes_then_copies:
+        rounds = _ROUNDS_OF_A_BIT * bits + 1
     total = Cost(
         count.ancillas + bits + cost.ancillas,
         round(paid * count.cz_depth) + cost.cz_depth + method.computes_then_copies,
@@ -76,9 +78,7 @@ def around_counter(
         runs * count.operations + cost.operations,
         runs * count.toffolis + cost.toffolis,
         measurements=runs * count.measurements,
-        feedforward_rounds=_ROUNDS_OF_A_BIT * bits + 1
-        if rounds and not method.computes_then_copies
-        else rounds,
+        feedforward_rounds=rounds,
     ).plus(count.t.times(runs), cost.t)
 
     def draft() -> Draft:

@@ -1,4 +1,4 @@
-"""An oracle's targets and control, and the layout that it ends up with."""
+"""An oracle's targets and control, and the draft that it ends up as, with a counter or without."""
 
 import dataclasses
 import itertools
@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 import cirq
 
+from gridhwc.circuits.cost import Cost
 from gridhwc.circuits.stages import Stage
 from gridhwc.claims.angles import Angle
 from gridhwc.claims.claim import Claim
 from gridhwc.claims.effects import Effect, compute
 from gridhwc.claims.kinds import checked_claim
 from gridhwc.counters.draft import Draft
-from gridhwc.counters.method import Candidate
+from gridhwc.counters.method import Candidate, Method
 from gridhwc.devices import Site
 from gridhwc.devices.sites import position
 from gridhwc.gadgets.phase import global_phase, phase
@@ -113,3 +114,24 @@ def with_first_stage(
         return finished([write(inputs, ends), *stages], layout, inputs, ends, layout.ancillas)
 
     return candidate._replace(draft=draft)
+
+
+def without_counter(
+    name: str, cost: Cost, draft: Callable[[], Draft], searches_layout: bool = False
+) -> Candidate:
+    """Return the candidate of an evaluation that needs no counter. Its method is called "none"."""
+    method = Method("none", lambda job: cost, lambda job: draft(), searches_layout=searches_layout)
+    return Candidate(method, {}, cost, draft, name, cost.cz_depth)
+
+
+def in_one_stage(
+    job: Job[Claim],
+    name: str,
+    operations: Sequence[cirq.Operation],
+    inputs: tuple[Site, ...],
+    ends: ControlAndTargets,
+    ancillas: Sequence[Site] = (),
+) -> Draft:
+    """Return the draft in which these operations do all that the job claims."""
+    stage = Stage(name, operations, [ends.effect(job.claim, inputs)])
+    return finished([stage], Layout(job.device, inputs, ()), inputs, ends, tuple(ancillas))

@@ -16,8 +16,7 @@ from gridhwc.counters.draft import Draft
 from gridhwc.counters.method import Candidate
 from gridhwc.counters.siting import loose_inputs
 from gridhwc.devices.sites import diamond_radius, distance
-from gridhwc.evaluations.ends import ControlAndTargets, finished, placed_ends
-from gridhwc.evaluations.uncounted import in_one_stage, without_counter
+from gridhwc.evaluations.ends import ControlAndTargets, finished, in_one_stage, placed_ends, without_counter
 from gridhwc.gadgets import parities
 from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout import Layout

@@ -24,8 +24,8 @@ from gridhwc.gadgets import monomials
 from gridhwc.gadgets.monomials import Rectangle
 from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout import Patch
-from gridhwc.layout.joining import joined
 from gridhwc.layout.moving import arrange, gather, moved
+from gridhwc.layout.patch import joined
 
 # Each top bit that is split off doubles the passes. With too few low bits, `compact` is better.
 _MOST_SPLIT, _FEWEST_LOW_BITS = 4, 3

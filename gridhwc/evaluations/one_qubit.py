@@ -14,8 +14,7 @@ from gridhwc.counters.method import Candidate
 from gridhwc.counters.siting import any_inputs, loose_inputs
 from gridhwc.devices import Site
 from gridhwc.devices.sites import diamond_radius
-from gridhwc.evaluations.ends import placed_ends
-from gridhwc.evaluations.uncounted import in_one_stage, without_counter
+from gridhwc.evaluations.ends import in_one_stage, placed_ends, without_counter
 from gridhwc.gadgets.parities import xor_into
 from gridhwc.gadgets.phase import phase
 from gridhwc.jobs import Job, NoRoom
@@ -56,7 +55,7 @@ def linear_phase(
 ) -> list[cirq.Operation]:
     """Return gates for the phase slope × sum. With a control it is a phase gadget: Zi et al., Lemma 4.3."""
     curve = job.claim.curve
-    weights = {site: a for site, a in zip(inputs, job.claim.weights, strict=True) if a and slopes.any()}
+    weights = job.claim.weights_on(inputs) if slopes.any() else {}
 
     def each(divisor: int) -> list[cirq.Operation]:
         turns = {a: curve.combined(slopes * a / divisor) for a in set(weights.values())}

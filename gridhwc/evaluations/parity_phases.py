@@ -88,10 +88,10 @@ def rotate(job: Job[PhaseClaim], counter: Candidate | None) -> Candidate | None:
         if ends.control is None:
             operations += global_phase(register[0], curve.combined(split.rest[0]))
         if split.exact is None:
-            values = curve.radians(spectrum.values_of(split.rest, split.bits))
-            return Evaluated([ends.stage("rotate", operations, register, angles=values)])
-        quadratic = curve.quadratic(split.exact, 1 << split.bits)
-        return Evaluated([ends.stage("rotate", operations, register, angles=quadratic)])
+            angles: Sequence[Angle] = curve.radians(spectrum.values_of(split.rest, split.bits))
+        else:
+            angles = curve.quadratic(split.exact, 1 << split.bits)
+        return Evaluated([ends.stage("rotate", operations, register, angles=angles)])
 
     cost = parities.cost_of_parities(
         sum(mask.bit_count() > 1 for mask in split.turns), split.bits, job.device.all_to_all

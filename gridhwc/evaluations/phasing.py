@@ -83,10 +83,7 @@ def candidate(job: Job[PhaseClaim], counter: Candidate | None) -> Candidate | No
 
 
 def _ancillas_allowed(job: Job[PhaseClaim]) -> float:
-    sites, most = (
-        job.device.sites,
-        np.inf if job.placement.max_ancillas is None else job.placement.max_ancillas,
-    )
+    sites, most = job.device.sites, job.placement.ancilla_cap
     return most if sites is None else min(most, len(sites) - job.claim.named_qubits)
 
 

@@ -74,19 +74,8 @@ def _drafted(job: Job[PredicateClaim], sizes: tuple[int, ...], values: np.ndarra
             CrossbarStep("fetch the weight", copies, {}, literals[: len(bits)], literals[: len(bits)])
         )
     rows = range(bits[0][0], lookup.row + 1 + lookup.rows(values))
-    plan = CellPlan(
-        with_undoing(counting, *lookup.steps(values, literals)),
-        counter.inputs,
-        lookup.targets,
-        [
-            *counter.regions,
-            Region(
-                "selectors: look up the function of the sum",
-                rows,
-                range(lookup.margin, lookup.margin + lookup.columns),
-            ),
-        ],
-        counter.paths,
-        literals[len(bits) :],
-    )
+    columns = range(lookup.margin, lookup.margin + lookup.columns)
+    regions = [*counter.regions, Region("selectors: look up the function of the sum", rows, columns)]
+    steps = with_undoing(counting, *lookup.steps(values, literals))
+    plan = CellPlan(steps, counter.inputs, lookup.targets, regions, counter.paths, literals[len(bits) :])
     return gates.drafted(plan, job, ancillas)

@@ -2,9 +2,8 @@
 
 from gridhwc.gadgets.boolean import boolean_function
 from gridhwc.gadgets.counting import Gadget, multi_and, parallel_decoder, weighted_phase_preparation
-from gridhwc.gadgets.fan_out import dirty_fan_out
 from gridhwc.gadgets.measured import long_range_cnot, measured_fan_out, measured_parity, recover
-from gridhwc.gadgets.phase import phase_gadget
+from gridhwc.gadgets.phase import dirty_fan_out, phase_gadget
 from gridhwc.gadgets.routing import permute, shared_control_toffolis
 from gridhwc.gadgets.tour import multi_phase_gadget
 from gridhwc.layout.tours import plan_tour

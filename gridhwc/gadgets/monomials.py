@@ -22,8 +22,8 @@ from gridhwc.claims.predicates import PredicateClaim
 from gridhwc.devices import Device, Point, Site
 from gridhwc.gadgets import parities
 from gridhwc.gadgets.reversible import SHIFT_CZS, SWAP_CZS, batch_of_toffolis, shift
-from gridhwc.layout.broadcast import parity_pairs
 from gridhwc.layout.fitting import At
+from gridhwc.layout.tree import parity_pairs
 
 # A parity or a fan-out sweeps a tree there and back, and through a site that it leaves out, twice that.
 _SWEEPS, _PASSING = 2, 4

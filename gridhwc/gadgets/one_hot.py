@@ -14,7 +14,7 @@ from gridhwc.circuits.cost import Cost, of_toffolis
 from gridhwc.circuits.stages import backwards
 from gridhwc.devices import Site
 from gridhwc.gadgets.reversible import TOFFOLI_CZS, toffoli
-from gridhwc.layout.broadcast import doubling_edges, sweeps
+from gridhwc.layout.tree import doubling_edges, sweeps
 
 # A split of a flag, and a row's term, are each a Toffoli and a CNOT. A 1 in the table is two CNOTs from its
 # borrowed qubit, and two that fan out to it.

@@ -15,9 +15,9 @@ from gridhwc.claims.tally import lowest_set_bit, set_bits
 from gridhwc.devices import Device, Site
 from gridhwc.gadgets.phase import global_phase, phase
 from gridhwc.layout import Patch
-from gridhwc.layout.broadcast import parity_pairs
-from gridhwc.layout.joining import joined
 from gridhwc.layout.moving import gather, moved, nearest_sites, path_to
+from gridhwc.layout.patch import joined
+from gridhwc.layout.tree import parity_pairs
 
 # Fitted on the grid, where a register's bits are not all neighbours: the CZs that fetch one of them, and
 # those of an average step from one parity to the next.

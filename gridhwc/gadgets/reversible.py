@@ -12,7 +12,7 @@ from gridhwc.circuits.stages import Stage
 from gridhwc.claims.effects import Effect, compute, move, negation, xor
 from gridhwc.claims.kinds import checked_claim
 from gridhwc.devices import Site
-from gridhwc.layout.broadcast import fan_out_pairs
+from gridhwc.layout.tree import fan_out_pairs
 
 
 class Kind(enum.StrEnum):

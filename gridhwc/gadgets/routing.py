@@ -10,7 +10,7 @@ from gridhwc.devices import Site
 from gridhwc.devices.sites import checked_sites, spell
 from gridhwc.errors import brief, listed, problem
 from gridhwc.layout import Patch
-from gridhwc.layout.broadcast import fan_out_pairs
+from gridhwc.layout.tree import fan_out_pairs
 
 
 def permute(patch: Patch, moves: Mapping[Site, Site]) -> Iterator[cirq.Operation]:

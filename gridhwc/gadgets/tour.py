@@ -14,7 +14,7 @@ from gridhwc.devices.sites import spell
 from gridhwc.errors import brief, listed, problem, real_number
 from gridhwc.gadgets.phase import checked_weights, phase, phase_each, scaled
 from gridhwc.layout import HamiltonianCycle, ring
-from gridhwc.layout.broadcast import sweeps
+from gridhwc.layout.tree import sweeps
 
 
 def multi_phase_gadget(

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import math
 
 from gridhwc.claims.claim import Claim
 from gridhwc.devices import Device, Site
@@ -44,6 +45,10 @@ class Placement:
     def pinned(self) -> bool:
         """Whether the caller has placed any register."""
         return (self.inputs, self.outputs, self.control) != (None, None, None)
+
+    @property
+    def ancilla_cap(self) -> float:
+        return math.inf if self.max_ancillas is None else self.max_ancillas
 
     @functools.cached_property
     def taken(self) -> frozenset[Site]:

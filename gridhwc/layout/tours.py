@@ -12,7 +12,7 @@ from gridhwc.layout import ring
 from gridhwc.layout.corridor import HamiltonianCycle
 from gridhwc.layout.fitting import At, clear_of, free_by_centrality
 from gridhwc.layout.patch import Patch
-from gridhwc.layout.strip import Strip, strip_for
+from gridhwc.layout.ring import Strip, strip_for
 
 # A longer ring is a deeper tour, so only the first few that fit are compared, of a few lengths.
 _RINGS_COMPARED, _LONGER_RINGS = 12, 3

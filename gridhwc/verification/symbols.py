@@ -11,9 +11,8 @@ import sympy
 from gridhwc.circuits.stages import PackedStage
 from gridhwc.claims.angles import largest_factor
 from gridhwc.claims.claim import Claim
-from gridhwc.claims.long_angles import has_symbols, resolved
+from gridhwc.claims.long_angles import LARGE, has_symbols, resolved
 from gridhwc.claims.phases import PhaseClaim
-from gridhwc.claims.turns import LARGE
 
 # Each round draws every symbol from one span. Roots and logarithms are real in the first.
 SPANS = ((0.1, 1.0), (-3.0, -0.1), (1.0, 7.0))

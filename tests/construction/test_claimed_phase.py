@@ -8,9 +8,8 @@ from qiskit.quantum_info import Statevector
 
 import gridhwc
 from gridhwc.builders.candidates import candidates
-from gridhwc.builders.checking import checked_job
+from gridhwc.builders.checking import checked_job, checked_oracle, checked_phase
 from gridhwc.builders.choosing import build
-from gridhwc.builders.claiming import checked_oracle, checked_phase
 from gridhwc.jobs import NoRoom
 from tests.claims import distance_from_claim
 

@@ -7,8 +7,7 @@ import gridhwc
 from gridhwc import hamming_weight
 from gridhwc.circuits.bases import CZ
 from gridhwc.counters.fourier import search
-from gridhwc.counters.fourier.leaves import visits
-from gridhwc.counters.fourier.steps import layers_of_steps
+from gridhwc.counters.fourier.steps import layers_of_steps, visits
 from tests.claims import (
     assert_as_good_in_the_mean,
     assert_estimate_holds,

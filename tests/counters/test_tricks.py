@@ -5,7 +5,7 @@ import pytest
 
 from gridhwc.circuits.feedforward import rekeyed
 from gridhwc.counters.fourier.steps import first_gap
-from gridhwc.layout.broadcast import doubling_parent
+from gridhwc.layout.tree import doubling_parent
 
 
 @pytest.mark.parametrize("length", [1, 2, 3])

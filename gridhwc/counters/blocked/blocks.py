@@ -12,10 +12,10 @@ from typing import NamedTuple
 from gridhwc.circuits.cost import Cost
 from gridhwc.counters.carry_save import columns
 from gridhwc.counters.fourier.cost import of_tally
-from gridhwc.counters.tour.cost import strip_cost
+from gridhwc.counters.tour import strip_cost
 from gridhwc.gadgets import logic
 from gridhwc.gadgets.reversible import SWAP_CZS
-from gridhwc.layout.strip import Strip, strip_for
+from gridhwc.layout.ring import Strip, strip_for
 
 # Above this many blocks the adders are not timed gate by gate. In timed arrays, a row follows the one before
 # it, and a column likewise, by at most these layers.

@@ -1,6 +1,5 @@
 """The gates of the method `carry-save`."""
 
-import functools
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -18,8 +17,8 @@ from gridhwc.gadgets.logic import NOT, XOR, AdderStep, Gate, Time, linear
 from gridhwc.gadgets.reversible import logic_stage
 from gridhwc.jobs import Job
 from gridhwc.layout import Corridor, Layout, Patch
-from gridhwc.layout.broadcast import doubling_edges
 from gridhwc.layout.fitting import At
+from gridhwc.layout.tree import doubling_edges
 
 # For each column, the sites of its bits by the time at which they are ready.
 Columns = Sequence[dict[Time, list[Site]]]
@@ -41,8 +40,12 @@ class Addition(NamedTuple):
 
 def build(job: Job[SumClaim]) -> Draft:
     terms = terms_of(job)
+
+    def draw(at: At, device: Device) -> Draft:
+        return _counter(terms, *on_h_tree(terms, job.claim.weights, at, device, copied=True))
+
     if not job.device.all_to_all:
-        return place_fixed_shape(functools.partial(_with_outputs, terms, job.claim.weights), job.placement)
+        return place_fixed_shape(draw, job.placement)
     inputs, outputs, ancillas, _ = allocate_all_to_all(job, columns.cost(terms).ancillas)
     addition = in_columns(terms, dict(zip(inputs, job.claim.weights, strict=True)), iter(ancillas))
     return _counter(terms, addition, Layout(job.device, inputs, outputs, ancillas))
@@ -89,10 +92,6 @@ def summing(bits: Columns, fresh: Iterator[Site], constant: int = 0, erased: boo
     register = {bit: site for bit, column in enumerate(bits) for sites in column.values() for site in sites}
     levels = [Level(f"add column {bit}", column) for bit, column in enumerate(steps)]
     return Addition(levels, register, set_bits(constant))
-
-
-def _with_outputs(terms: Terms, weights: Sequence[int], at: At, device: Device) -> Draft:
-    return _counter(terms, *on_h_tree(terms, weights, at, device, copied=True))
 
 
 def on_h_tree(

@@ -8,12 +8,10 @@ from gridhwc.circuits.bases import CZ
 from gridhwc.circuits.cost import Cost, TCost, of_weights
 from gridhwc.claims.sums import SumClaim
 from gridhwc.claims.tally import Tally, lowest_set_bit, nonzero_weights, size_of, width_of
-from gridhwc.counters.fourier.leaves import Gait, Leaves
-from gridhwc.counters.fourier.rounds import rounds
-from gridhwc.counters.fourier.steps import FrameChange, finish_times, layers_of_steps
+from gridhwc.counters.fourier.steps import FrameChange, Gait, Leaves, finish_times, layers_of_steps, rounds
 from gridhwc.devices.sites import diamond_radius, span
 from gridhwc.jobs import Job
-from gridhwc.layout.broadcast import broadcast_edges, doubling_parent
+from gridhwc.layout.tree import broadcast_edges, doubling_parent
 
 # Above this many sites, a tree is not searched for.
 LARGEST_SEARCHED = 160

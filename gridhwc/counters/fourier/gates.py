@@ -17,10 +17,8 @@ from gridhwc.circuits.stages import Stage
 from gridhwc.claims.effects import Effect, hadamard, move, phases, xor
 from gridhwc.claims.sums import SumClaim
 from gridhwc.counters.draft import CountParts, Draft
-from gridhwc.counters.fourier.leaves import Leaves
 from gridhwc.counters.fourier.plan import Plan
-from gridhwc.counters.fourier.rounds import lanes_at
-from gridhwc.counters.fourier.steps import CNOT, FIRST_TOUCH, HOP, TOUCH, WALK, TreeStep
+from gridhwc.counters.fourier.steps import CNOT, FIRST_TOUCH, HOP, TOUCH, WALK, Leaves, TreeStep, lanes_at
 from gridhwc.counters.fourier.trial import Prices, Trial
 from gridhwc.devices import Site
 from gridhwc.devices.sites import position

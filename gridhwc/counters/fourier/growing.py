@@ -17,7 +17,7 @@ from gridhwc.devices.breadth_first import breadth_first, distances
 from gridhwc.devices.sites import diamond_radius, distance
 from gridhwc.jobs import Job
 from gridhwc.layout.fitting import clear_of, free_by_centrality
-from gridhwc.layout.joining import lattice
+from gridhwc.layout.patch import lattice
 
 # For each site of the lanes, the one before it, both counted from the root.
 Lanes = dict[Point, Point]
@@ -188,12 +188,8 @@ class Grower:
                     down, right = site.row - before.row, site.col - before.col
                     way = ((down, right), (right, -down), (-right, down), (-down, -right))[turn]
                     other = Site(site.row + way[0], site.col + way[1])
-                    if (
-                        site not in served
-                        and other != root
-                        and other not in parents
-                        and other in self.free(site)
-                    ):
+                    is_new = other != root and other not in parents
+                    if is_new and site not in served and other in self.free(site):
                         yield site, other
                         fresh.append(other)
                         served.update(() if site in sources else [site])

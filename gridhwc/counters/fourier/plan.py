@@ -7,17 +7,16 @@ from typing import NamedTuple
 from gridhwc.claims.sums import SumClaim
 from gridhwc.counters.fourier.cost import LARGEST_SEARCHED, arm_counts
 from gridhwc.counters.fourier.growing import Grower, Growth, Lanes
-from gridhwc.counters.fourier.leaves import Gait
-from gridhwc.counters.fourier.steps import FrameChange
+from gridhwc.counters.fourier.steps import FrameChange, Gait
 from gridhwc.counters.siting import Siting
 from gridhwc.devices import Device, Site
 from gridhwc.devices.breadth_first import breadth_first
 from gridhwc.devices.sites import by_centrality, distance, position
 from gridhwc.jobs import Job
 from gridhwc.layout import Tree
-from gridhwc.layout.broadcast import pruned_edges
-from gridhwc.layout.joining import joined
 from gridhwc.layout.moving import Swap, arrange, gather, moved, nearest_sites, path_to
+from gridhwc.layout.patch import joined
+from gridhwc.layout.tree import pruned_edges
 
 _ROOTS_AT_THE_EDGE = 8
 # A row of inner sites serves the rows on both its sides.
@@ -56,7 +55,7 @@ class Plan(NamedTuple):
 
 def sited_plan(siting: Siting, job: Job[SumClaim]) -> Plan:
     """Return a plan for inputs and outputs that have their sites already."""
-    patch, homes, device = siting.patch, siting.homes, job.device
+    (inputs, homes, patch, reserved), device = siting, job.device
     hub = [site for site, _ in device.spread(patch.root, homes)]
     if patch.root not in homes or len(hub) < len(homes):
         hub = nearest_sites(patch, patch.root, len(homes))
@@ -67,19 +66,9 @@ def sited_plan(siting: Siting, job: Job[SumClaim]) -> Plan:
     else:
         goals = moved(homes[::-1], arrival)
         outputs, departure = homes, arrange(dict(zip(bits, goals, strict=True)), device)
-    weights = {s: a for s, a in zip(moved(siting.inputs, arrival), job.claim.weights, strict=True) if a}
-    tree = patch.spanning_tree().pruned([*weights, *hub])
-    return Plan(
-        siting.inputs,
-        outputs,
-        arrival,
-        departure,
-        bits,
-        weights,
-        changes,
-        tree.edges,
-        reserved=siting.reserved,
-    )
+    weights = job.claim.weights_on(moved(inputs, arrival))
+    edges = patch.spanning_tree().pruned([*weights, *hub]).edges
+    return Plan(inputs, outputs, arrival, departure, bits, weights, changes, edges, reserved=reserved)
 
 
 def grown_plan(growth: Growth, job: Job[SumClaim]) -> Plan:
@@ -92,9 +81,7 @@ def grown_plan(growth: Growth, job: Job[SumClaim]) -> Plan:
 def with_inputs(plan: Plan, job: Job[SumClaim]) -> Plan:
     """Return the grown plan with an input on each site of its tree that has no other role."""
     inputs = tuple(sorted(set(plan.sites).difference(plan.bits, plan.lanes, plan.reserved), key=position))
-    return plan._replace(
-        inputs=inputs, weights={s: a for s, a in zip(inputs, job.claim.weights, strict=True) if a}
-    )
+    return plan._replace(inputs=inputs, weights=job.claim.weights_on(inputs))
 
 
 def pruned(plan: Plan) -> Plan:
@@ -134,7 +121,8 @@ def plans_beside_inputs(job: Job[SumClaim], lanes: Sequence[Lanes] | None) -> It
 
     The other outputs, and any `lanes`, lie on free sites about it, so none is swapped in among the inputs.
     """
-    device, counted = job.device, list(itertools.compress(job.placement.inputs or (), job.claim.weights))
+    device, inputs = job.device, job.placement.inputs or ()
+    counted = list(weights := job.claim.weights_on(inputs))
     if job.placement.outputs is not None:
         return
     grower, middle = Grower(job), by_centrality(counted)[0]
@@ -148,11 +136,8 @@ def plans_beside_inputs(job: Job[SumClaim], lanes: Sequence[Lanes] | None) -> It
         clean = [site for site in parents if site not in near]
         usable = dict.fromkeys(joined([*counted, *near, *clean], device).sites)
         changes, bits = _changes(near, device)
-        weights = {
-            site: a for site, a in zip(job.placement.inputs or (), job.claim.weights, strict=True) if a
-        }
         edges = _spanned(root, parents, usable, device, lambda site: False)
-        yield Plan(job.placement.inputs or (), (*bits[::-1],), [], [], bits, weights, changes, edges, clean)
+        yield Plan(inputs, (*bits[::-1],), [], [], bits, weights, changes, edges, clean)
 
 
 def combed(plan: Plan, device: Device) -> Plan:

@@ -10,7 +10,6 @@ from typing import NamedTuple
 from gridhwc.claims.sums import SumClaim
 from gridhwc.counters.fourier.cost import LARGEST_SEARCHED, tree_size
 from gridhwc.counters.fourier.growing import Grower, Growth, Lanes, spokes
-from gridhwc.counters.fourier.leaves import Gait
 from gridhwc.counters.fourier.plan import (
     Plan,
     combed,
@@ -20,6 +19,7 @@ from gridhwc.counters.fourier.plan import (
     pruned,
     sited_plan,
 )
+from gridhwc.counters.fourier.steps import Gait
 from gridhwc.counters.fourier.trial import Prices, Trial
 from gridhwc.counters.siting import sitings
 from gridhwc.devices import Point

@@ -9,17 +9,20 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from gridhwc.claims.sums import SumClaim
 from gridhwc.counters.fourier.forest import Forest, PricedForest
-from gridhwc.counters.fourier.leaves import Gait, Leaves, gates_of_leaves, rounds_in_frame
 from gridhwc.counters.fourier.plan import Plan, with_inputs
-from gridhwc.counters.fourier.rounds import rounds
 from gridhwc.counters.fourier.steps import (
     HOP,
     SWAP,
     TOUCH,
     FrameChange,
+    Gait,
+    Leaves,
     TreeStep,
     finish_times,
+    gates_of_leaves,
     layers_of_steps,
+    rounds,
+    rounds_in_frame,
 )
 from gridhwc.devices import Site
 from gridhwc.devices.sites import grid_neighbours
@@ -88,12 +91,8 @@ class Trial:
         ]
         reserved = (number[site] for site in self.plan.reserved)
         loose = set(range(len(neighbours))).difference(self._fixed, reserved) if self._grown else set()
-        return Forest(
-            {child: parent for parent, child in self._numbered(self.plan.edges)},
-            neighbours,
-            self._lanes,
-            loose,
-        )
+        parents = {child: parent for parent, child in self._numbered(self.plan.edges)}
+        return Forest(parents, neighbours, self._lanes, loose)
 
     def _schedule(self) -> list[list[TreeStep[int]]]:
         """Return the steps of the plan, round by round. Changes to `forest` do not affect them."""

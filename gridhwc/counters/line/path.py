@@ -107,11 +107,8 @@ def _beam(near: _Near, paths: list[_Path], steps: int, width: int, price: _Price
             for site in near[path[-1]]
             if not used >> site & 1
         )
-        paths = list(
-            itertools.islice(
-                (each for each in longer if _has_room(near, each[1][-1], each[2], missing)), width
-            )
-        )
+        unwalled = (each for each in longer if _has_room(near, each[1][-1], each[2], missing))
+        paths = list(itertools.islice(unwalled, width))
     return min(paths, default=None)
 
 

@@ -49,20 +49,11 @@ def plan_for(job: Job[Claim], sizes: tuple[int, ...]) -> tuple[Sequence[CellStep
     for block, decoder, *_ in placed:
         label = f"level {block.level + 1} " if len(placed) > 1 else ""
         row, columns = decoder.row + 1, range(decoder.margin, decoder.margin + block.columns)
-        regions.append(
-            Region(
-                f"{label}phase array: prepares candidates for the bits of the sum",
-                range(row - block.ports, row),
-                columns,
-            )
-        )
-        regions.append(
-            Region(
-                f"{label}decoder: picks the right candidates",
-                range(row, row + decoder.rows),
-                columns,
-            )
-        )
+        above, below = range(row - block.ports, row), range(row, row + decoder.rows)
+        regions += [
+            Region(f"{label}phase array: prepares candidates for the bits of the sum", above, columns),
+            Region(f"{label}decoder: picks the right candidates", below, columns),
+        ]
     return steps, CellPlan(
         with_undoing([step for level in lower for step in level], *last),
         [next(supply[weight]) for weight in job.claim.weights],

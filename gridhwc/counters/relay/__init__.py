@@ -22,9 +22,8 @@ from gridhwc.jobs import Job
 _TURN, _ROUND_OVERHEAD = 3, 6
 # Fitted likewise: in a tree with the fewest gates, a round takes so many layers for each step of the radius.
 _COMB_DEPTH = 1.75
-# Found by search: straight lanes reach a third of the radius, and one site more above the first number of
-# sites. Above the second, a cross may win.
-_RADIUS_FOR_A_LANE_SITE, _LONGER_ABOVE, _CROSS_ABOVE = 3, 44, 60
+# Found by search: straight lanes reach a third of the radius.
+_RADIUS_FOR_A_LANE_SITE = 3
 
 
 def _straight(start: Point, way: Point, length: int) -> Lanes:
@@ -46,13 +45,12 @@ def shapes(sites: int) -> list[Lanes]:
     """Return the shapes of lanes that are worth trying for so many inputs and outputs."""
     if sites > LARGEST_SEARCHED:
         return [cross(sites)]
-    longest = max(1, diamond_radius(sites) // _RADIUS_FOR_A_LANE_SITE + (sites > _LONGER_ABOVE))
-    found = [
+    longest = max(1, diamond_radius(sites) // _RADIUS_FOR_A_LANE_SITE)
+    return [
         {site: before for way in ways for site, before in _straight((0, 0), way, length).items()}
         for count, length in dict.fromkeys([(1, 1), (2, 1), (2, max(1, longest - 1)), (2, longest)])
         for ways in itertools.combinations(DIRECTIONS, count)
     ]
-    return found + [cross(sites)] * (sites > _CROSS_ABOVE)
 
 
 def _reach(job: Job[SumClaim]) -> int:
@@ -77,8 +75,7 @@ def cost(job: Job[SumClaim]) -> Cost:
 
 
 def build(job: Job[SumClaim]) -> Draft:
-    cap = math.inf if job.placement.max_ancillas is None else job.placement.max_ancillas
-    lanes = [shape for shape in shapes(_reach(job)) if len(shape) <= cap]
+    lanes = [shape for shape in shapes(_reach(job)) if len(shape) <= job.placement.ancilla_cap]
     return gates.drafted(search.best_plan(job, lanes), job)
 
 

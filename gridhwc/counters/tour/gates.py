@@ -1,16 +1,15 @@
 """The gates of the method `tour`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 import cirq
 
 from gridhwc.circuits.stages import Stage
-from gridhwc.claims.effects import hadamard, move, phases
+from gridhwc.claims.effects import Effect, hadamard, move, phases
 from gridhwc.claims.sums import SumClaim
 from gridhwc.counters import fourier
 from gridhwc.counters.draft import Draft
-from gridhwc.counters.tour.transform import inverse_fourier
 from gridhwc.devices import Site
 from gridhwc.devices.sites import position
 from gridhwc.gadgets.phase import scaled
@@ -64,3 +63,23 @@ def counting(cycle: HamiltonianCycle, weights: Mapping[Site, int]) -> tuple[list
         inverse_fourier(sites[:width][::-1]),
     ]
     return stages, sites[:width]
+
+
+def inverse_fourier(path: Sequence[Site]) -> Stage:
+    """Return the stage that turns the phase πS/2^j on each site j into S, top bit first, at linear depth.
+
+    Each bit is finished at the head of the path, and then walks past those that are not yet.
+    """
+    operations: list[cirq.Operation] = []
+    effects: list[Effect] = []
+    for bit, site in enumerate(path):
+        operations.append(cirq.H(path[0]))
+        for step in range(1, len(path) - bit):
+            pair = path[step - 1], path[step]
+            operations += [cirq.CZ(*pair) ** -(0.5**step), cirq.SWAP(*pair)]
+        effects += [
+            hadamard([site]),
+            phases({later: -(0.5**step) for step, later in enumerate(path[bit + 1 :], 1)}, site),
+        ]
+    effects.append(move(list(zip(path[: len(path) // 2], reversed(path), strict=False))))
+    return Stage("inverse Fourier transform", operations, effects)

@@ -18,9 +18,8 @@ from gridhwc.counters.line.path import best_path
 from gridhwc.counters.method import Candidate
 from gridhwc.counters.siting import free_sites, loose_inputs
 from gridhwc.devices import Device, Site
-from gridhwc.evaluations.ends import ControlAndTargets, placed_ends
+from gridhwc.evaluations.ends import ControlAndTargets, in_one_stage, placed_ends, without_counter
 from gridhwc.evaluations.pairs import networks
-from gridhwc.evaluations.uncounted import in_one_stage, without_counter
 from gridhwc.gadgets.phase import global_phase
 from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout.fitting import clear_of, free_by_centrality

@@ -11,9 +11,9 @@ from gridhwc.claims.angles import Angle
 from gridhwc.devices import Device, Site
 from gridhwc.devices.breadth_first import breadth_first, distances
 from gridhwc.gadgets.phase import phase
-from gridhwc.layout.broadcast import broadcast_edges, fan_out_pairs
-from gridhwc.layout.joining import joined
 from gridhwc.layout.moving import Swap, arrange, gather, moved, nearest_sites, path_to
+from gridhwc.layout.patch import joined
+from gridhwc.layout.tree import broadcast_edges, fan_out_pairs
 
 # Each CNOT's control and target.
 Network: TypeAlias = list[tuple[Site, Site]]

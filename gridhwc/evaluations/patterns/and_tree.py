@@ -18,7 +18,7 @@ from gridhwc.counters.method import Candidate
 from gridhwc.counters.siting import free_sites, loose_inputs
 from gridhwc.devices import Site
 from gridhwc.devices.sites import position
-from gridhwc.evaluations.ends import ControlAndTargets, placed_ends
+from gridhwc.evaluations.ends import ControlAndTargets, in_one_stage, placed_ends, without_counter
 from gridhwc.evaluations.patterns import trees
 from gridhwc.evaluations.patterns.folds import Fold, prices
 from gridhwc.evaluations.patterns.matching import (
@@ -30,11 +30,10 @@ from gridhwc.evaluations.patterns.matching import (
     fold_on,
     match_pattern,
 )
-from gridhwc.evaluations.uncounted import in_one_stage, without_counter
 from gridhwc.gadgets.reversible import TOFFOLI_CZS
 from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout.fitting import working_sites
-from gridhwc.layout.joining import joined
+from gridhwc.layout.patch import joined
 
 # The search on given sites takes seconds for so many qubits. More than that are counted instead.
 _MOST_FOLDED = 128
@@ -201,8 +200,7 @@ def _best_grown(job: Job[PredicateClaim]) -> Fold:
     roots = [(site, other) for site in free for other in neighbours[site]]
     tries = range(_LEAVES_GROWN // size if roots else 0)
     folds = (trees.grown(size, neighbours, rng.choice(roots), rng) for _ in tries)
-    most = len(free) if job.placement.max_ancillas is None else job.placement.max_ancillas
-    if not (lean := [fold for fold in folds if fold and len(fold.steps) <= most]):
+    if not (lean := [fold for fold in folds if fold and len(fold.steps) <= job.placement.ancilla_cap]):
         raise NoRoom
     price = prices(device, job.objective.weighs_errors)
     return min(lean, key=lambda fold: fold.rank(job.objective.depth_first, price))

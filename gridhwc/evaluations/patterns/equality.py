@@ -31,8 +31,7 @@ def candidate(job: Job[PredicateClaim], counter: Candidate | None) -> Candidate 
     tested = max(wanted, top - wanted).bit_length()
     bits = tested if counter.method.low_bits else job.claim.sum_bits
     size = tested + job.claim.end_count
-    cap, method = job.placement.max_ancillas, counter.method
-    has_a_spare = cap is None or counter.cost.ancillas + bits < cap
+    method, has_a_spare = counter.method, counter.cost.ancillas + bits < job.placement.ancilla_cap
     folds = size > (PARITIES_BEST if has_a_spare else PARITIES_BEARABLE)
     if method.low_bits and not (folds or oracle.interval or method.computes_then_copies):
         return None  # `compact` writes the same gates.

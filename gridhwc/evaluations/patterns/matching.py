@@ -14,7 +14,7 @@ from gridhwc.evaluations.patterns.folds import Fold, prices, sign_on
 from gridhwc.gadgets import parities
 from gridhwc.gadgets.reversible import TOFFOLI_OPERATIONS
 from gridhwc.jobs import Job, NoRoom
-from gridhwc.layout.joining import joined
+from gridhwc.layout.patch import joined
 
 # A phase on each parity needs no ancilla, and doubles with each qubit. It is the best way for so many qubits,
 # is near the best for so many, and is a last resort for so many.
