@@ -40,7 +40,8 @@ Paths = Sequence[Sequence[Site]]
 class Scene:
     """What a picture shows. `cycles` are listed without their closing step.
 
-    `marks` holds the sites of each role, and `notes` what the legend adds about a role."""
+    `marks` holds the sites of each role, and `notes` what the legend adds about a role. `names` gives
+    the legend other words for a role, and `letter` stands before each input's number."""
 
     device: Device
     marks: Mapping[str, Sequence[Site]]
@@ -50,6 +51,8 @@ class Scene:
     couplers: Paths = ()
     bad_pairs: Paths = ()
     notes: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    names: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    letter: str = "x"
 
     @property
     def tours(self) -> Paths:
@@ -94,14 +97,20 @@ def draw_plane(scene: Scene, rows: range, cols: range) -> Drawing:
         if name not in large and name not in (AT_START, AT_END)
     ]
     body += [f'<g transform="scale({zoom})">', *(shapes.marks(name, large[name]) for name in large)]
-    body += [_labels("x", large[INPUT], shapes.PAPER), _labels("y", large[OUTPUT][::-1], INK), "</g>"]
+    body += [
+        _labels(scene.letter, large[INPUT], shapes.PAPER),
+        _labels("y", large[OUTPUT][::-1], INK),
+        "</g>",
+    ]
     for name in filter(marks.get, (AT_START, AT_END)):
         body.append(shapes.marks(name, marks[name]))
-        body.append(f'<g transform="translate(-14 15)">{_labels("x", marks[name], shapes.FILLS[INPUT])}</g>')
+        tags = _labels(scene.letter, marks[name], shapes.FILLS[INPUT])
+        body.append(f'<g transform="translate(-14 15)">{tags}</g>')
     body += [_own_numbers(device.numbers, used.union(dead))] if device.numbers else []
 
     wording = {"avoided": "dead or avoided"} if device.numbers else {}  # Such a chip reports its dead parts.
     wording[INPUT] = AT_END if AT_START in marks else AT_START if AT_END in marks else INPUT
+    wording |= scene.names
     legend = []
     for name in shown:
         sample = shapes.marks(looks.get(name, name), [(14, -15) if name in (AT_START, AT_END) else (0, 0)])

@@ -59,3 +59,26 @@ def of_layout(
     couplers = () if all_to_all else layout.couplers
     shown = scene.Scene(layout.device, marks, patches, corridors, cycles, couplers, notes=notes)
     return svg.draw(shown, title, details)
+
+
+def of_placed(
+    device: Device,
+    starts: Sequence[Site],
+    ends: Sequence[Site],
+    couplers: Sequence[Sequence[Site]],
+    title: str,
+    details: Sequence[str] = (),
+    order_note: str = "",
+) -> str:
+    """Draw where a circuit's qubits start and end, as q0, q1, … `order_note` says which qubits those are."""
+    others = sorted({*ends, *(site for pair in couplers for site in pair)}.difference(starts))
+    marks = {shapes.INPUT: starts, shapes.ANCILLA: others}
+    names = {shapes.INPUT: "qubit of the circuit", shapes.ANCILLA: "workspace"}
+    if list(ends) != list(starts):
+        marks[shapes.AT_END] = ends
+        names |= {shapes.INPUT: "where a qubit starts", shapes.AT_END: "where it ends"}
+    notes = {shapes.INPUT: order_note, shapes.ANCILLA: "starts in |0>"}
+    if device.all_to_all:
+        couplers, details = (), [*details, "Any two qubits are coupled, so no couplers are drawn."]
+    shown = scene.Scene(device, marks, couplers=couplers, notes=notes, names=names, letter="q")
+    return svg.draw(shown, title, details)

@@ -13,12 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gridhwc.progress import Advance
 from gridhwc.verification.simulation import CannotSimulate
 from gridhwc.verification.simulation.outcomes import Draws
 from gridhwc.verification.simulation.program import Factors, Instruction
 from gridhwc.verification.simulation.state import TOLERANCE
 from gridhwc.verification.task import Task
-from gridhwc.verification.trial import REASONS, Advance, Outcome, check_phases, wrong_end
+from gridhwc.verification.trial import REASONS, Outcome, check_phases, wrong_end
 
 # The work of one instruction, and what each case adds to it.
 _STEP, _CASE = 6_000, 6

@@ -18,13 +18,14 @@ import numpy as np
 
 from gridhwc.circuits.feedforward import parity_keys
 from gridhwc.circuits.stages import Stage
+from gridhwc.progress import Advance
 from gridhwc.verification.report import Counterexample
 from gridhwc.verification.simulation import CannotSimulate
 from gridhwc.verification.simulation.bloch import X, Y, Z
 from gridhwc.verification.simulation.frame import ones
 from gridhwc.verification.simulation.program import Do, Factors, Instruction, instructions, translate
 from gridhwc.verification.simulation.state import TOLERANCE
-from gridhwc.verification.trial import Advance, Fault, Outcome
+from gridhwc.verification.trial import Fault, Outcome
 
 
 class Broken(Exception):

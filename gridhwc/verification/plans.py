@@ -13,6 +13,7 @@ import numpy as np
 from gridhwc.circuits.feedforward import keys_read, measures
 from gridhwc.circuits.stages import Stage, unpacked
 from gridhwc.files.budget import Budget
+from gridhwc.progress import Advance
 from gridhwc.verification.chain import run_chain
 from gridhwc.verification.flows import prove_stage
 from gridhwc.verification.report import AUTO, CLUSTERS, STAGES, STATE_VECTOR
@@ -24,7 +25,7 @@ from gridhwc.verification.state_vector import run_state_vector
 from gridhwc.verification.subject import Subject
 from gridhwc.verification.symbols import Values
 from gridhwc.verification.task import Task
-from gridhwc.verification.trial import Advance, Outcome, Trial, run_trial
+from gridhwc.verification.trial import Outcome, Trial, run_trial
 from gridhwc.verification.weights import Weights
 from gridhwc.verification.witnesses import witnesses
 

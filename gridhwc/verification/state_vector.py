@@ -8,12 +8,13 @@ import cirq
 import numpy as np
 
 from gridhwc.circuits.feedforward import keys_read
+from gridhwc.progress import Advance
 from gridhwc.verification.simulation import CannotSimulate
 from gridhwc.verification.simulation.outcomes import Draws, require_measured
 from gridhwc.verification.simulation.program import translate
 from gridhwc.verification.simulation.state import TOLERANCE
 from gridhwc.verification.task import Task
-from gridhwc.verification.trial import Advance, Outcome, fault, run_trial
+from gridhwc.verification.trial import Outcome, fault, run_trial
 
 # The search for a counterexample: the inputs in each run, besides all zeros, and the number of runs.
 _SUSPECTS = 15

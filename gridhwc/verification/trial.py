@@ -1,23 +1,17 @@
 """A trial of the cluster simulator on a superposition of basis inputs, and the running of many trials."""
 
-import sys
-import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from typing import Any, NamedTuple
 
 import numpy as np
-from rich.console import Console
-from rich.progress import Progress
 
+from gridhwc.progress import Advance, progress
 from gridhwc.verification.report import Counterexample
 from gridhwc.verification.simulation.outcomes import Draws
 from gridhwc.verification.simulation.program import Instruction
 from gridhwc.verification.simulation.state import TOLERANCE, Leak, Reading, State
 from gridhwc.verification.task import Task
-
-# It is told each further fraction of a trial that is done.
-Advance = Callable[[float], None]
 
 # Progress is reported after so many instructions.
 _CHUNK = 2000
@@ -31,8 +25,6 @@ REASONS = {
     "ancillas": "An ancilla is not back in |0>",
     "borrowed": "A borrowed qubit is not restored",
 }
-
-_QUIET_SECONDS = 1.0
 
 
 class Outcome(NamedTuple):
@@ -178,25 +170,23 @@ Trial = Callable[[Advance | None], Outcome]
 
 def first_fault(trials: Sequence[Trial], executor: Executor | None) -> tuple[list[Outcome], Fault | None]:
     """Run the trials up to the first fault. Return the outcomes before it, and the fault or None."""
-    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False)
-    job, begun = bar.add_task("Verifying", total=len(trials)), time.monotonic()
-
-    def advance(fraction: float) -> None:
-        bar.advance(job, fraction)
-        if sys.stderr is not None and sys.stderr.isatty() and time.monotonic() - begun >= _QUIET_SECONDS:
-            bar.start()
-
     futures = [] if executor is None else [executor.submit(trial, None) for trial in trials]
     outcomes: list[Outcome] = []
+    reported: list[float] = []
     try:
-        for index, trial in enumerate(trials):
-            outcomes.append(futures[index].result() if futures else trial(advance))
-            advance(len(outcomes) - bar.tasks[0].completed)
+        with progress("Verifying", len(trials)) as advance:
+
+            def report(fraction: float) -> None:
+                reported.append(fraction)
+                advance(fraction)
+
+            for index, trial in enumerate(trials):
+                reported.clear()
+                outcomes.append(futures[index].result() if futures else trial(report))
+                advance(1 - sum(reported))
     except Fault as fault:
         return outcomes, fault
     finally:
         for future in futures:
             future.cancel()
-        if bar.live.is_started:
-            bar.stop()
     return outcomes, None

@@ -11,7 +11,6 @@ import pytest
 import sympy
 
 from gridhwc import GridhwcError, hamming_weight, verify, weighted_sum
-from gridhwc.verification import trial
 from tests.mutants import without_smallest_rotation
 
 A, B, C, D, E = LINE = cirq.LineQubit.range(5)
@@ -166,7 +165,7 @@ def test_a_long_run_shows_progress_on_a_terminal_only(terminal, monkeypatch):
     stream = io.StringIO()
     stream.isatty = lambda: terminal
     monkeypatch.setattr(sys, "stderr", stream)
-    monkeypatch.setattr(trial, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr("gridhwc.progress._QUIET_SECONDS", 0)
     monkeypatch.setenv("TERM", "xterm")
     assert verify(hamming_weight(30)).ok
     assert ("Verifying" in stream.getvalue()) == terminal
