@@ -34,7 +34,7 @@ def body_of(circuit: cirq.AbstractCircuit, known: dict[int, Body]) -> Body:
         operations = list(circuit.all_operations())
         calls = [(call, body_of(call.circuit, known)) for op in operations for call in calls_in(op)]
         leaves = len(operations) - len(calls)
-        size = leaves + sum(runs_of(call) * body.size for call, body in calls)
+        size = leaves + sum(times_run(call) * body.size for call, body in calls)
         plain = all(body.plain and is_plain_call(call) for call, body in calls)
         known[id(circuit)] = Body(circuit, operations, leaves, max(1, size), plain)
     return known[id(circuit)]
@@ -51,7 +51,7 @@ def calls_in(op: cirq.Operation) -> Iterator[cirq.CircuitOperation]:
         yield from calls_in(op.sub_operation)
 
 
-def runs_of(call: cirq.CircuitOperation) -> int:
+def times_run(call: cirq.CircuitOperation) -> int:
     """Return how often the body runs. A symbol counts as once: an enclosing call may yet give it a value."""
     return 1 if cirq.is_parameterized(call.repetitions) else abs(int(call.repetitions))
 
@@ -68,7 +68,7 @@ def mapped(call: cirq.CircuitOperation, body: Body) -> list[cirq.Operation]:
         operations = list(call.mapped_circuit().all_operations())
     except (ArithmeticError, TypeError, ValueError) as error:
         raise CannotUnroll(f"Cirq cannot write out a subcircuit: {brief(error)}.") from None
-    if _masks_and_indices(operations) != runs_of(call) * _masks_and_indices(body.operations):
+    if _masks_and_indices(operations) != times_run(call) * _masks_and_indices(body.operations):
         raise CannotUnroll("Cirq forgets a condition's mask or index when it renames a subcircuit's keys.")
     return operations
 

@@ -10,7 +10,15 @@ import cirq
 from gridhwc.circuits import wide_gates
 from gridhwc.circuits.cost import MAX_OPERATIONS
 from gridhwc.circuits.feedforward import size_with_terms
-from gridhwc.circuits.subcircuits import Body, CannotUnroll, body_of, calls_in, is_plain_call, mapped, runs_of
+from gridhwc.circuits.subcircuits import (
+    Body,
+    CannotUnroll,
+    body_of,
+    calls_in,
+    is_plain_call,
+    mapped,
+    times_run,
+)
 from gridhwc.circuits.wide_gates import (
     has_own_matrix,
     is_finite,
@@ -74,7 +82,7 @@ class Unroller:
     def require_size(self, operations: Iterable[cirq.Operation]) -> None:
         """Raise if the subcircuits come to too many operations. None is written out."""
         calls = [call for op in operations if op.gate is None for call in calls_in(op)]
-        self._require_room(sum(runs_of(call) * body_of(call.circuit, self._bodies).size for call in calls))
+        self._require_room(sum(times_run(call) * body_of(call.circuit, self._bodies).size for call in calls))
 
     def _all(self, operations: Iterable[cirq.Operation], places: _Places) -> Operations:
         return [part for op in operations for part in self._one(op.untagged, places)]
@@ -236,7 +244,7 @@ class Unroller:
             raise CannotUnroll(
                 "A subcircuit's repetitions are parameters without values; resolve them first."
             )
-        if (times := runs_of(call)) == 0:
+        if (times := times_run(call)) == 0:
             return []
         self.require_size([call])  # An enclosing call or a gate may have hidden it from the first check.
         body = body_of(call.circuit, self._bodies)
@@ -246,9 +254,9 @@ class Unroller:
         if not (body.plain and is_plain_call(call)):
             if not (call.use_repetition_ids and call.repetition_ids) and times > 1:
                 call = call.replace(repetitions=call.repetitions // times, repetition_ids=None)
-            self._spend(runs_of(call) * len(body.operations) * _REWRITE)
-            once, times = self._all(mapped(call, body), places), times // runs_of(call)
-            self._grow(runs_of(call) * body.leaves, 0)
+            self._spend(times_run(call) * len(body.operations) * _REWRITE)
+            once, times = self._all(mapped(call, body), places), times // times_run(call)
+            self._grow(times_run(call) * body.leaves, 0)
         else:
             moved = ((qubit, call.qubit_map.get(qubit, qubit)) for qubit in call.circuit.all_qubits())
             inner = {old: places.get(new, new) for old, new in moved}
