@@ -136,7 +136,7 @@ def _rotations(
         return
     yield list(parities.on_parities(split.turns, sites, job.device))
     if widest <= 2:
-        for network in networks.choices(register, ends.control, job.device, job.objective.depth_matters):
+        for network in networks.choices(register, ends.control, job):
             yield networks.phased(network, sites, split.turns)
 
 

@@ -4,13 +4,15 @@ import contextlib
 import functools
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
+import cirq
 import numpy as np
 
 from gridhwc.circuits.cost import Cost, TCost, of_any_turns, of_turns, rounded
 from gridhwc.circuits.noise import Losses
 from gridhwc.claims import spectrum
+from gridhwc.claims.angles import Angle
 from gridhwc.claims.phases import PhaseClaim
 from gridhwc.claims.tally import nonzero_weights
 from gridhwc.counters.draft import Draft
@@ -19,13 +21,13 @@ from gridhwc.counters.method import Candidate
 from gridhwc.counters.siting import free_sites, loose_inputs
 from gridhwc.devices import Device, Site
 from gridhwc.evaluations.ends import ControlAndTargets, in_one_stage, placed_ends, without_counter
-from gridhwc.evaluations.pairs import networks
+from gridhwc.evaluations.pairs import networks, trees
 from gridhwc.gadgets.phase import global_phase
 from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout.fitting import clear_of, free_by_centrality
 
-# Fitted: on a square of n sites, the fan-outs take this many times n√n layers, alone and with a control.
-_LAYERS_ON_A_SQUARE = {1: 2.4, 2: 3.6}
+# Fitted: on a square of n sites, the networks take this many times n√n layers, alone and with a control.
+_LAYERS_ON_A_SQUARE = {1: 2.9, 2: 3.6}
 # With more distinct weights, the angles of their pairs are not worked out for a cost.
 _MOST_WEIGHTS_PAIRED = 200
 # How far rounding may move an input's own turn, which is a long sum.
@@ -35,12 +37,16 @@ _DRIFT = 1e-9
 def candidate(job: Job[PhaseClaim], counter: Candidate | None) -> Candidate | None:
     if counter is not None:
         return None
-    curve = job.claim.curve
-    if (factors := spectrum.polynomial(curve, 2)) is None or spectrum.polynomial(curve, 1) is not None:
+    if (factors := quadratic_factors(job.claim)) is None:
         return None
     cost = _cost(job)
-    cost = cost.plus(_t_cost(job, curve, factors).within(cost.cz_depth + 1))
+    cost = cost.plus(_t_cost(job, job.claim.curve, factors).within(cost.cz_depth + 1))
     return without_counter("pairs", cost, functools.partial(_drafted, job, factors))
+
+
+def quadratic_factors(claim: PhaseClaim) -> np.ndarray | None:
+    """Return the factors of the claim's angle, or None unless it is a polynomial of degree exactly 2."""
+    return spectrum.polynomial(claim.curve, 2) if spectrum.polynomial(claim.curve, 1) is None else None
 
 
 def _cost(job: Job[PhaseClaim]) -> Cost:
@@ -50,10 +56,13 @@ def _cost(job: Job[PhaseClaim]) -> Cost:
         if passes == 1:
             return Cost(0, 2 * n, least + n, least)
         return Cost(0, 4 * n + 2 if job.objective.depth_first else n * n // 2 + 2 * n, least + 4 * n, least)
-    czs = passes * n * (n - 1)
-    if job.objective.depth_first and passes == 1:
-        return Cost(0, 3 * n + 3, czs + 5 * n, czs)
-    return Cost(0, round(_LAYERS_ON_A_SQUARE[passes] * n * math.sqrt(n)), czs + 6 * n * (passes - 1), czs)
+    czs, depth = passes * n * (n - 1), round(_LAYERS_ON_A_SQUARE[passes] * n * math.sqrt(n))
+    if passes == 2:
+        return Cost(0, depth, czs + 6 * n, czs)
+    if job.objective.depth_first:
+        return Cost(0, 3 * n + 3, czs + 5 * n, czs // 2)
+    # Two thirds of a tree on the grid can be leaves, and the rest take twice their gates.
+    return Cost(0, depth, min(czs, 2 * czs // 3 + 3 * n), czs // 2)
 
 
 def _t_cost(job: Job[PhaseClaim], curve: spectrum.Curve, factors: np.ndarray) -> TCost:
@@ -90,13 +99,44 @@ def _losses(device: Device, _identity: int) -> Losses:
 
 def _drafted(job: Job[PhaseClaim], factors: np.ndarray) -> Draft:
     network, inputs, ends = min(_placed_networks(job), key=lambda each: price(job, each[0]))
-    weights = [weight for weight in job.claim.weights if weight]
-    found = spectrum.quadratic_parities(factors, weights, sum(weights))
-    found = spectrum.controlled(found, len(weights)) if ends.control else found
-    curve, sites = job.claim.curve, itertools.compress(inputs, job.claim.weights)
-    operations = networks.phased(network, [*sites, *ends.sites], spectrum.exponents(curve, found))
-    operations += global_phase(inputs[0], curve.combined(found[0])) if 0 in found else []
+    sites = [*itertools.compress(inputs, job.claim.weights), *ends.sites]
+    turns, constant = _turns(job.claim, factors)
+    operations = networks.phased(network, sites, turns) + global_phase(inputs[0], constant)
     return in_one_stage(job, "turn each pair", operations, inputs, ends)
+
+
+def _turns(claim: PhaseClaim, factors: np.ndarray) -> tuple[dict[int, Angle], Angle]:
+    """Return the half turns on each parity of the counted inputs and any control, and the global ones."""
+    weights = [weight for weight in claim.weights if weight]
+    found = spectrum.quadratic_parities(factors, weights, sum(weights))
+    found = spectrum.controlled(found, len(weights)) if claim.controlled else found
+    return spectrum.exponents(claim.curve, found), claim.curve.combined(found[0]) if 0 in found else 0
+
+
+def permuting(
+    job: Job[PhaseClaim], riders: Mapping[tuple[int, int], Angle]
+) -> tuple[list[cirq.Operation], tuple[Site, ...]]:
+    """Return gates for a quadratic phase with no control on given inputs, and the sites where those end.
+
+    The inputs end permuted, and every other site as it was. Weights may be negative. The gates also apply
+    `ZZ ** riders[i, j]` to the inputs i and j, which must both have a weight, at no cost in CNOTs.
+    """
+    claim, inputs = job.claim.unsigned, job.placement.inputs or ()
+    factors, sites = quadratic_factors(claim), list(itertools.compress(inputs, claim.weights))
+    assert factors is not None
+    network = min(networks.choices(sites, None, job, moving=True), key=functools.partial(price, job))
+    final = dict(zip(sites, networks.final_sites(network, sites), strict=True))
+    turns, constant = _turns(claim, factors)
+    # An input of negative weight is counted flipped, and that also flips its parity with another.
+    flipped = [site for site, weight in zip(inputs, job.claim.weights, strict=True) if weight < 0]
+    for (i, j), turn in riders.items():
+        opposite = (inputs[i] in flipped) != (inputs[j] in flipped)
+        mask = 1 << sites.index(inputs[i]) | 1 << sites.index(inputs[j])
+        turns[mask] = turns.get(mask, 0) + (-turn if opposite else turn)
+        constant += turn if opposite else 0
+    operations = [*map(cirq.X, flipped), *networks.phased(network, sites, turns)]
+    operations += [*(cirq.X(final[site]) for site in flipped), *global_phase(inputs[0], constant)]
+    return operations, tuple(final.get(site, site) for site in inputs)
 
 
 def _placed_networks(
@@ -104,18 +144,18 @@ def _placed_networks(
 ) -> Iterator[tuple[networks.Network, tuple[Site, ...], ControlAndTargets]]:
     for inputs, ends in _placements(job):
         counted = list(itertools.compress(inputs, job.claim.weights))
-        for network in networks.choices(counted, ends.control, job.device, job.objective.depth_matters):
+        for network in networks.choices(counted, ends.control, job):
             yield network, inputs, ends
 
 
 def _placements(job: Job[PhaseClaim]) -> Iterator[tuple[tuple[Site, ...], ControlAndTargets]]:
-    """Yield the inputs and ends to try: the usual sites, and if none is given, a path and a ladder."""
+    """Yield the inputs and ends to try: the usual sites, and if none is given, those of `shapes`."""
     inputs, spare = loose_inputs(job)
     yield inputs, placed_ends(job, spare)
     if job.placement.pinned or job.device.all_to_all:
         return
     size = job.claim.counted_inputs
-    for shape in _shapes(job, size + job.placement.unplaced(job.claim)):
+    for shape in shapes(job, size + job.placement.unplaced(job.claim)):
         counted = iter(shape)
         idle = list(itertools.islice(free_sites(job, shape[0], set(shape)), job.claim.n - size))
         if len(idle) == job.claim.n - size:
@@ -123,11 +163,20 @@ def _placements(job: Job[PhaseClaim]) -> Iterator[tuple[tuple[Site, ...], Contro
             yield inputs, placed_ends(job, counted)
 
 
-def _shapes(job: Job[PhaseClaim], size: int) -> Iterator[Sequence[Site]]:
-    """Yield a path, on which each input lies beside the next, and a ladder, which few swaps reverse."""
+def shapes(job: Job[PhaseClaim], size: int, moving: bool = False) -> Iterator[Sequence[Site]]:
+    """Yield sets of free sites that suit a network: a path, a tree with many leaves, and a ladder.
+
+    Few swaps reverse a ladder, which does not matter if the inputs are `moving`.
+    """
     device = job.device
     with contextlib.suppress(NoRoom):
         yield best_path([1] * (size - 1), (), job)
+    if not job.claim.controlled and (
+        tree := trees.best_tree(_room(job, size), size, device, moving, job.objective.losses(job.placement))
+    ):
+        yield list(tree)
+    if moving:
+        return
     rungs = [divmod(index, 2) for index in range(size)]
     if device.sites is None:
         yield list(map(clear_of(device, job.placement.taken), ((side, along) for along, side in rungs)))
@@ -139,3 +188,11 @@ def _shapes(job: Job[PhaseClaim], size: int) -> Iterator[Sequence[Site]]:
         if all(site in free for site in ladder) and all(device.coupled(*pair) for pair in couplers):
             yield ladder
             return
+
+
+def _room(job: Job[PhaseClaim], size: int) -> list[Site]:
+    """Return a chip's free sites or, on the open grid, a clear square with room for any good tree."""
+    if job.device.sites is not None:
+        return free_by_centrality(job.device, job.placement.taken)
+    side = 2 * math.isqrt(size) + 2
+    return list(map(clear_of(job.device, job.placement.taken), itertools.product(range(side), repeat=2)))

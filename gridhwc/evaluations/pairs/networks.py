@@ -1,4 +1,4 @@
-"""Networks of CNOTs in which the parity of each pair of qubits appears, and all end as they began."""
+"""Networks of CNOTs in which the parity of each pair of qubits appears, and each site ends with one bit."""
 
 import itertools
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -8,9 +8,12 @@ import cirq
 
 from gridhwc.circuits.counting import Clock
 from gridhwc.claims.angles import Angle
+from gridhwc.claims.claim import Claim
 from gridhwc.devices import Device, Site
 from gridhwc.devices.breadth_first import breadth_first, distances
+from gridhwc.evaluations.pairs import trees, twine
 from gridhwc.gadgets.phase import phase
+from gridhwc.jobs import Job
 from gridhwc.layout.moving import Swap, arrange, gather, moved, nearest_sites, path_to
 from gridhwc.layout.patch import joined
 from gridhwc.layout.tree import broadcast_edges, fan_out_pairs
@@ -43,27 +46,38 @@ def phased(network: Network, sites: Sequence[Site], turns: Mapping[int, Angle]) 
     return operations
 
 
-def choices(sites: Sequence[Site], control: Site | None, device: Device, shallow: bool) -> Iterator[Network]:
+def final_sites(network: Network, sites: Sequence[Site]) -> tuple[Site, ...]:
+    """Return where the network leaves the bit of each of the sites."""
+    held = {site: 1 << bit for bit, site in enumerate(dict.fromkeys(itertools.chain(sites, *network)))}
+    for control, target in network:
+        held[target] ^= held[control]
+    holder = {mask: site for site, mask in held.items()}
+    return tuple(holder[1 << bit] for bit in range(len(sites)))
+
+
+def choices(
+    sites: Sequence[Site], control: Site | None, job: Job[Claim], moving: bool = False
+) -> Iterator[Network]:
     """Yield networks to choose from. They borrow any sites that lie between the given ones.
 
-    With a control, each site and each pair also appears XORed with it. If `shallow`, networks that spend more
-    gates on fewer layers are included.
+    With a control, each site and each pair also appears XORed with it. If `moving`, the bits may end
+    permuted among their sites.
     """
-    held = [*sites, *filter(None, [control])]
+    held, device = [*sites, *filter(None, [control])], job.device
     patch = joined(held, device)
-    yield from _in_place(sites, control, patch.sites, device, shallow)
+    yield from _in_place(sites, control, patch.sites, job, moving)
     if len(patch) > len(held):
         hub = nearest_sites(patch, patch.centres()[0], len(held))
         there = moved(held, swaps := gather(patch, held, hub))
-        for network in _in_place(there[: len(sites)], control and there[-1], hub, device, shallow):
+        for network in _in_place(there[: len(sites)], control and there[-1], hub, job, moving):
             yield [*_swapping(swaps), *network, *_swapping(swaps)[::-1]]
 
 
 def _in_place(
-    sites: Sequence[Site], control: Site | None, region: Sequence[Site], device: Device, shallow: bool
+    sites: Sequence[Site], control: Site | None, region: Sequence[Site], job: Job[Claim], moving: bool
 ) -> Iterator[Network]:
     """Yield networks within the region that move no qubit first, for several orders of its sites."""
-    members = dict.fromkeys(region)
+    members, device, shallow = dict.fromkeys(region), job.device, job.objective.depth_matters
     near = {site: device.neighbours(site, members) for site in region}
     starts = sorted(region, key=lambda site: len(near[site]))[: max(1, _MOST_STEPS // len(region) ** 2)]
     if all(len(others) == len(region) - 1 for others in near.values()):
@@ -77,7 +91,12 @@ def _in_place(
     for order in dict.fromkeys(orders):
         yield from _fan_outs(order, set(sites), control, near, device)
         if shallow and control is None and all(b in near[a] for a, b in itertools.pairwise(order)):
-            yield from _exchanges(order, device)
+            yield from _exchanges(order, device, moving and len(sites) == len(region))
+    if len(sites) == len(region):
+        tree = trees.best_tree(
+            sorted(region), len(region), device, moving, job.objective.losses(job.placement)
+        )
+        yield twine.network(tree, moving)
 
 
 def _along_edge(order: Sequence[Site], site: Site, free_neighbours: int) -> int:
@@ -155,13 +174,13 @@ def _fan_outs(
     yield plain + second + ladder
 
 
-def _exchanges(path: Sequence[Site], device: Device) -> Iterator[Network]:
+def _exchanges(path: Sequence[Site], device: Device, moving: bool) -> Iterator[Network]:
     """Yield two networks of linear depth along a path.
 
     Think of the bits in a row, with a 0 put in its middle, and let each site hold the XOR of two neighbours
     in that row. Two CNOTs from the site then exchange those two, and odd-even exchanges bring each pair
-    together. They reverse the path in 3n layers. Then either swaps bring it home, or the exchanges run
-    backwards.
+    together. They reverse the path in 3n layers. Unless the bits are `moving`, either swaps bring it
+    home, or the exchanges run backwards.
     """
 
     def differences(zero: int) -> Network:
@@ -173,7 +192,7 @@ def _exchanges(path: Sequence[Site], device: Device) -> Iterator[Network]:
 
     size = len(path)
     outward = [*differences(size // 2), *itertools.chain(*map(layer, range(size)))]
-    home = arrange(dict(zip(path, path[::-1], strict=True)), device)
+    home = [] if moving else arrange(dict(zip(path, path[::-1], strict=True)), device)
     yield outward + layer(size) + differences(size - size // 2)[::-1] + _swapping(home)
     yield outward + outward[::-1]
 

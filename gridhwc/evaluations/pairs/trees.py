@@ -10,15 +10,15 @@ from gridhwc.devices import Device, Site
 from gridhwc.evaluations.pairs import twine
 
 # So many spines are tried for each site of the tree. Each takes a step for each site, and all share so many.
-_TRIES_PER_SITE, _MOST_STEPS = 20, 40_000
+_TRIES_PER_SITE, _MOST_STEPS = 30, 60_000
 # How often a try regrows an end of the best spine, and how often a spine goes straight on where it can.
 _REGROWN, _STRAIGHT = 0.7, 0.8
 
 
 def best_tree(
     sites: Sequence[Site], size: int, device: Device, moving: bool, losses: Losses | None = None
-) -> dict[Site, Site] | None:
-    """Return a tree on `size` of the sites with few gates or, given `losses`, few errors. None if none fits.
+) -> dict[Site, Site]:
+    """Return a tree on `size` of the sites with few gates or, given `losses`, few errors, or else {}.
 
     The search is random, with a fixed seed. Sites go by their numbers in it.
     """
@@ -30,7 +30,7 @@ def best_tree(
     ]
     near = [sorted(each, key=each.__getitem__) for each in prices]
     rng, least, best, best_spine = random.Random(0), math.inf, dict[int, int](), list[int]()
-    tried = set()
+    tried: set[tuple[int, ...]] = set()
     for _ in range(max(_TRIES_PER_SITE, min(_TRIES_PER_SITE * size, _MOST_STEPS // size))):
         if best and rng.random() < _REGROWN:
             spine = best_spine[:: rng.choice([1, -1])][: rng.randint(1, len(best_spine))]
@@ -45,7 +45,7 @@ def best_tree(
         price = sum(load * prices[node][tree[node]] for node, load in twine.loads(tree, moving))
         if price <= least:
             least, best, best_spine = price, tree, spine
-    return {sites[node]: sites[parent] for node, parent in best.items()} or None
+    return {sites[node]: sites[parent] for node, parent in best.items()}
 
 
 def _lengthen(
