@@ -194,5 +194,5 @@ def _room(job: Job[PhaseClaim], size: int) -> list[Site]:
     """Return a chip's free sites or, on the open grid, a clear square with room for any good tree."""
     if job.device.sites is not None:
         return free_by_centrality(job.device, job.placement.taken)
-    side = 2 * math.isqrt(size) + 2
-    return list(map(clear_of(job.device, job.placement.taken), itertools.product(range(side), repeat=2)))
+    side = range(2 * math.isqrt(size) + 2)
+    return list(map(clear_of(job.device, job.placement.taken), itertools.product(side, side)))
