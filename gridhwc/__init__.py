@@ -77,12 +77,12 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name == "gadgets":
-            return importlib.import_module("gridhwc.gadgets")
+        if name in ("gadgets", "gates"):
+            return importlib.import_module(f"gridhwc.{name}")
         for module, names in _HOMES.items():
             if name in names:
                 return getattr(importlib.import_module(f"gridhwc.{module}"), name)
         raise AttributeError(f"module 'gridhwc' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return [*__all__, "gadgets"]
+        return [*__all__, "gadgets", "gates"]

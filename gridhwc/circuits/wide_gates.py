@@ -37,6 +37,8 @@ def has_own_matrix(gate: Any) -> bool:
     """Return whether the gate states its matrix. If it does not, its decomposition is its meaning."""
     if isinstance(gate, cirq.ControlledGate | cirq.ParallelGate):
         return has_own_matrix(gate.sub_gate)
+    if getattr(gate, "_is_its_decomposition", False):
+        return False
     if hasattr(gate, "_apply_unitary_"):
         return True
     if not hasattr(gate, "_unitary_"):

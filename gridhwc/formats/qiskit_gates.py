@@ -18,6 +18,8 @@ from gridhwc.formats.qasm.logic import Refused
 _WIDEST_MATRIX = 3
 # The instructions that may be read within loops and definitions, beyond one turn of each loop.
 MOST_UNROLLED = 400_000
+# The name of every gate of `gridhwc.gates`, by which Qiskit finds the plug-in that setup.cfg lists.
+OUR_GATE = "gridhwc_gate"
 
 
 class QiskitGates:
@@ -68,6 +70,8 @@ class QiskitGates:
         from qiskit.circuit import library as gates
         from qiskit.quantum_info import Clifford
 
+        if op.name == OUR_GATE and (ours := self._ours(op, qubits)) is not None:
+            return [ours]
         if isinstance(op, qiskit.AnnotatedOperation):
             return self._modified(op.base_op, op.modifiers, qubits)
         if isinstance(op, qiskit.ControlledGate) and _is_its_base_under_controls(op):
@@ -82,6 +86,14 @@ class QiskitGates:
         if isinstance(op, gates.PauliEvolutionGate) and not _is_evolved_exactly(op):
             self._unfollowed(f"the definition of {op.name} may only approximate it")
         return None
+
+    def _ours(self, op: Any, qubits: Sequence[cirq.Qid]) -> cirq.Operation | None:
+        """Return a gate of `gridhwc.gates` as its Cirq form, which can allocate workspace."""
+        from gridhwc.gates.for_qiskit import gate_of, reordered
+
+        if any(self._angle(value) is SOME_ANGLE for value in op.params):
+            return library.Opaque(op.name, len(qubits)).on(*qubits)
+        return None if (gate := gate_of(op)) is None else gate.on(*reordered(gate, qubits))
 
     def _operations(self, op: Any, qubits: Sequence[cirq.Qid]) -> list[cirq.Operation]:
         """Expand any unitary instruction, keeping its global phase, which a control would show."""

@@ -32,7 +32,7 @@ def to_qiskit(gates: cirq.AbstractCircuit, layout: Layout | Wires, phase: Any = 
     qiskit = require_qiskit()
     program = program_of(gates, layout, Dialect.QISKIT, in_chip_gates=bool(layout.device.instructions))
     circuit = qiskit.QuantumCircuit(width_of(layout), name="gridhwc")
-    circuit.global_phase = for_qiskit(radians(phase_sum([phase, program.phase])), _parameter)
+    circuit.global_phase = for_qiskit(radians(phase_sum([phase, program.phase])), parameter_named)
     if isinstance(layout, Wires):
         bits = _in_registers_by_key(circuit, program)
     else:
@@ -49,7 +49,9 @@ def to_qiskit(gates: cirq.AbstractCircuit, layout: Layout | Wires, phase: Any = 
             elif name in defined:
                 to.append(defined[name], qubits)
             else:
-                gate = standard_gates()[name].base_class(*(for_qiskit(angle, _parameter) for angle in angles))
+                gate = standard_gates()[name].base_class(
+                    *(for_qiskit(angle, parameter_named) for angle in angles)
+                )
                 to.append(gate, qubits, [] if bit is None else [bits[bit]], copy=False)
 
     for name, steps in program.definitions.items():
@@ -66,7 +68,7 @@ def to_qiskit(gates: cirq.AbstractCircuit, layout: Layout | Wires, phase: Any = 
 
 
 @functools.lru_cache(maxsize=1024)
-def _parameter(name: str) -> Any:
+def parameter_named(name: str) -> Any:
     """Return the same `Parameter` for a name every time, so that two exported circuits can be composed."""
     return require_qiskit().circuit.Parameter(name, uuid=uuid.uuid5(uuid.NAMESPACE_OID, name))
 

@@ -105,7 +105,7 @@ class _Reader:
             refuse_foreign(json.dumps({"cirq_type": cirq_type}), "circuit", self._path)
         raise problem(
             f"The file holds {brief(cirq_type)}, which is no part of a circuit or device known to gridhwc.",
-            "Save the circuit alone, with only the gates, qubits and tags of cirq and cirq_google.",
+            "Save the circuit alone, with only the gates, qubits and tags of cirq, cirq_google and gridhwc.",
             file=self._path,
         )
 
@@ -126,6 +126,10 @@ def _factory(cirq_type: str) -> Callable[..., Any]:
         return _power
     if cirq_type in FUNCTIONS:
         return functools.partial(_applied, FUNCTIONS[cirq_type])
+    if cirq_type == "gridhwc.WeightGate":
+        from gridhwc.gates.gate import WeightGate
+
+        return WeightGate._from_json_dict_
     # Other packages add resolvers of their own as they are imported.
     resolvers = [each for each in cirq.DEFAULT_RESOLVERS if each.__module__.startswith("cirq")]
     factory: Any = next(filter(None, (resolver(cirq_type) for resolver in resolvers)))

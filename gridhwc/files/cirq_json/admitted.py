@@ -125,6 +125,7 @@ _GATES = {
     **_each("ProductOfSums SumOfProducts", data=array_of(count), name=_name),
     **_each("ParallelGate", sub_gate=gate, num_copies=count),
     **_each("_InverseCompositeGate", original=gate),
+    **_each("gridhwc.WeightGate", claim=by_name(data), controls=_counts),  # It checks its claim's fields.
 }
 
 _MEASUREMENTS_AND_NOISE = {

@@ -1,0 +1,167 @@
+"""The gate as Qiskit sees it. Importing this module imports Qiskit.
+
+Its `params` are the values of its symbols. Its `definition` carries the claim as metadata, which QPY keeps:
+so a gate that comes back from a file as a plain `Gate` is still known as ours.
+"""
+
+import contextlib
+import dataclasses
+import functools
+import math
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeVar
+
+import cirq
+from qiskit import QuantumCircuit
+from qiskit.circuit import Gate
+
+from gridhwc.errors import GridhwcError, brief, problem
+from gridhwc.files.cirq_json import from_json, to_json
+from gridhwc.formats.formulas import for_qiskit
+from gridhwc.formats.qiskit_gates import OUR_GATE
+from gridhwc.formats.qiskit_writer import parameter_named
+from gridhwc.gates.gate import WeightGate
+from gridhwc.gates.parameters import as_sympy
+from gridhwc.gates.textbook import textbook, workspace_range
+
+Wire = TypeVar("Wire")
+
+
+class QiskitWeightGate(Gate):  # type: ignore[misc]
+    """What `WeightGate.to_qiskit` returns. `gridhwc.qiskit_plugin` writes it out during `transpile`."""
+
+    def __init__(self, gate: WeightGate, label: str | None = None) -> None:
+        parameters = [_parameter(gate.qiskit_parameters, symbol.name) for symbol in gate.symbols]
+        # OpenQASM 3 needs them in the order in which the definition lists them.
+        parameters.sort(
+            key=lambda each: (each.vector.name, each.index) if hasattr(each, "vector") else (each.name, 0)
+        )
+        self.template, self.symbol_names = gate, [each.name for each in parameters]
+        label = label or "c-" * len(gate.control_values) + gate.label
+        super().__init__(OUR_GATE, gate.num_qubits(), parameters, label)
+
+    @property
+    def base_class(self) -> Any:
+        """With this, the gate equals the plain `Gate` that QPY reads back."""
+        return Gate
+
+    def _define(self) -> None:
+        gate, metadata = gate_of(self), {}
+        assert gate is not None
+        with contextlib.suppress(GridhwcError):  # JSON cannot hold every formula.
+            metadata = {"gate": to_json(self.template), "symbols": self.symbol_names}
+        if workspace_range(gate.action, frugal=True)[0]:
+            # A definition cannot have workspace. The stand-in's name tells that to whoever meets it.
+            name = f"needs_workspace_so_transpile_first_{zlib.crc32(repr(metadata).encode()):x}"
+            definition = QuantumCircuit(self.num_qubits)
+            definition.append(Gate(name, self.num_qubits, self.params), definition.qubits)
+        else:
+            definition = textbook_circuit(gate, 0, frugal=True, any_outputs=True)
+        definition.metadata = metadata
+        self.definition = definition
+
+    def inverse(self, annotated: bool = False) -> Gate:
+        return self._like(self.template**-1)
+
+    def control(
+        self,
+        num_ctrl_qubits: int = 1,
+        label: str | None = None,
+        ctrl_state: int | str | None = None,
+        annotated: bool | None = None,
+    ) -> Gate:
+        state = super().control(num_ctrl_qubits, None, ctrl_state, annotated=True).modifiers[0].ctrl_state
+        values = control_values(num_ctrl_qubits, state) + self.template.control_values
+        return self._like(dataclasses.replace(self.template, control_values=values), label)
+
+    def _like(self, template: WeightGate, label: str | None = None) -> Gate:
+        """Return another gate that has the same symbols, with the values that they have here."""
+        found = QiskitWeightGate(template, label)
+        found.params = self.params
+        return found
+
+
+def control_values(count: int, state: int) -> tuple[int, ...]:
+    """Return the value of each control, from Qiskit's `ctrl_state`."""
+    return tuple(state >> place & 1 for place in range(count))
+
+
+def gate_of(operation: Any) -> WeightGate | None:
+    """Return the Cirq gate for one of ours in Qiskit, with the values that its parameters now have."""
+    if isinstance(operation, QiskitWeightGate):
+        template, names = operation.template, operation.symbol_names
+    elif operation.name == OUR_GATE and "gate" in (notes := getattr(operation.definition, "metadata", {})):
+        template, names = _read(notes["gate"]), notes["symbols"]
+    else:
+        return None
+    parameters: dict[str, Any] = {}
+    values = {name: as_sympy(value, parameters) for name, value in zip(names, operation.params, strict=True)}
+    return _bound(template, values, parameters)
+
+
+def _bound(template: WeightGate, values: Mapping[str, Any], parameters: Mapping[str, Any]) -> WeightGate:
+    if not values:
+        return template
+    if any(getattr(value, "name", None) != name for name, value in values.items()):
+        symbols = {symbol: values[symbol.name] for symbol in template.symbols}
+        template = template._with_angles(
+            lambda angle: angle if isinstance(angle, float) else angle.xreplace(symbols)
+        )
+    return dataclasses.replace(template, qiskit_parameters=parameters)
+
+
+@functools.lru_cache(maxsize=16)
+def _read(text: str) -> WeightGate:
+    if not isinstance(gate := from_json(text, "a gate's definition"), WeightGate):
+        raise problem("A gate's definition is damaged.", "Make the gate again.", holds=brief(gate))
+    return gate
+
+
+def reordered(gate: WeightGate, qubits: Sequence[Wire]) -> tuple[Wire, ...]:
+    """Turn the gate's qubits from Qiskit's order to Cirq's, or back: a count's outputs are reversed."""
+    first = len(qubits) - gate.action.width * gate.action.counts
+    return (*qubits[:first], *reversed(qubits[first:]))
+
+
+def textbook_circuit(gate: WeightGate, spare: int, **options: bool) -> QuantumCircuit:
+    """Return the gate's `textbook` form on its qubits in Qiskit's order, and then the workspace that it uses.
+
+    It takes at most `spare` clean qubits."""
+    size, (least, most) = gate.num_qubits(), workspace_range(gate.action, options.get("frugal", False))
+    wires = cirq.LineQubit.range(size + (most if most <= spare else min(least, spare)))
+    steps = textbook(gate.action, gate.control_values, reordered(gate, wires[:size]), wires[size:], **options)
+    return _in_qiskit(steps, len(wires), gate.qiskit_parameters)
+
+
+def _in_qiskit(operations: Iterable[Any], width: int, parameters: Mapping[str, Any]) -> QuantumCircuit:
+    """Return a textbook form on LineQubits as a Qiskit circuit."""
+    circuit = QuantumCircuit(width)
+    radians = functools.cache(
+        lambda turn: for_qiskit(turn * math.pi, functools.partial(_parameter, parameters))
+    )
+    for op in operations:
+        gate, (*controls, last) = getattr(op.gate, "sub_gate", op.gate), (qubit.x for qubit in op.qubits)
+        if isinstance(gate, cirq.HPowGate):
+            circuit.h(last)
+        elif isinstance(gate, cirq.XPowGate | cirq.CXPowGate):
+            circuit.cx(*controls, last) if controls else circuit.x(last)
+        elif not controls:
+            circuit.p(radians(gate.exponent), last)
+            circuit.global_phase += radians(gate.exponent * gate.global_shift)
+        elif gate.exponent in (
+            1.0,
+            -1.0,
+        ):  # Unlike its phase gate, Qiskit's X with many controls uses idle qubits.
+            circuit.h(last)
+            circuit.mcx(controls, last)
+            circuit.h(last)
+        elif controls[1:]:
+            circuit.mcp(radians(gate.exponent), controls, last)
+        else:
+            circuit.cp(radians(gate.exponent), *controls, last)
+    return circuit
+
+
+def _parameter(known: Mapping[str, Any], name: str) -> Any:
+    return known[name] if name in known else parameter_named(name)
