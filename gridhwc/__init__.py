@@ -6,7 +6,13 @@ from typing import TYPE_CHECKING
 from gridhwc.errors import GridhwcError
 
 if TYPE_CHECKING:
-    from gridhwc.builders.building import hamming_weight, symmetric_oracle, weight_phase, weighted_sum
+    from gridhwc.builders.building import (
+        constraint_oracle,
+        hamming_weight,
+        symmetric_oracle,
+        weight_phase,
+        weighted_sum,
+    )
     from gridhwc.builders.estimates import Estimate, estimate, frontier
     from gridhwc.builders.plots import plot_frontier, plot_scaling
     from gridhwc.construction.construction import Construction
@@ -40,6 +46,7 @@ __all__ = [
     "VerificationReport",
     "Violation",
     "compile_circuit",
+    "constraint_oracle",
     "estimate",
     "frontier",
     "get_device",
@@ -58,7 +65,13 @@ __all__ = [
 
 # Importing Cirq takes seconds, so each name is imported on its first use.
 _HOMES = {
-    "builders.building": ("hamming_weight", "symmetric_oracle", "weight_phase", "weighted_sum"),
+    "builders.building": (
+        "constraint_oracle",
+        "hamming_weight",
+        "symmetric_oracle",
+        "weight_phase",
+        "weighted_sum",
+    ),
     "builders.estimates": ("Estimate", "estimate", "frontier"),
     "builders.plots": ("plot_frontier", "plot_scaling"),
     "construction.construction": ("Construction",),

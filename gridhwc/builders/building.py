@@ -7,6 +7,7 @@ from typing import Unpack
 from gridhwc.builders.candidates import Policy
 from gridhwc.builders.checking import (
     Options,
+    checked_constraint_oracle,
     checked_job,
     checked_oracle,
     checked_phase,
@@ -19,6 +20,7 @@ from gridhwc.circuits.cost import require_size
 from gridhwc.claims import spectrum
 from gridhwc.claims.angles import AngleLike
 from gridhwc.claims.claim import Claim
+from gridhwc.claims.constraints import ConstraintsLike
 from gridhwc.claims.functions import Function
 from gridhwc.claims.phases import PhaseClaim
 from gridhwc.claims.sums import SumClaim
@@ -121,6 +123,35 @@ def symmetric_oracle(
     n, sites = count_and_sites(inputs)
     require_size(n, size_limit(options))  # Before the function's table is made.
     claim = checked_oracle(checked_runs(weights, n), function, phase, control)
+    return _built(*checked_job(claim, sites, options, control))
+
+
+def constraint_oracle(
+    inputs: int | Iterable[SiteLike],
+    constraints: ConstraintsLike,
+    *,
+    phase: bool = False,
+    control: SiteLike | bool | None = None,
+    **options: Unpack[Options],
+) -> Construction:
+    """Build an exact oracle that flips a target, or the sign, where several linear constraints all hold.
+
+    It counts each sum once, takes the AND of the results, and undoes each count.
+
+    Args:
+        inputs: Their number, or the GridQubits that already hold the data.
+        constraints: A list of (weights, least, most), each for least ≤ Σ weights[i]·x[i] ≤ most, or a
+            `scipy.optimize.LinearConstraint`. Weights are whole numbers of either sign. None or an infinity
+            leaves a bound open. Constraints that plainly always or never hold are built too, with a warning.
+        phase, control, options: As for `symmetric_oracle`.
+
+    >>> oracle = constraint_oracle(4, [([5, 3, 2, 4], None, 7), ([1, 1, 1, 1], 2, 2)], phase=True)
+    >>> oracle.claim
+    <Claim: phase oracle for 2 constraints on 4 inputs>
+    """
+    n, sites = count_and_sites(inputs)
+    require_size(n, size_limit(options))
+    claim = checked_constraint_oracle(n, constraints, phase, control)
     return _built(*checked_job(claim, sites, options, control))
 
 

@@ -4,10 +4,11 @@ import functools
 import itertools
 import types
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gridhwc.circuits.cost import MAX_OPERATIONS, MOST_EXCESS, Cost, require_size
 from gridhwc.claims.claim import Claim
+from gridhwc.claims.constraints import ConstraintClaim
 from gridhwc.claims.phases import PhaseClaim
 from gridhwc.claims.predicates import PredicateClaim
 from gridhwc.claims.sums import SumClaim
@@ -18,7 +19,7 @@ from gridhwc.counters.method import Candidate, Method, Settings, counting_job
 from gridhwc.counters.siting import any_inputs
 from gridhwc.devices.sites import span
 from gridhwc.errors import plural, problem
-from gridhwc.evaluations import evaluations_of, linear
+from gridhwc.evaluations import constraints, evaluations_of, linear
 from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout import Layout
 
@@ -64,17 +65,15 @@ def candidates(job: Job[Claim], policy: Policy) -> list[Candidate]:
 def _unsorted(job: Job[Claim], policy: Policy) -> list[Candidate]:
     """Return each suitable counter or, for an oracle or a phase, each evaluation around each of them."""
     claim, count, named = job.claim, counting_job(job), METHODS.get(policy.method)
-    suited = [method for method in METHODS.values() if not _objection(job, policy, method)]
-    if named and named not in suited:
-        raise problem(
-            f'The method "{named.name}" {_objection(job, policy, named)}.', f"Use {one_of(suited)}."
-        )
+    if isinstance(claim, ConstraintClaim):
+        return _for_constraints(job._replace(claim=claim), policy)
+    methods = _methods(job, policy)
     # An oracle's count and its inverse both read each input of odd weight. Costing millions takes seconds.
     reads = 0 if claim.counts else 2 * sum(repeats for weight, repeats in claim.tally if weight % 2)
     can_count = reads <= (policy.max_operations or reads)
     counters = [
         _counter(count, method, settings)
-        for method in ([named] if named else suited) * can_count
+        for method in methods * can_count
         for settings in ([policy.settings] if policy.settings else method.settings(count))
     ]
     if claim.counts:
@@ -83,6 +82,29 @@ def _unsorted(job: Job[Claim], policy: Policy) -> list[Candidate]:
     if not (found := list(filter(None, (each(job, counter) for counter, each in pairs)))):
         require_size(reads, policy.max_operations)
         raise problem(f'The method "{policy.method}" has no way to do this.', "Leave out method.")
+    return found
+
+
+def _methods(job: Job[Claim], policy: Policy) -> list[Method]:
+    """Return the named method, or else all that suit the job. Refuse a named one that does not."""
+    suited = [method for method in METHODS.values() if not _objection(job, policy, method)]
+    if (named := METHODS.get(policy.method)) and named not in suited:
+        raise problem(
+            f'The method "{named.name}" {_objection(job, policy, named)}.', f"Use {one_of(suited)}."
+        )
+    return [named] if named else suited
+
+
+def _for_constraints(job: Job[Any], policy: Policy) -> list[Candidate]:
+    """Return the oracles of one sum's function, if that is all there is, or else those that count each."""
+    found = [
+        constraints.negating(candidate, predicate)
+        for predicate in job.claim.predicates
+        for candidate in _unsorted(job._replace(claim=predicate.unsigned), policy)
+    ]
+    if job.claim.bands and (not found or job.claim.bands[0].is_two_sided):
+        methods = _methods(job, policy) if not found or policy.method == "auto" else []
+        found += [each for method in methods for each in constraints.candidates(job, method)]
     return found
 
 
@@ -158,6 +180,10 @@ def _objection(job: Job[Claim], policy: Policy, method: Method) -> str:
         return "is for grids only"
     if not all_to_all and not method.grid:
         return "is for all-to-all only"
+    if claim.constraints and not method.low_bits:
+        return "writes every bit of a sum, and cannot start from the offset that a constraint needs"
+    if claim.constraints and not (all_to_all or method.searches_layout):
+        return "needs a shape of its own, so on a grid it cannot count several sums of the same inputs"
     only_inputs = placement.inputs is not None and (not claim.counts or placement.outputs is None)
     keeps = method.keeps_given_sites or (method.takes_given_inputs and only_inputs)
     if placement.pinned and not keeps and not all_to_all:
@@ -183,7 +209,7 @@ def one_of(methods: Iterable[Method]) -> str:
 def formula_is_rough(job: Job[Claim], candidate: Candidate) -> bool:
     """Tell whether the method searches among obstacles or weights, of which its formula knows nothing."""
     is_plain = job.placement.is_unobstructed and all_ones(job.claim.unsigned.tally)
-    return candidate.method.searches_layout and not is_plain
+    return bool(job.claim.constraints) or (candidate.method.searches_layout and not is_plain)
 
 
 def cost_lower_bound(job: Job[Claim], candidate: Candidate) -> float:

@@ -13,6 +13,7 @@ from gridhwc.circuits.bases import CHIP_BASES, pricing_bases
 from gridhwc.circuits.cost import MAX_OPERATIONS
 from gridhwc.claims.angles import AngleLike, angles_of, rounding_of
 from gridhwc.claims.claim import Claim
+from gridhwc.claims.constraints import ConstraintClaim, ConstraintsLike, checked_constraints
 from gridhwc.claims.functions import Function, tables_of
 from gridhwc.claims.phases import PhaseClaim
 from gridhwc.claims.predicates import PredicateClaim
@@ -262,6 +263,13 @@ def checked_oracle(
     return PredicateClaim(
         runs, tables_of(function, greatest, least, not all_ones(runs)), flag(phase, "phase"), controlled
     )
+
+
+def checked_constraint_oracle(
+    n: int, constraints: ConstraintsLike, phase: object, control: object
+) -> ConstraintClaim:
+    controlled = _is_controlled(control)
+    return ConstraintClaim(((1, n),), checked_constraints(constraints, n), flag(phase, "phase"), controlled)
 
 
 def checked_phase(runs: Runs, angle: AngleLike, control: object) -> PhaseClaim:

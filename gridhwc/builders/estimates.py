@@ -8,6 +8,7 @@ from typing import Any, Unpack
 from gridhwc.builders.candidates import WIDEST_FOURIER, Policy, formula_is_rough
 from gridhwc.builders.checking import (
     Options,
+    checked_constraint_oracle,
     checked_job,
     checked_oracle,
     checked_phase,
@@ -18,6 +19,7 @@ from gridhwc.builders.choosing import BuiltContender, Contender, build, choose, 
 from gridhwc.circuits.bases import CZ
 from gridhwc.claims.angles import AngleLike
 from gridhwc.claims.claim import Claim
+from gridhwc.claims.constraints import ConstraintsLike, mixed_with_constraints
 from gridhwc.claims.functions import Function
 from gridhwc.claims.sums import SumClaim
 from gridhwc.counters.method import Candidate
@@ -42,6 +44,7 @@ class EstimateOptions(Options, total=False):
     control: Site | bool | None
     weights: Iterable[int] | None
     angle: AngleLike | None
+    constraints: ConstraintsLike
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -51,8 +54,8 @@ class Estimate:
     Unless `exact`, the CZ figures are upper bounds, at most 15% high. So are `t_count`, `t_depth` and
     `rotations`, with more slack: where all weights are 1, T gates and rotations together are at most twice
     the true number plus 20, and `t_depth` four times plus 20. That leaves out an oracle whose named counter
-    cancels against its inverse. With weights or obstacles, the bounds are only rough beyond 200,000
-    operations or a sum of 128 bits. The other figures are always exact.
+    cancels against its inverse. With weights, constraints or obstacles, the bounds are only rough beyond
+    200,000 operations or a sum of 128 bits. The other figures are always exact.
 
     Attributes:
         n: The number of inputs.
@@ -99,7 +102,8 @@ def estimate(n: int, **options: Unpack[EstimateOptions]) -> Estimate:
     """What a circuit on n inputs would cost, without building it. `max_operations` does not apply.
 
     The options are those of `hamming_weight`, whose cost it gives. With `weights=` it gives that of
-    `weighted_sum`; with `function=`, of `symmetric_oracle`; and with `angle=`, of `weight_phase`.
+    `weighted_sum`; with `function=`, of `symmetric_oracle`; with `angle=`, of `weight_phase`; and with
+    `constraints=`, of `constraint_oracle`.
 
     >>> found = estimate(10**6, method="carry-save", device="all-to-all")
     >>> found.ancillas, found.light_cone
@@ -144,7 +148,12 @@ def _job(n: int, options: EstimateOptions) -> tuple[Job[Claim], Policy]:
     function, control = options.get("function"), options.get("control")
     runs = checked_runs(options.get("weights"), count)
     claim: Claim = SumClaim(runs)
-    if (angle := options.get("angle")) is not None:
+    angle, constraints = options.get("angle"), options.get("constraints")
+    if constraints is not None:
+        if any(options.get(name) is not None for name in ("function", "angle", "weights")):
+            raise mixed_with_constraints()
+        claim = checked_constraint_oracle(count, constraints, options.get("phase", False), control)
+    elif angle is not None:
         if function is not None:
             raise problem("A phase has an angle, and an oracle a function.", "Pass one of the two.")
         claim = checked_phase(runs, angle, control)

@@ -108,6 +108,15 @@ def no_room(job: Job[Claim], policy: Policy, tried: Sequence[Candidate]) -> Grid
             f'The method "{name}" needs a qubit or a pair that is avoided.',
             f"Use {others}, which goes round them.",
         )
+    if claim.constraints:
+        needed = claim.named_qubits + min(each.cost.ancillas for each in tried)
+        return problem(
+            f'The constraints on {_inputs(n)} do not fit on {device.name} with the method "{name}".',
+            "Each sum needs a register of its own. Use fewer constraints, smaller weights or a larger chip"
+            + ("." if flexible else ", or leave out method."),
+            needed=f"{needed:,} qubits" + ", in the method's own shape" * (not flexible),
+            available=max((count for count, _ in _free_pieces(placement)), default=0),
+        )
     counts = range(min(n - 1, len(device.sites)), 0, -1)
     if not (largest := next((count for count in counts if _fits(job, policy, count)), 0)):
         limit = "Not even one input fits."

@@ -1,10 +1,10 @@
-"""The base of every claim. Each kind is a subclass in a module of its own: `sums`, `predicates`, `phases`."""
+"""The base of every claim. Each kind is a subclass in a module of its own, such as `sums` or `phases`."""
 
 import dataclasses
 import functools
 import itertools
 from collections.abc import Iterator, Sequence
-from typing import ClassVar, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -13,6 +13,14 @@ from gridhwc.claims.tables import IntervalTable, Table
 from gridhwc.claims.tally import Runs, Tally, all_ones, nonzero_weights, size_of, tally_of, without_signs
 from gridhwc.devices import Site
 from gridhwc.errors import plural, problem
+
+
+class Constraint(NamedTuple):
+    """least ≤ Σ weights[i]·x[i] ≤ most. A bound that is None is open."""
+
+    weights: tuple[int, ...]
+    least: int | None
+    most: int | None
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
@@ -68,7 +76,7 @@ class Claim(_Weights):
     With `tables` it is an oracle: output j starts in any state and is XORed with the entry of tables[j] for
     S, or with `phase` there are no outputs, and each table gives a sign. With `angles`, and `phase`, it is
     |x> → exp(i·angle)|x>. Tables and angles run from the least sum to the greatest. If `controlled`, either
-    acts only where one more qubit is 1.
+    acts only where one more qubit is 1. With `constraints` it is an oracle for whether all of them hold.
 
     Ancillas start and end in |0>, and borrowed qubits end in the state that they began in.
     """
@@ -80,6 +88,7 @@ class Claim(_Weights):
     controlled: bool = False
     modulus: int | None = None
     angles: Sequence[Angle] = ()
+    constraints: tuple[Constraint, ...] = ()
     # Whether it is a counter, whose outputs start in |0>; and how many outputs it has, in words.
     counts: ClassVar[bool] = False
     output_rule: ClassVar[str] = "one for each function, or none with phase=True"

@@ -30,7 +30,7 @@ _LONGEST_TABLE = 1 << 24
 # A number after the colon that is beyond this is beyond every sum of a table.
 _FAR = 2 * _LONGEST_TABLE
 # With weights, a lone threshold or equality on more sums than this is kept as its steps.
-_LONGEST_LISTED = 1 << 8
+LONGEST_LISTED = 1 << 8
 
 
 def tables_of(
@@ -47,7 +47,7 @@ def tables_of(
     size = top - least + 1
     if len(items) == 1 and isinstance(items[0], IntervalTable) and items[0].size == size:
         return (items[0],)
-    if weighted and size > _LONGEST_LISTED and len(items) == len(names) == 1:
+    if weighted and size > LONGEST_LISTED and len(items) == len(names) == 1:
         (name, number), *_ = names
         start, stop = (min(max(0, each - least), size) for each in (number, number + 1))
         if name in ("threshold:K", "exactly:K"):

@@ -5,11 +5,17 @@ from typing import Any
 
 from gridhwc.claims.angles import Angle
 from gridhwc.claims.claim import Claim
+from gridhwc.claims.constraints import (
+    ConstraintClaim,
+    ConstraintsLike,
+    checked_constraints,
+    mixed_with_constraints,
+)
 from gridhwc.claims.functions import tables_of
 from gridhwc.claims.phases import PhaseClaim
 from gridhwc.claims.predicates import PredicateClaim
 from gridhwc.claims.sums import SumClaim, checked_modulus
-from gridhwc.claims.tally import runs_of
+from gridhwc.claims.tally import all_ones, runs_of
 from gridhwc.errors import problem, whole_number
 
 
@@ -21,12 +27,17 @@ def checked_claim(
     controlled: bool = False,
     modulus: int | None = None,
     angles: Sequence[Angle] = (),
+    constraints: ConstraintsLike = None,
 ) -> Claim:
     """Return the claim with these attributes, or refuse them if they do not belong together."""
     runs = runs_of(whole_number(weight, "A weight", None) for weight in weights)
     claim: Claim = SumClaim(runs, modulus := checked_modulus(modulus), inverse)
     least, greatest = claim.sum_range
-    if len(angles):
+    if constraints is not None:
+        if tables or len(angles) or not all_ones(runs):
+            raise mixed_with_constraints()
+        claim = ConstraintClaim(runs, checked_constraints(constraints, claim.n), phase, controlled)
+    elif len(angles):
         if tables or not phase:
             raise problem("Angles give a phase, and have no function.", "Pass the angles or the function.")
         claim = PhaseClaim(runs, angles, controlled)

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gridhwc.claims.claim import Claim
+from gridhwc.claims.claim import Claim, Constraint
 from gridhwc.claims.functions import tables_of
 from gridhwc.claims.tables import IntervalTable, Table
 from gridhwc.claims.tally import all_ones
-from gridhwc.errors import brief, printable
+from gridhwc.errors import brief, plural, printable
 
 _LONGEST_TABLE, _MOST_LISTED = 32, 8
 _MOST_IN_A_TITLE = 3
@@ -24,6 +24,12 @@ def function_of(claim: Claim) -> str:
             f"{a:.6g}" if isinstance(a, float) else printable(brief(a)) for a in claim.angles[:_MOST_LISTED]
         ]
         words.append(f"the angles {_listed(shown, ', ', len(claim.angles))}, from the sum {brief(least)} on")
+    if claim.constraints:
+        words.append(
+            _listed(
+                [_inequality(each) for each in claim.constraints[:_MOST_LISTED]], "; ", len(claim.constraints)
+            )
+        )
     if not plain:
         words.append(f"input weights {_listed([brief(weight) for weight in claim.weights], ', ')}")
     return ", with ".join(words)
@@ -32,10 +38,20 @@ def function_of(claim: Claim) -> str:
 def function_in_words(claim: Claim) -> str:
     """Name an oracle's functions for a title, as in "majority" or "exactly 3"."""
     least, plain = claim.sum_range[0], all_ones(claim.tally)
+    if claim.constraints:
+        return plural(len(claim.constraints), "constraint")
     if len(claim.tables) > _MOST_IN_A_TITLE:
         return f"{len(claim.tables):,} functions"
     names = (_named(table, least, plain).partition(" = ")[0].partition(":") for table in claim.tables)
     return "; ".join(f"{_WORDS.get(name, name)} {number}".strip() for name, _, number in names)
+
+
+def _inequality(constraint: Constraint) -> str:
+    weights, least, most = constraint
+    total = f"({_listed([brief(weight) for weight in weights[:_MOST_LISTED]], ', ', len(weights))})·x"
+    if least is not None and least == most:
+        return f"{total} = {brief(most)}"
+    return f"{brief(least)} ≤ " * (least is not None) + total + f" ≤ {brief(most)}" * (most is not None)
 
 
 def _named(table: Table | IntervalTable, least: int, plain: bool) -> str:

@@ -187,10 +187,21 @@ def phase(inputs: Any, angle: Any, **given: Any) -> object:
     return gridhwc.weight_phase(inputs, angle, **given)
 
 
+@_builder(argument("CONSTRAINT", list[str], parsing.constraints), PHASE, CONTROL, INPUTS)
+def constraints(inputs: Any, constraint: list[Any], **given: Any) -> object:
+    """Build an oracle for linear constraints on N inputs, and print its cost.
+
+    Each CONSTRAINT has N weights and a bound or two: "3,1,4 <= 5", "1,1,0 = 1" or "2 <= 3,1,4 <= 5".
+    """
+    return gridhwc.constraint_oracle(inputs, constraint, **given)
+
+
 _FUNCTIONS = option("--function NAME", "Estimate its oracle.", list[str])
 
 
-@_command(N, _FUNCTIONS, PHASE, CONTROL, WEIGHTS, options.ANGLE, *options.BUILDING, cls=_TakesN)
+@_command(
+    N, _FUNCTIONS, PHASE, CONTROL, WEIGHTS, options.ANGLE, options.CONSTRAINTS, *options.BUILDING, cls=_TakesN
+)
 def estimate(n: Any, json: bool = False, **given: Any) -> None:
     """Print the depth-ancilla frontier for N inputs, or the cost of one --method."""
     every_method = given["method"].strip().lower() == "auto"
@@ -238,6 +249,7 @@ def validate(file: Path, output: Path | None = None, json: bool = False, **given
     PHASE,
     options.MODULUS,
     options.ANGLE,
+    options.CONSTRAINTS,
     option(
         "--control SITE",
         "Its control, as a site or an index.",

@@ -73,6 +73,9 @@ WEIGHTS = option(
     "--weights LIST", 'A weight for each input, of either sign: "3,-1,4".', parse=parsing.numbers
 )
 ANGLE = option("--angle FORMULA", 'A phase in radians: "-gamma*(w-2)**2" or "0,0.3,pi".', parse=parsing.angle)
+CONSTRAINTS = option(
+    "--constraints TEXT", 'One, as "3,1,4 <= 5". May be repeated.', list[str], parse=parsing.constraints
+)
 MODULUS = option("--modulus NUMBER", "Only the sum's low bits; a power of two.", int)
 
 # The keywords that every builder takes.

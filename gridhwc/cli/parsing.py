@@ -1,5 +1,6 @@
 """Turning the text of options into values. Whatever the library can judge is left for it to refuse."""
 
+import contextlib
 import re
 import warnings
 from collections.abc import Sequence
@@ -22,6 +23,27 @@ def number(text: str) -> Any:
 
 def numbers(text: str) -> list[Any]:
     return [number(word) for word in re.findall(r"[^\s,;\[\]]+", text)]
+
+
+def constraints(texts: list[str]) -> list[tuple[Any, ...]]:
+    return [_constraint(text) for text in texts]
+
+
+def _constraint(text: str) -> tuple[Any, ...]:
+    """Return (weights, least, most) for a text such as "3,1,4 <= 5", "1,1,0 = 1" or "2 <= 3,1,4 <= 5"."""
+    match [part.strip() for part in re.split("(<=|>=|==?)", text.replace("≤", "<=").replace("≥", ">="))]:
+        case [least, "<=", weights, "<=", most] | [most, ">=", weights, ">=", least]:
+            return numbers(weights), _bound(least), _bound(most)
+        case [weights, sign, bound]:
+            return numbers(weights), *(None if sign == other else _bound(bound) for other in ("<=", ">="))
+    way_out = 'Write it in quotes, as "3,1,4 <= 5", "3,1,4 >= 2", "1,1,0 = 1" or "2 <= 3,1,4 <= 5".'
+    raise problem("A constraint is a list of weights, with a bound or two.", way_out, given=brief(text))
+
+
+def _bound(text: str) -> Any:
+    with contextlib.suppress(ValueError):
+        return whole if isinstance(whole := number(text), int) else float(text)
+    return text
 
 
 def angle(text: str) -> Any:

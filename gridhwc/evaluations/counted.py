@@ -108,7 +108,7 @@ def _drafted(job: Job[Claim], counter: Draft, ancillas: int, evaluate: Evaluate)
     if parts.tidying:
         diagonal = dict.fromkeys([*register, *ends.sites], "Z")
         axes = diagonal | dict.fromkeys(ends.targets, "X") | dict.fromkeys(clean, "")
-        middle = [_cancelled(parts.tidying, middle, axes)]
+        middle = [cancelled(parts.tidying, middle, axes)]
     whole = [
         *parts.compute,
         *compute_uncompute(parts.copy, *middle),
@@ -117,7 +117,7 @@ def _drafted(job: Job[Claim], counter: Draft, ancillas: int, evaluate: Evaluate)
     return finished(whole, shape, inputs, ends, tuple(s for s in workspace if s not in held), patches)
 
 
-def _cancelled(last: Sequence[Stage], middle: Sequence[Stage], axes: Mapping[Site, str]) -> Stage:
+def cancelled(last: Sequence[Stage], middle: Sequence[Stage], axes: Mapping[Site, str]) -> Stage:
     """Merge the count's last stages, the middle and their undoing, and drop the gates that cancel."""
     kept = without_commuting([op for stage in last for op in stage.operations], axes)
     operations = [*kept, *(op for stage in middle for op in stage.operations), *backwards(kept)]

@@ -15,7 +15,7 @@ from gridhwc.claims.tables import IntervalTable
 from gridhwc.files.cirq_json.kinds import Kind, WrongKind, as_whole, field, instance, list_of, real, whole
 
 FLAGS = ("inverse", "phase", "controlled")
-NEWER_FIELDS = ("modulus", "angles", "steps")
+NEWER_FIELDS = ("modulus", "angles", "steps", "constraints")
 
 
 def claim_entry(claim: Claim) -> dict[str, Any]:
@@ -25,6 +25,7 @@ def claim_entry(claim: Claim) -> dict[str, Any]:
         "modulus": claim.modulus,
         "angles": _angles_entry(claim.angles),
         "steps": steps[0] if steps else None,
+        "constraints": [list(constraint) for constraint in claim.constraints],
     }
     return {
         "weights": claim.weights,
@@ -55,11 +56,19 @@ def claim_fields(entry: dict[str, Any], table: Kind) -> dict[str, Any]:
         found["modulus"] = field(entry, "modulus", whole)
     if "angles" in entry:
         found["angles"] = field(entry, "angles", lambda angles: _read_angles(angles, greatest - least + 1))
+    if "constraints" in entry:
+        found["constraints"] = field(entry, "constraints", list_of(_constraint))
     if "steps" in entry:
         if entry["tables"]:
             raise ValueError("the claim has both steps and tables")
         found["tables"] = (IntervalTable(greatest - least + 1, *field(entry, "steps", list_of(whole))),)
     return found
+
+
+def _constraint(entry: Any) -> tuple[Any, ...]:
+    if not isinstance(entry, list) or len(entry) != 3:
+        raise WrongKind("a list of the weights, the least sum and the greatest")
+    return list_of(whole)(entry[0]), *(None if bound is None else whole(bound) for bound in entry[1:])
 
 
 def _angles_entry(angles: Sequence[Angle]) -> Any:

@@ -27,6 +27,7 @@ def claim_of(given: dict[str, Any], inputs: int, outputs: int, controlled: bool)
         controlled=controlled,
         modulus=given.get("modulus"),
         angles=angles_of(given["angle"], least, greatest) if "angle" in given else (),
+        constraints=given.get("constraints"),
     )
     if outputs < claim.width or (not claim.counts and outputs > claim.width):
         raise problem(

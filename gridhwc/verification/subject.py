@@ -34,7 +34,7 @@ _QUOTED = 3
 _NAMING = (*REGISTERS, "final_inputs", "control")
 _ORDERED = ("inputs", "outputs", "final_inputs")
 # The keywords that say what is made of the sum. One that the caller passes replaces the file's.
-_JOBS = {"function", "angle", "modulus"}
+_JOBS = {"function", "angle", "modulus", "constraints"}
 # How to check a circuit that leaves garbage (Bennett's trick).
 COPY_AND_UNDO = (
     "append a CNOT from each output onto a fresh qubit, then the circuit's inverse, and name the fresh "

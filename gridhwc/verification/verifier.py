@@ -15,6 +15,7 @@ import numpy as np
 
 from gridhwc.circuits.stages import Stage
 from gridhwc.claims.angles import AngleLike
+from gridhwc.claims.constraints import ConstraintsLike
 from gridhwc.claims.functions import Function
 from gridhwc.claims.naming import function_of
 from gridhwc.construction.construction import Construction
@@ -71,6 +72,7 @@ def verify(
     angle: AngleLike | None = None,
     control: cirq.Qid | Qubit | int | None = None,
     inverse: bool | None = None,
+    constraints: ConstraintsLike = None,
 ) -> VerificationReport:
     """Check that a circuit computes what it should, by simulating its gates on inputs in superposition.
 
@@ -102,6 +104,7 @@ def verify(
             given a few seeded values.
         control: The oracle or the phase acts only where this qubit is 1.
         inverse: Check the inverse of the claim. Name the registers as for the forward circuit.
+        constraints: Check an oracle for these, as in `constraint_oracle`.
 
     >>> import gridhwc
     >>> verify(gridhwc.hamming_weight(5))

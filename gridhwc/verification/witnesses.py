@@ -7,6 +7,7 @@ import numpy as np
 
 from gridhwc.claims.claim import Claim, sum_range
 from gridhwc.claims.tables import IntervalTable
+from gridhwc.verification.boundaries import boundary_cases
 from gridhwc.verification.simulation.state import TOLERANCE
 from gridhwc.verification.task import Task
 from gridhwc.verification.weights import Subsets, Weights
@@ -21,6 +22,8 @@ def witnesses(
     """Return inputs for each value that the batches never give a function, and the doubt that remains.
 
     That is "" if every value that was not found is known never to occur."""
+    if task.claim.constraints:
+        return boundary_cases(task, batches, rng)
     claim, subsets = task.claim, Subsets(task.claim.weights)
     cases, doubt = np.zeros((len(task.free), 0), dtype=bool), ""
     for row, value in _unseen(claim, batches):

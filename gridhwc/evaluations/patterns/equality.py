@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from gridhwc.circuits.cost import Cost
 from gridhwc.claims.predicates import PredicateClaim
 from gridhwc.claims.tables import IntervalTable
 from gridhwc.counters.method import Candidate
@@ -10,16 +9,11 @@ from gridhwc.evaluations.counted import Counted, Evaluated, around_counter
 from gridhwc.evaluations.patterns.matching import (
     PARITIES_BEARABLE,
     PARITIES_BEST,
-    cost_by_parities,
-    cost_by_toffolis,
+    cost_of_match,
     fold_on,
     match_pattern,
 )
-from gridhwc.gadgets.reversible import TOFFOLI_CZS
 from gridhwc.jobs import Job, NoRoom
-
-# Fitted on the grid: the CZs that bring together the qubits of a Toffoli, and those of a parity.
-_CZS_TO_MEET, _CZS_OF_A_PARITY = 5, 2
 
 
 def candidate(job: Job[PredicateClaim], counter: Candidate | None) -> Candidate | None:
@@ -48,7 +42,7 @@ def candidate(job: Job[PredicateClaim], counter: Candidate | None) -> Candidate 
         signs = [2 * bit - 1 for bit in pattern]
         return Evaluated([ends.stage("evaluate", operations, register, signs, tables=(table,))])
 
-    cost = _cost(size, folds, job.device.all_to_all)
+    cost = cost_of_match(size, folds, job.device.all_to_all)
     return around_counter(job, counter, "equality", cost, evaluate, bits, reads_inputs=False)
 
 
@@ -61,11 +55,3 @@ def _lone_sum(oracle: PredicateClaim) -> tuple[int, int, bool] | None:
     negated = bool(2 * row.sum() > len(row))
     odd = np.flatnonzero(row != negated)
     return (int(odd[0]), len(row) - 1, negated) if len(odd) == 1 else None
-
-
-def _cost(size: int, folds: bool, all_to_all: bool) -> Cost:
-    if not folds:
-        return cost_by_parities(size, (1 if all_to_all else _CZS_OF_A_PARITY) << size, 1 << size)
-    toffolis = 2 * (size - 2)
-    czs = toffolis * (TOFFOLI_CZS + _CZS_TO_MEET * (not all_to_all)) + 1
-    return cost_by_toffolis(toffolis, toffolis, 1, czs, czs)

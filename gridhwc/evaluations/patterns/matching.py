@@ -12,7 +12,7 @@ from gridhwc.evaluations.ends import ControlAndTargets
 from gridhwc.evaluations.patterns.folding import folded
 from gridhwc.evaluations.patterns.folds import Fold, prices, sign_on
 from gridhwc.gadgets import parities
-from gridhwc.gadgets.reversible import TOFFOLI_OPERATIONS
+from gridhwc.gadgets.reversible import TOFFOLI_CZS, TOFFOLI_OPERATIONS
 from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout.patch import joined
 
@@ -21,6 +21,8 @@ from gridhwc.layout.patch import joined
 PARITIES_BEST, PARITIES_GOOD, PARITIES_BEARABLE = 3, 4, 8
 # The search for a fold takes seconds in a region of so many sites, and is not tried in a larger one.
 _WIDEST_REGION = 400
+# Fitted on the grid: the CZs that bring together the qubits of a Toffoli, and those of a parity.
+_CZS_TO_MEET, _CZS_OF_A_PARITY = 5, 2
 
 
 def match_pattern(
@@ -61,3 +63,12 @@ def cost_by_toffolis(toffolis: int, layers: int, ancillas: int, depth: int, czs:
     """Return the cost of a fold and its undoing, which have so many Toffolis in so many layers."""
     cost = Cost(ancillas, depth, czs, TOFFOLI_OPERATIONS * toffolis, toffolis)
     return cost.plus(of_toffolis(toffolis, layers))
+
+
+def cost_of_match(size: int, folds: bool, all_to_all: bool) -> Cost:
+    """Return about what it costs to match so many qubits that lie near each other, with a fold or without."""
+    if not folds:
+        return cost_by_parities(size, (1 if all_to_all else _CZS_OF_A_PARITY) << size, 1 << size)
+    toffolis = 2 * (size - 2)
+    czs = toffolis * (TOFFOLI_CZS + _CZS_TO_MEET * (not all_to_all)) + 1
+    return cost_by_toffolis(toffolis, toffolis, 1, czs, czs)

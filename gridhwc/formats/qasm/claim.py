@@ -27,7 +27,13 @@ _PHYSICAL = re.compile(r"\$([0-9]{1,18})|q\[([0-9]{1,18})\]")
 _CLAIM = "gridhwc claim"
 _FIELDS = ("weights", "tables", *FLAGS, "error_bound")
 # What `verify` calls each field of a claim.
-_KEYWORDS = {"phase": "phase", "modulus": "modulus", "angles": "angle", "tables": "function"}
+_KEYWORDS = {
+    "phase": "phase",
+    "modulus": "modulus",
+    "angles": "angle",
+    "tables": "function",
+    "constraints": "constraints",
+}
 # Files from before the claim's comment have only a title.
 _TITLE = re.compile(
     r"(?P<inverse>inverse )?(?P<controlled>controlled )?(?P<phase>phase )?(?P<oracle>oracle on the )?"
