@@ -11,6 +11,19 @@ Making a gate searches for nothing. `gridhwc.place` builds it on a chip, where i
 """
 
 from gridhwc.gates.gate import WeightGate
-from gridhwc.gates.making import hamming_weight, symmetric_oracle, weight_phase, weighted_sum
+from gridhwc.gates.making import (
+    constraint_oracle,
+    hamming_weight,
+    symmetric_oracle,
+    weight_phase,
+    weighted_sum,
+)
 
-__all__ = ["WeightGate", "hamming_weight", "symmetric_oracle", "weight_phase", "weighted_sum"]
+__all__ = [
+    "WeightGate",
+    "constraint_oracle",
+    "hamming_weight",
+    "symmetric_oracle",
+    "weight_phase",
+    "weighted_sum",
+]

@@ -4,10 +4,11 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from gridhwc.builders.checking import checked_oracle, checked_phase, checked_runs
+from gridhwc.builders.checking import checked_constraint_oracle, checked_oracle, checked_phase, checked_runs
 from gridhwc.circuits.cost import MAX_OPERATIONS
 from gridhwc.claims.angles import AngleLike
 from gridhwc.claims.claim import Claim
+from gridhwc.claims.constraints import ConstraintsLike
 from gridhwc.claims.functions import Function
 from gridhwc.claims.sums import SumClaim, checked_modulus
 from gridhwc.errors import brief, flag, problem, whole_number
@@ -45,6 +46,16 @@ def symmetric_oracle(
     front. `function` and `weights` are as for `gridhwc.symmetric_oracle`.
     """
     return _gate(checked_oracle(checked_runs(weights, _number_of(inputs)), function, phase, None), control)
+
+
+def constraint_oracle(
+    inputs: int, constraints: ConstraintsLike, *, phase: bool = False, control: bool | None = False
+) -> WeightGate:
+    """Return the gate that flips a target, which follows its `inputs`, where all the `constraints` hold.
+
+    They are as for `gridhwc.constraint_oracle`; `phase` and `control` are as for `symmetric_oracle`.
+    """
+    return _gate(checked_constraint_oracle(_number_of(inputs), constraints, phase, None), control)
 
 
 def weight_phase(

@@ -17,6 +17,7 @@ import sympy
 from gridhwc.circuits.cost import MAX_OPERATIONS
 from gridhwc.claims import spectrum
 from gridhwc.claims.claim import Claim
+from gridhwc.claims.constraints import ConstraintClaim
 from gridhwc.claims.effects import reduced
 from gridhwc.claims.phases import PhaseClaim
 from gridhwc.claims.predicates import PredicateClaim
@@ -24,6 +25,7 @@ from gridhwc.claims.spectrum import Curve
 from gridhwc.claims.tables import IntervalTable
 from gridhwc.claims.tally import set_bits
 from gridhwc.errors import brief, problem
+from gridhwc.evaluations.constraints import plan_of
 from gridhwc.gadgets.phase import global_phase
 
 Qubits: TypeAlias = Sequence[cirq.Qid]
@@ -144,6 +146,8 @@ def _forms(claim: Claim, frugal: bool) -> list[Form]:
     """Return the forms of an oracle or a phase that has no negative weight, with the best first."""
     if isinstance(claim, PhaseClaim):
         return _phase_forms(claim, [claim.curve], claim.sum_bits, frugal)
+    if isinstance(claim, ConstraintClaim):
+        return _constraint_forms(claim, frugal)
     assert isinstance(claim, PredicateClaim)
     if table := claim.interval:
         steps = [step for step in (table.start, table.stop) if 0 < step < table.size]
@@ -228,6 +232,30 @@ def _step_forms(claim: PredicateClaim, at_zero: bool, steps: Sequence[int], frug
 
     comparing = Form(max(widths, default=0), lambda wires: _each_as_a_sign(wires, [sign]))
     return _with_parities(claim, comparing, Form(0, by_parities), frugal) if any(widths) else [comparing]
+
+
+def _constraint_forms(claim: ConstraintClaim, frugal: bool) -> list[Form]:
+    """Return the forms of several constraints: an adder for each sum, and a sign on all their flags."""
+    if not claim.bands:
+        return _step_forms(claim.predicates[0], claim.bands is not None, [], frugal)
+    counts, flags = plan_of(claim.bands)
+
+    def sign(wires: Wires) -> Operations:
+        qubits, free, there = [*wires.inputs, *wires.workspace], iter(wires.workspace), list[cirq.Operation]()
+        for _, weights, bits, offset in counts:
+            offset -= sum(weight for weight in weights.values() if weight < 0)
+            register = list(itertools.islice(free, bits))
+            there += add([*weights.values()], [qubits[wire] for wire in weights], register, offset)
+        there += [cirq.X(qubits[wire]) for wire, bit in flags.items() if not bit]
+        return [*there, *phase_where([*wires.controls, *(qubits[wire] for wire in flags)], 1), *undone(there)]
+
+    def by_parities(wires: Wires) -> Operations:
+        cases = np.arange(1 << claim.n)
+        met = claim.holds(cases >> np.arange(claim.n)[:, None] & 1).all(axis=0)
+        return _each_as_a_sign(wires, [functools.partial(_on_parities, _curve(cases, np.asarray(met)))])
+
+    counting = Form(sum(count.bits for count in counts), lambda wires: _each_as_a_sign(wires, [sign]))
+    return _with_parities(claim, counting, Form(0, by_parities), frugal) if counts else [counting]
 
 
 def _on_pairs(curve: Curve, weights: Sequence[int], wires: Wires) -> Operations:

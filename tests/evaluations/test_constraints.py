@@ -12,8 +12,9 @@ from scipy.optimize import LinearConstraint
 from scipy.sparse import csr_array
 
 import gridhwc
-from gridhwc import GridhwcError, constraint_oracle
+from gridhwc import GridhwcError, constraint_oracle, gates
 from gridhwc.claims.kinds import checked_claim
+from gridhwc.gates.textbook import textbook
 from tests.claims import assert_keeps_its_claim
 from tests.cli.test_commands import _in_a_scratch_folder, run  # noqa: F401
 from tests.marks import long
@@ -44,6 +45,18 @@ def test_the_signs_are_those_of_the_inequalities():
     state = circuit.final_state_vector(qubit_order=order).reshape(8, -1)[:, 0]
     signs = [(-1) ** kept(SMALL, bits) for bits in itertools.product((0, 1), repeat=3)]
     assert np.allclose(state * math.sqrt(8), signs)
+
+
+@pytest.mark.filterwarnings("ignore:.*so the oracle")
+@pytest.mark.parametrize("constraints", [MIXED, MIXED[:1], [([1] * 5, 6, None)], [([1] * 5, 0, None)]])
+@pytest.mark.parametrize("spare", [0, 16])
+def test_the_gate_and_its_textbook_form(constraints, spare):
+    gate, qubits = gates.constraint_oracle(5, constraints, control=True), cirq.LineQubit.range(7 + spare)
+    registers = {"control": qubits[0], "inputs": qubits[1:6], "outputs": qubits[6:7]}
+    written = textbook(gate.action, gate.control_values, qubits[:7], qubits[7:])
+    for circuit in (cirq.Circuit(gate.on(*qubits[:7])), cirq.Circuit(written)):
+        assert gridhwc.verify(circuit, constraints=constraints, **registers).proof
+    assert cirq.read_json(json_text=cirq.to_json(gate)) == gate
 
 
 def test_simplifying_keeps_the_meaning():
