@@ -51,7 +51,7 @@ def compile_circuit(
     >>> [op.gate for op in compile_circuit(cnot).all_operations() if len(op.qubits) == 2]
     [cirq.CZ]
     """
-    whole = _PlacedCircuit(circuit, device, avoid)
+    whole = CircuitOnChip(circuit, device, avoid)
     native = whole.best(own_bases(whole.device) if gate_set is None else [basis_named(gate_set)])
     warn_of_feed_forward(native.circuit, whole.device)
     return native.circuit.unfreeze()
@@ -74,7 +74,7 @@ def resources_of(
     if listing.unfollowed:
         way_out = "Assign its parameters, and write this part as gates."
         raise problem("The circuit cannot be compiled.", way_out, cause=listing.unfollowed[0])
-    whole = _PlacedCircuit(listing.circuit, device, avoid, listing.positions)
+    whole = CircuitOnChip(listing.circuit, device, avoid, listing.positions)
     bases = (native_bases(whole.device) or [CZ]) if gate_set is None else [basis_named(gate_set)]
     return count_resources(
         pack(whole.operations),
@@ -97,12 +97,12 @@ def to_qiskit(circuit: cirq.AbstractCircuit, device: DeviceLike = None, avoid: A
     Qubit i is the chip's qubit i, or on a device without numbers, the i-th of the sorted qubits. Each
     measurement has a register named after its key, which reads as the integer that Cirq would give.
     """
-    whole = _PlacedCircuit(circuit, device, avoid)
+    whole = CircuitOnChip(circuit, device, avoid)
     gates = whole.in_basis(CZ).circuit
     return qiskit_writer.to_qiskit(gates, Wires(whole.device, whole.sites), whole.dropped[CZ].total)
 
 
-class _PlacedCircuit:
+class CircuitOnChip:
     """A user's circuit, unrolled and checked to fit its device."""
 
     def __init__(

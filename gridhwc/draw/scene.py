@@ -41,7 +41,7 @@ class Scene:
     """What a picture shows. `cycles` are listed without their closing step.
 
     `marks` holds the sites of each role, and `notes` what the legend adds about a role. `names` gives
-    the legend other words for a role, and `letter` stands before each input's number."""
+    the legend other words for a role, and `labels` names the inputs in place of x0, x1, …"""
 
     device: Device
     marks: Mapping[str, Sequence[Site]]
@@ -52,7 +52,7 @@ class Scene:
     bad_pairs: Paths = ()
     notes: Mapping[str, str] = dataclasses.field(default_factory=dict)
     names: Mapping[str, str] = dataclasses.field(default_factory=dict)
-    letter: str = "x"
+    labels: Sequence[str] = ()
 
     @property
     def tours(self) -> Paths:
@@ -98,13 +98,13 @@ def draw_plane(scene: Scene, rows: range, cols: range) -> Drawing:
     ]
     body += [f'<g transform="scale({zoom})">', *(shapes.marks(name, large[name]) for name in large)]
     body += [
-        _labels(scene.letter, large[INPUT], shapes.PAPER),
+        _labels("x", large[INPUT], shapes.PAPER, scene.labels),
         _labels("y", large[OUTPUT][::-1], INK),
         "</g>",
     ]
     for name in filter(marks.get, (AT_START, AT_END)):
         body.append(shapes.marks(name, marks[name]))
-        tags = _labels(scene.letter, marks[name], shapes.FILLS[INPUT])
+        tags = _labels("x", marks[name], shapes.FILLS[INPUT], scene.labels)
         body.append(f'<g transform="translate(-14 15)">{tags}</g>')
     body += [_own_numbers(device.numbers, used.union(dead))] if device.numbers else []
 
@@ -211,10 +211,10 @@ def _midpoint(a: Site, b: Site) -> tuple[int, int]:
     return (a.col + b.col) * shapes.PITCH // 2, (a.row + b.row) * shapes.PITCH // 2
 
 
-def _labels(letter: str, points: Sequence[tuple[int, int]], colour: str) -> str:
+def _labels(letter: str, points: Sequence[tuple[int, int]], colour: str, names: Sequence[str] = ()) -> str:
     if len(points) > _MOST_LABELS:
         return ""
-    texts = (text_at(x, y, f"{letter}{index}") for index, (x, y) in enumerate(points))
+    texts = (text_at(x, y, names[i] if names else f"{letter}{i}") for i, (x, y) in enumerate(points))
     size = 11 if len(points) <= 100 else 10
     return f'<g font-size="{size}" text-anchor="middle" fill="{colour}">{"".join(texts)}</g>'
 

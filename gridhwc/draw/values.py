@@ -67,18 +67,20 @@ def of_placed(
     ends: Sequence[Site],
     couplers: Sequence[Sequence[Site]],
     title: str,
-    details: Sequence[str] = (),
-    order_note: str = "",
+    details: Sequence[str],
+    numbers: Sequence[int],
 ) -> str:
-    """Draw where a circuit's qubits start and end, as q0, q1, … `order_note` says which qubits those are."""
+    """Draw where a circuit's qubits start and end. `numbers` are their places in the circuit's order."""
     others = sorted({*ends, *(site for pair in couplers for site in pair)}.difference(starts))
     marks = {shapes.INPUT: starts, shapes.ANCILLA: others}
     names = {shapes.INPUT: "qubit of the circuit", shapes.ANCILLA: "workspace"}
     if list(ends) != list(starts):
         marks[shapes.AT_END] = ends
         names |= {shapes.INPUT: "where a qubit starts", shapes.AT_END: "where it ends"}
-    notes = {shapes.INPUT: order_note, shapes.ANCILLA: "starts in |0>"}
+    notes = {shapes.INPUT: "q0 is the circuit's first qubit", shapes.ANCILLA: "starts in |0>"}
     if device.all_to_all:
         couplers, details = (), [*details, "Any two qubits are coupled, so no couplers are drawn."]
-    shown = scene.Scene(device, marks, couplers=couplers, notes=notes, names=names, letter="q")
+    shown = scene.Scene(
+        device, marks, couplers=couplers, notes=notes, names=names, labels=[f"q{n}" for n in numbers]
+    )
     return svg.draw(shown, title, details)

@@ -1,0 +1,70 @@
+"""Asking `cirq.RouteCQC` for swaps.
+
+It is shown a bare CZ for each pair that must meet, and only its swaps are kept. Given the user's own
+operations, it would let a conditioned gate overtake its measurement, and refuse or rename a wide measurement.
+"""
+
+import functools
+import random
+from collections.abc import Sequence
+from typing import cast
+
+import cirq
+import networkx as nx
+
+from gridhwc.placing.chip import Chip, Pair
+
+# The router draws no random numbers, so a seed chooses how many layers of gates it looks ahead.
+_LOOKAHEADS = (8, 20, 4)
+
+
+class CirqRouter:
+    """The `Router` for Cirq's circuits. `LineQubit(i)` stands for position i, or for qubit i."""
+
+    effort = 1000
+
+    def __init__(self, chip: Chip) -> None:
+        self._chip = chip
+        self._graph = nx.relabel_nodes(chip.graph, cirq.LineQubit)
+
+    def swaps(self, pairs: Sequence[Pair], seed: int) -> list[Pair]:
+        graph = self._chip.graph
+        if all(graph.has_edge(*pair) for pair in pairs):
+            return []
+        # The router moves qubits only among the sites that it is given, and its set-up takes time cubic in
+        # their number. So it gets those on a shortest path between each pair, whatever they hold.
+        region = {each for pair in set(pairs) for each in nx.shortest_path(graph, *pair)}
+        routed = cirq.RouteCQC(self._graph)(
+            _circuit_of(pairs),
+            lookahead_radius=_LOOKAHEADS[seed % len(_LOOKAHEADS)],
+            initial_mapper=cirq.HardCodedInitialMapper({q: q for q in map(cirq.LineQubit, sorted(region))}),
+        )
+        swaps = (op.qubits for op in routed.all_operations() if op.gate == cirq.SWAP)
+        return [(_number(a), _number(b)) for a, b in swaps]
+
+    def layout(self, pairs: Sequence[Pair], seed: int) -> dict[int, int]:
+        """Lay the qubits along lines. Seed 0 keeps that, and the others route the circuit backwards from
+        there, which leaves the qubits where its first gates want them."""
+        if not pairs:
+            return {}
+        order = list(pairs) if seed < 2 else random.Random(seed).sample(list(pairs), len(pairs))
+        lines = self._line_mapper.initial_mapping(_circuit_of(order[::-1] if seed else order))
+        where = {_number(qubit): _number(site) for qubit, site in lines.items()}
+        if not seed:
+            return where
+        held = {position: qubit for qubit, position in where.items()}
+        for a, b in self.swaps([(where[a], where[b]) for a, b in reversed(pairs)], seed):
+            held[a], held[b] = held.get(b, -1), held.get(a, -1)
+        return {qubit: position for position, qubit in held.items() if qubit >= 0}
+
+    @functools.cached_property
+    def _line_mapper(self) -> cirq.LineInitialMapper:
+        return cirq.LineInitialMapper(self._graph.subgraph(map(cirq.LineQubit, self._chip.usable)))
+
+
+def _circuit_of(pairs: Sequence[Pair]) -> cirq.Circuit:
+    return cirq.Circuit(cirq.CZ(cirq.LineQubit(a), cirq.LineQubit(b)) for a, b in pairs)
+
+
+def _number(qubit: cirq.Qid) -> int:
+    return cast(cirq.LineQubit, qubit).x
