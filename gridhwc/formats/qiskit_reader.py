@@ -18,6 +18,7 @@ from gridhwc.circuits.one_qubit import as_gate, matrix_of
 from gridhwc.circuits.symbols import settled
 from gridhwc.devices.sites import is_number
 from gridhwc.errors import brief, problem
+from gridhwc.formats.formulas import from_qiskit_angle
 from gridhwc.formats.listing import Listing
 from gridhwc.formats.qasm import library, values
 from gridhwc.formats.qasm.logic import Bit, Formula, Refused, Unknown, any_of, both, chosen, negated
@@ -145,7 +146,7 @@ class _Reader:
         elif self._symbols and instruction.is_standard_gate() and instruction.is_parameterized():
             if op.name != "u":  # Every other standard gate is defined by U and CNOT in the end.
                 return self._block(op.definition, qubits, scope)
-            theta, phi, lam = (a.sympify() if hasattr(a, "sympify") else a for a in op.params)
+            theta, phi, lam = map(from_qiskit_angle, op.params)
             turns = zip((cirq.Z, cirq.Y, cirq.Z), (lam, theta, phi), strict=True)
             self._add_gates((axis(*qubits) ** settled(a / np.pi) for axis, a in turns), scope.when)
         elif (gate := self._gates.gate(instruction)) is not None:

@@ -1,19 +1,19 @@
 """The gate as Qiskit sees it. Importing this module imports Qiskit.
 
-Its `params` are the values of its symbols. Its `definition` carries the claim as metadata, which QPY keeps:
-so a gate that comes back from a file as a plain `Gate` is still known as ours.
+Its `params` are the values of its symbols. QPY reads a gate back as a plain `Gate`, and drops the metadata of
+its definition. So the definition holds the claim in the names of empty registers, which QPY keeps and which
+drawings and OpenQASM ignore. By those notes, a gate from a file is still known as ours.
 """
 
 import contextlib
 import dataclasses
 import functools
 import math
-import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import cirq
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, QuantumRegister
 from qiskit.circuit import Gate
 
 from gridhwc.errors import GridhwcError, brief, problem
@@ -26,6 +26,11 @@ from gridhwc.gates.parameters import as_sympy
 from gridhwc.gates.textbook import textbook, workspace_range
 
 Wire = TypeVar("Wire")
+
+# A definition cannot have workspace. Where it would need some, it holds an opaque gate that says so.
+_NO_DEFINITION = "needs_workspace_so_transpile_first"
+# QPY holds a name of less than 64 KiB.
+_LONGEST_NOTE = 60_000
 
 
 class QiskitWeightGate(Gate):  # type: ignore[misc]
@@ -47,18 +52,17 @@ class QiskitWeightGate(Gate):  # type: ignore[misc]
         return Gate
 
     def _define(self) -> None:
-        gate, metadata = gate_of(self), {}
+        gate = gate_of(self)
         assert gate is not None
-        with contextlib.suppress(GridhwcError):  # JSON cannot hold every formula.
-            metadata = {"gate": to_json(self.template), "symbols": self.symbol_names}
         if workspace_range(gate.action, frugal=True)[0]:
-            # A definition cannot have workspace. The stand-in's name tells that to whoever meets it.
-            name = f"needs_workspace_so_transpile_first_{zlib.crc32(repr(metadata).encode()):x}"
             definition = QuantumCircuit(self.num_qubits)
-            definition.append(Gate(name, self.num_qubits, self.params), definition.qubits)
+            definition.append(Gate(_NO_DEFINITION, self.num_qubits, self.params), definition.qubits)
         else:
             definition = textbook_circuit(gate, 0, frugal=True, any_outputs=True)
-        definition.metadata = metadata
+        with contextlib.suppress(GridhwcError):  # JSON cannot hold every formula.
+            text = to_json([self.template, self.symbol_names])
+            for start in range(0, len(text), _LONGEST_NOTE):
+                definition.add_register(QuantumRegister(0, f"{start}:{text[start : start + _LONGEST_NOTE]}"))
         self.definition = definition
 
     def inverse(self, annotated: bool = False) -> Gate:
@@ -91,8 +95,9 @@ def gate_of(operation: Any) -> WeightGate | None:
     """Return the Cirq gate for one of ours in Qiskit, with the values that its parameters now have."""
     if isinstance(operation, QiskitWeightGate):
         template, names = operation.template, operation.symbol_names
-    elif operation.name == OUR_GATE and "gate" in (notes := getattr(operation.definition, "metadata", {})):
-        template, names = _read(notes["gate"]), notes["symbols"]
+    elif operation.name in (OUR_GATE, f"{OUR_GATE}_dg") and (notes := _notes(operation.definition)):
+        template, names = _read(notes)
+        template **= 1 if operation.name == OUR_GATE else -1  # Qiskit has inverted the plain `Gate`.
     else:
         return None
     parameters: dict[str, Any] = {}
@@ -111,11 +116,16 @@ def _bound(template: WeightGate, values: Mapping[str, Any], parameters: Mapping[
     return dataclasses.replace(template, qiskit_parameters=parameters)
 
 
+def _notes(definition: QuantumCircuit | None) -> str:
+    return "".join(each.name.partition(":")[2] for each in getattr(definition, "qregs", ()) if not each.size)
+
+
 @functools.lru_cache(maxsize=16)
-def _read(text: str) -> WeightGate:
-    if not isinstance(gate := from_json(text, "a gate's definition"), WeightGate):
-        raise problem("A gate's definition is damaged.", "Make the gate again.", holds=brief(gate))
-    return gate
+def _read(notes: str) -> tuple[WeightGate, list[str]]:
+    match from_json(notes, "a gate's definition"):
+        case [WeightGate() as gate, list(names)]:
+            return gate, names
+    raise problem("A gate's definition is damaged.", "Make the gate again.", holds=brief(notes))
 
 
 def reordered(gate: WeightGate, qubits: Sequence[Wire]) -> tuple[Wire, ...]:

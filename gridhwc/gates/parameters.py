@@ -9,19 +9,16 @@ import sympy
 from gridhwc.claims.long_angles import Angle, Quadratic, fraction_of, resolved, stored_angles
 from gridhwc.claims.tracing import split
 from gridhwc.errors import brief, problem
+from gridhwc.formats.formulas import from_qiskit_angle
 
 
 def as_sympy(value: Any, parameters: dict[str, Any]) -> Any:
     """Return a Qiskit expression as a SymPy formula, and any other value as it is.
 
     Each `Parameter` becomes the symbol of the same name, and is recorded in `parameters` by that name."""
-    if not hasattr(value, "sympify"):
-        return value
-    for each in value.parameters:
-        if parameters.setdefault(each.name, each) != each:
-            way_out = "Make the Parameter once, outside the angle's function."
-            raise problem("Two Parameters have the same name.", way_out, name=brief(each.name))
-    return value.sympify() if value.parameters else value.numeric()
+    for each in getattr(value, "parameters", ()):
+        parameters.setdefault(each.name, each)
+    return from_qiskit_angle(value)
 
 
 def symbols_in(angles: Sequence[Angle]) -> set[sympy.Symbol]:
