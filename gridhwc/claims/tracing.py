@@ -95,8 +95,21 @@ def traced(function: Callable[[Any], Any], least: int, size: int) -> Quadratic |
 def _lifted(value: object) -> Traced:
     if isinstance(value, Traced):
         return value
+    value = from_qiskit_angle(value)
     parts = split(value) if isinstance(value, sympy.Expr) else [(value, sympy.S.One)]
     return Traced(((term, 0), _exact(number)) for number, term in parts)
+
+
+def from_qiskit_angle(value: Any) -> Any:
+    """Return a Qiskit expression as a number, or a formula with a symbol of each parameter's name.
+
+    Any other value is returned as it is."""
+    if not hasattr(value, "sympify"):
+        return value
+    if not value.parameters:
+        return value.numeric()
+    # Qiskit 2.6 may turn 0·a + b into a. It gets twice that right.
+    return (2 * value).sympify() / 2 if len(value.parameters) > 1 and value.is_symbol() else value.sympify()
 
 
 def _exact(number: Any) -> Fraction:

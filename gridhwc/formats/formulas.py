@@ -79,18 +79,6 @@ def for_qiskit(value: Any, parameter: Callable[[str], Any]) -> Any:
     return getattr(terms[0], FUNCTIONS.get(type(value), "abs"))()
 
 
-def from_qiskit_angle(value: Any) -> Any:
-    """Return a Qiskit expression as a number, or a formula with a symbol of each parameter's name.
-
-    Any other value is returned as it is."""
-    if not hasattr(value, "sympify"):
-        return value
-    if not value.parameters:
-        return value.numeric()
-    # Qiskit 2.6 may turn 0·a + b into a. It gets twice that right.
-    return (2 * value).sympify() / 2 if len(value.parameters) > 1 and value.is_symbol() else value.sympify()
-
-
 def _unwritable(value: sympy.Expr, reader: str) -> GridhwcError:
     return problem(
         f"An angle's formula cannot be written for {reader}, which has no {type(value).__name__}.",

@@ -16,9 +16,9 @@ import numpy as np
 
 from gridhwc.circuits.one_qubit import as_gate, matrix_of
 from gridhwc.circuits.symbols import settled
+from gridhwc.claims.tracing import from_qiskit_angle
 from gridhwc.devices.sites import is_number
 from gridhwc.errors import brief, problem
-from gridhwc.formats.formulas import from_qiskit_angle
 from gridhwc.formats.listing import Listing
 from gridhwc.formats.qasm import library, values
 from gridhwc.formats.qasm.logic import Bit, Formula, Refused, Unknown, any_of, both, chosen, negated

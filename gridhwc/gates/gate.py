@@ -30,6 +30,7 @@ JSON_TYPE = "gridhwc.WeightGate"
 
 # A simulation works out the claim on so many basis states at a time.
 _BATCH = 1 << 16
+_LONGEST_LABEL = 24
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
@@ -58,12 +59,9 @@ class WeightGate(cirq.Gate):
     @functools.cached_property
     def claim(self) -> Claim:
         """What the gate computes. It is `controlled` if the gate is an oracle or a phase with controls."""
-        action: Any = self.action
-        return (
-            dataclasses.replace(action, controlled=True)
-            if self.control_values and not action.counts
-            else action
-        )
+        changes: dict[str, Any] = {"controlled": True}
+        has_control = self.control_values and not self.action.counts
+        return dataclasses.replace(self.action, **changes) if has_control else self.action
 
     def to_qiskit(self) -> Gate:
         """Return the same gate for Qiskit, where a count's outputs have the lowest bit first.
@@ -166,7 +164,9 @@ class WeightGate(cirq.Gate):
             return "un" * action.inverse + name + f" mod {action.modulus}" * bool(action.modulus)
         if action.angles:
             return "weight phase"
-        return (function_in_words(action) or "oracle") + " sign" * action.phase
+        name = function_in_words(action)
+        is_telling = 0 < len(name) <= _LONGEST_LABEL and "table" not in name
+        return (name if is_telling else "oracle") + " sign" * action.phase
 
     def _circuit_diagram_info_(self, args: cirq.CircuitDiagramInfoArgs) -> list[str]:
         action, names = self.action, ", ".join(sorted(self._parameter_names_()))

@@ -7,9 +7,8 @@ from typing import Any
 import sympy
 
 from gridhwc.claims.long_angles import Angle, Quadratic, fraction_of, resolved, stored_angles
-from gridhwc.claims.tracing import split
+from gridhwc.claims.tracing import from_qiskit_angle, split
 from gridhwc.errors import brief, problem
-from gridhwc.formats.formulas import from_qiskit_angle
 
 
 def as_sympy(value: Any, parameters: dict[str, Any]) -> Any:
@@ -30,7 +29,7 @@ def mapped(angles: Sequence[Angle], change: Callable[[Any], Any]) -> Sequence[An
     """Return the angles after a linear `change`, such as giving some symbols values, or scaling."""
     if not isinstance(angles, Quadratic):
         return resolved(angles, change)
-    rows = {sympy.S.One: (Fraction(),) * 3}
+    rows: dict[sympy.Expr, tuple[Fraction, ...]] = {sympy.S.One: (Fraction(),) * 3}
     for old, factors in zip(angles.terms, angles.factors, strict=True):
         for number, term in split(sympy.S(change(old))):
             if not number.is_real:

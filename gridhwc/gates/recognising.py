@@ -97,7 +97,7 @@ def _from_qiskit(op: Any, qubits: Sequence[Any]) -> Match | None:
         return _match(_comparator(op.num_qubits - 1, op.value, op.geq), values, qubits, foreign=True)
     if isinstance(op, library.WeightedSumGate) and not (values or inverted):
         gate = _weighted_sum(op.params, len(qubits))
-        return gate and _match(gate, (), reordered(gate, qubits), foreign=True)
+        return None if gate is None else _match(gate, (), reordered(gate, qubits), foreign=True)
     is_z = isinstance(op, library.ZGate) or (
         isinstance(op, library.PhaseGate) and op.params[0] in (math.pi, -math.pi)
     )

@@ -84,6 +84,7 @@ def textbook(
         raise problem(
             "The circuit has too few idle qubits for a gate's workspace.",
             f'Add some that no gate touches: circuit.add_register(AncillaRegister({needed}, "spare")).\n'
+            "Qiskit lends them only outside control flow, and if qubits_initially_zero is left True.\n"
             "Or call gridhwc.place(circuit, device), which uses the chip's idle qubits.",
             gate=claim,
             needed=needed,
@@ -220,7 +221,7 @@ def _step_forms(claim: PredicateClaim, at_zero: bool, steps: Sequence[int], frug
             else:
                 there, read = cirq.X.on_each(counted) if step <= lightest else [], counted
                 constant ^= step <= lightest
-            found += [*there, *phase_where([*wires.controls, *read], 1), *undone(there)]
+            found += [*there, *phase_where([*read, *wires.controls], 1), *undone(there)]
         return found + _constant_phase(wires, int(constant))
 
     def by_parities(wires: Wires) -> Operations:

@@ -24,6 +24,7 @@ from qiskit.quantum_info import Operator, Statevector
 
 import gridhwc
 from gridhwc import GridhwcError, gates
+from gridhwc.files.cirq_json import from_json, to_json
 from gridhwc.gates.for_qiskit import gate_of
 from gridhwc.gates.recognising import recognise
 from gridhwc.gates.textbook import textbook, workspace_range
@@ -170,6 +171,23 @@ def test_a_parameter_times_zero_is_not_mistaken_for_another():
     a, b = Parameter("a"), Parameter("b")
     angles = gates.weight_phase(1, [0 * a + b, a + 0 * b]).claim.angles
     assert angles == sympy.symbols("b a")
+
+
+def test_a_quadratic_with_a_parameter_needs_no_list_of_its_sums():
+    gamma, weights = Parameter("gamma"), [1000 + 37 * i * i for i in range(20)]
+    gate = gates.weight_phase(20, lambda w: 1e-6 * gamma * (w - 3) ** 2, weights=weights)
+    assert gate.to_qiskit().params == [gamma]
+    assert float(gate.claim.angles[1003] / GAMMA) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("good", "bad"), [('"controls":[1]', '"controls":[2]'), ("[1,1,1]", "[]"), ("[0,0,1,1]", '"majority"')]
+)
+def test_a_damaged_gate_in_a_file_is_refused(good, bad):
+    text = to_json(GATES["small majority"])
+    assert from_json(text, "gate.json") == GATES["small majority"]
+    with pytest.raises(GridhwcError):
+        from_json(text.replace(good, bad), "gate.json")
 
 
 def test_inverses_and_controlled_forms_are_ours_again():
