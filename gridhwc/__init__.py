@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from gridhwc.construction.whole import compile_circuit, resources_of, to_qiskit
     from gridhwc.devices import Device, get_device
     from gridhwc.layout import Corridor, HamiltonianCycle, Layout, Patch, Tree
+    from gridhwc.placing.placing import place
+    from gridhwc.placing.result import Placed
     from gridhwc.validation.report import ValidationReport, Violation
     from gridhwc.validation.validation import validate
     from gridhwc.verification.report import Counterexample, VerificationReport
@@ -40,6 +42,7 @@ __all__ = [
     "HamiltonianCycle",
     "Layout",
     "Patch",
+    "Placed",
     "Resources",
     "Tree",
     "ValidationReport",
@@ -52,6 +55,7 @@ __all__ = [
     "get_device",
     "hamming_weight",
     "load",
+    "place",
     "plot_frontier",
     "plot_scaling",
     "resources_of",
@@ -80,6 +84,8 @@ _HOMES = {
     "construction.whole": ("compile_circuit", "resources_of", "to_qiskit"),
     "devices": ("Device", "get_device"),
     "layout": ("Corridor", "HamiltonianCycle", "Layout", "Patch", "Tree"),
+    "placing.placing": ("place",),
+    "placing.result": ("Placed",),
     "validation.report": ("ValidationReport", "Violation"),
     "validation.validation": ("validate",),
     "verification.report": ("Counterexample", "VerificationReport"),

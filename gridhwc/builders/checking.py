@@ -90,7 +90,7 @@ def checked_job(
     require_known(options, Options.__annotations__)
     method = known_name(options.get("method", "auto"), "method", ["auto", *METHODS])
     settings = _settings(method, options, claim.n)
-    device, objective = _device_and_objective(options)
+    device, objective = device_and_objective(options)
     require_gates(device)
     dynamic = _may_measure(method, flag(options.get("dynamic", False), "dynamic"), device)
     policy = Policy(method, settings, dynamic, _tolerance(options.get("tolerance")), size_limit(options))
@@ -104,7 +104,7 @@ def checked_job(
     return job, policy
 
 
-def _device_and_objective(options: Mapping[str, Any]) -> tuple[Device, type[Objective]]:
+def device_and_objective(options: Mapping[str, Any]) -> tuple[Device, type[Objective]]:
     """Return the device, with any errors that the objective needs, and the kind of objective."""
     calibration, name = options.get("calibration"), options.get("objective")
     device = calibrated(get_device(options.get("device"), options.get("avoid", ())), calibration, CHIP_BASES)

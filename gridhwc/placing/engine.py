@@ -73,7 +73,5 @@ def _promising(task: Task, seconds: float) -> list[Start]:
 
     found = [ranked(starts)[0] for starts in around_our_gates(task)]
     theirs = ranked(list(around_their_gates(task)))[:_LAYOUTS_BUILT]
-    if found and not theirs[0][1].where:
-        theirs = []
     least = min(cost for cost, _ in found + theirs)
     return [start for _, start in found] + [start for cost, start in theirs if cost <= _HOPELESS * least]
