@@ -1,5 +1,7 @@
 """Listing the methods, settings and evaluations that could serve a job. Listing writes no gates."""
 
+import contextlib
+import dataclasses
 import functools
 import itertools
 import types
@@ -16,7 +18,7 @@ from gridhwc.claims.tally import all_ones
 from gridhwc.counters import METHODS
 from gridhwc.counters.draft import Draft
 from gridhwc.counters.method import Candidate, Method, Settings, counting_job
-from gridhwc.counters.siting import any_inputs
+from gridhwc.counters.siting import any_inputs, loose_inputs
 from gridhwc.devices.sites import span
 from gridhwc.errors import plural, problem
 from gridhwc.evaluations import constraints, evaluations_of, linear
@@ -96,15 +98,20 @@ def _methods(job: Job[Claim], policy: Policy) -> list[Method]:
 
 
 def _for_constraints(job: Job[Any], policy: Policy) -> list[Candidate]:
-    """Return the oracles of one sum's function, if that is all there is, or else those that count each."""
-    found = [
-        constraints.negating(candidate, predicate)
-        for predicate in job.claim.predicates
-        for candidate in _unsorted(job._replace(claim=predicate.unsigned), policy)
-    ]
-    if job.claim.bands and (not found or job.claim.bands[0].is_two_sided):
-        methods = _methods(job, policy) if not found or policy.method == "auto" else []
-        found += [each for method in methods for each in constraints.candidates(job, method)]
+    """Return the oracles for a function of one sum, if only one matters, and those that count each sum."""
+    bands, is_auto, found = job.claim.bands, policy.method == "auto", list[Candidate]()
+    for predicate in job.claim.predicates:
+        single = job._replace(claim=predicate.unsigned)
+        listed = _unsorted(single, policy)
+        if is_auto and not found and job.device.sites and not (job.placement.pinned or job.device.all_to_all):
+            # A counter puts its register amid the inputs. With the inputs side by side, it may do better.
+            with contextlib.suppress(NoRoom):
+                packed = dataclasses.replace(job.placement, inputs=loose_inputs(single)[0])
+                others = _unsorted(single._replace(placement=packed), policy)
+                listed += [each for each in others if each.method.keeps_given_sites]
+        found += [constraints.negating(candidate, predicate) for candidate in listed]
+    if not found or (is_auto and bands and bands[0].is_two_sided):
+        found += [each for method in _methods(job, policy) for each in constraints.candidates(job, method)]
     return found
 
 

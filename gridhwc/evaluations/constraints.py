@@ -61,7 +61,10 @@ class Plan(NamedTuple):
 
 
 def plan_of(bands: Sequence[Band]) -> Plan:
-    """Return the plan that tests these constraints in order."""
+    """Return the plan that tests these constraints.
+
+    The largest count comes last, where its last gates cancel against their inverses.
+    """
     counts, flags, n = list[Count](), dict[int, bool](), len(bands[0].weights)
 
     def test(name: str, wires: Sequence[int], band: Band) -> None:
@@ -82,7 +85,8 @@ def plan_of(bands: Sequence[Band]) -> Plan:
             rest = Band(tuple(1 << bit for bit in range(len(compared))), 0, gap >> skipped)
             test(f"{name}, upper bound", compared, rest.mirrored().clipped().mirrored())
 
-    for number, band in enumerate(bands):
+    by_size = sorted(bands, key=lambda band: sum(map(bool, band.weights)) * band.top.bit_length())
+    for number, band in enumerate(by_size):
         flags.update(band.pattern)
         if not band.pattern:
             test(f"sum {number}", range(n), band)
