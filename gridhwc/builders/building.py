@@ -222,4 +222,6 @@ def _rotations_left(job: Job[Claim], policy: Policy, built: Construction) -> Ite
             if job.device.all_to_all
             else "On a grid they need an unbroken rectangle, enough ancillas, and to choose every site."
         )
+        if built.evaluation == "constraints" and not job.device.all_to_all:
+            way_out = 'For several constraints they need device="all-to-all".'
         yield f"The circuit keeps {plural(rotations, 'rotation')}: there is no room for adders. {way_out}"

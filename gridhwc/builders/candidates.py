@@ -215,8 +215,10 @@ def one_of(methods: Iterable[Method]) -> str:
 
 def formula_is_rough(job: Job[Claim], candidate: Candidate) -> bool:
     """Tell whether the method searches among obstacles or weights, of which its formula knows nothing."""
-    is_plain = job.placement.is_unobstructed and all_ones(job.claim.unsigned.tally)
-    return bool(job.claim.constraints) or (candidate.method.searches_layout and not is_plain)
+    claim = job.claim
+    sums = claim.predicates if isinstance(claim, ConstraintClaim) else [claim]
+    is_plain = job.placement.is_unobstructed and all(all_ones(each.unsigned.tally) for each in sums)
+    return candidate.evaluation == "constraints" or (candidate.method.searches_layout and not is_plain)
 
 
 def cost_lower_bound(job: Job[Claim], candidate: Candidate) -> float:

@@ -5,7 +5,7 @@ import functools
 import math
 import numbers
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple, Self, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias, cast
 
 import numpy as np
 
@@ -122,7 +122,7 @@ class ConstraintClaim(Claim):
             return None
         return tuple(band for band in dict.fromkeys(bands) if not band.always_holds)
 
-    @property
+    @functools.cached_property
     def predicates(self) -> list[PredicateClaim]:
         """If at most one sum matters, the same oracle as a function of it: simplified, and as given."""
         bands = self.bands
@@ -216,7 +216,7 @@ def _bound(given: Any, side: int, name: str) -> int | None:
     """Return the lower bound, for side −1, or the upper. Sums are whole, so it is rounded inwards."""
     if given is None or (isinstance(given, numbers.Real) and given == side * math.inf):
         return None
-    if not isinstance(given, numbers.Real) or not abs(given) < math.inf:
+    if not isinstance(given, numbers.Real) or not abs(cast(float, given)) < math.inf:
         raise problem(
             f"The {'upper' if side > 0 else 'lower'} bound of {name} must be a number.",
             f"Pass one, or None or {side * math.inf} to leave it open.",

@@ -31,6 +31,9 @@ from gridhwc.evaluations.patterns.matching import PARITIES_BEARABLE, PARITIES_BE
 from gridhwc.jobs import Job, NoRoom, Placement
 from gridhwc.layout import Layout
 
+# A count's gates grow with the square of its bits, so a long comparison is cut into parts of so many.
+_BITS_COMPARED = 4
+
 
 class Count(NamedTuple):
     """The low `bits` of a sum plus an offset. Wires are numbered: the inputs, then each count's bits in turn.
@@ -67,29 +70,37 @@ def plan_of(bands: Sequence[Band]) -> Plan:
     """
     counts, flags, n = list[Count](), dict[int, bool](), len(bands[0].weights)
 
-    def test(name: str, wires: Sequence[int], band: Band) -> None:
+    def register(name: str, wires: Sequence[int], band: Band, bits: int, offset: int) -> range:
+        first = n + sum(count.bits for count in counts)
         weights = {wire: weight for wire, weight in zip(wires, band.weights, strict=True) if weight}
-        first, (_, low, high), top = n + sum(count.bits for count in counts), band, band.top
-        if low == 0 or high == top:  # The top bit turns to 1 just where the sum passes the bound.
-            step = low or high + 1
-            bits = (max(step, top + 1 - step) - 1).bit_length() + 1
-            counts.append(Count(name, weights, bits, (1 << bits - 1) - step))
-            flags[first + bits - 1] = low > 0
-            return
-        # A sum below `low` wraps round, so that the register is at most `gap` just within the bounds.
-        bits, gap = max(high, top - low).bit_length(), high - low
-        counts.append(Count(name, weights, bits, -low % (1 << bits)))
-        flags.update(dict.fromkeys(range(first + gap.bit_length(), first + bits), False))
-        skipped = lowest_set_bit(gap + 1)
-        if compared := range(first + skipped, first + gap.bit_length()):
-            rest = Band(tuple(1 << bit for bit in range(len(compared))), 0, gap >> skipped)
-            test(f"{name}, upper bound", compared, rest.mirrored().clipped().mirrored())
+        counts.append(Count(name, weights, bits, offset % (1 << bits)))
+        return range(first, first + bits)
+
+    def reaches(name: str, wires: Sequence[int], band: Band, step: int) -> int:
+        """Count from an offset at which the top bit is 1 just if the sum reaches `step`. Return that bit."""
+        bits = (max(step, band.top + 1 - step) - 1).bit_length() + 1
+        return register(name, wires, band, bits, (1 << bits - 1) - step)[-1]
 
     by_size = sorted(bands, key=lambda band: sum(map(bool, band.weights)) * band.top.bit_length())
     for number, band in enumerate(by_size):
-        flags.update(band.pattern)
-        if not band.pattern:
-            test(f"sum {number}", range(n), band)
+        name, (_, low, high) = f"sum {number}", band
+        if band.pattern:
+            flags.update(band.pattern)
+        elif low == 0 or high == band.top:
+            flags[reaches(name, range(n), band, low or high + 1)] = low > 0
+        else:
+            # A sum below `low` wraps round, so the register is at most `gap` just within the bounds.
+            bits = register(name, range(n), band, max(high, band.top - low).bit_length(), -low)
+            gap, exceeds = high - low, list[int]()
+            flags.update(dict.fromkeys(bits[gap.bit_length() :], False))
+            # Its other bits are compared with `gap` a few at a time, from the lowest that matters.
+            for start in range(lowest_set_bit(gap + 1), gap.bit_length(), _BITS_COMPARED):
+                part = bits[start : min(start + _BITS_COMPARED, gap.bit_length())]
+                weights = (*[1] * len(exceeds), *(1 << bit for bit in range(len(part))))
+                most = Band(weights, 0, (gap >> start) % (1 << len(part))).clipped()
+                most = most.mirrored().clipped().mirrored()
+                exceeds = [reaches(f"{name}, from bit {start}", [*exceeds, *part], most, most.high + 1)]
+            flags.update(dict.fromkeys(exceeds, False))
     return Plan(counts, flags)
 
 
@@ -111,7 +122,9 @@ def _flipping(sites: Sequence[Site]) -> list[Stage]:
 def candidates(job: Job[ConstraintClaim], method: Method) -> Iterator[Candidate]:
     """Yield the oracles that count by this method: with a lean AND, and with a whole tree of ancillas."""
     plan = plan_of(job.claim.bands or ())
-    jobs = [Job(each.claim, Placement(job.device), job.objective, job.basis) for each in plan.counts]
+    jobs = [
+        Job(each.claim, Placement(job.device, inputs=()), job.objective, job.basis) for each in plan.counts
+    ]
     costs = [method.cost(each, **method.settings(each)[0]) for each in jobs]
     workspace = sum(cost.ancillas for cost in costs) + sum(count.bits for count in plan.counts)
     if method.computes_then_copies:
@@ -157,9 +170,14 @@ class _Board:
     def counted(cls, job: Job[ConstraintClaim], plan: Plan, method: Method) -> "_Board":
         inputs = loose_inputs(job)[0]
         board = cls(job, inputs, list(inputs))
+        cap = job.placement.max_ancillas
+        # The counts share the ancillas that their registers and a lean AND leave.
+        share = cap and max(
+            1, (cap - sum(count.bits for count in plan.counts) - 1) // len(plan.counts or [0])
+        )
         for index, count in enumerate(plan.counts):
             # Adders overwrite what they read.
-            board.add(count, method, plan.read_again(index) if method.computes_then_copies else [])
+            board.add(count, method, plan.read_again(index) if method.computes_then_copies else [], share)
         return board
 
     def _placement(self, inputs: Sequence[Site], ancillas: int | None) -> Placement:
@@ -188,16 +206,14 @@ class _Board:
             self.ancillas.append(pair[1])
         return pairs
 
-    def add(self, count: Count, method: Method, copied: Sequence[int]) -> None:
+    def add(self, count: Count, method: Method, copied: Sequence[int], ancillas: int | None) -> None:
         """Count one more sum, beside the wires that it reads. The `copied` wires go on in copies."""
         flipped, negating = self._negating({wire: weight < 0 for wire, weight in count.weights.items()})
         self.negated.symmetric_difference_update(flipped)
         sources = [self.wires[wire] for wire in count.weights]
         pairs = self._copies([self.wires[wire] for wire in copied])
         copying = Stage("copy", [cirq.CNOT(*pair) for pair in pairs], [xor([a], [b]) for a, b in pairs])
-        cap = self.job.placement.max_ancillas
-        placement = self._placement(sources, cap and cap - len(self.ancillas) - count.bits)
-        placement = dataclasses.replace(placement, outputs=None, control=None)
+        placement = dataclasses.replace(self._placement(sources, ancillas), outputs=None, control=None)
         job = Job(count.claim, placement, self.job.objective, self.job.basis)
         stages, layout, parts = method.build(job, **method.settings(job)[0])
         parts = parts or CountParts(layout.outputs, stages)
@@ -223,6 +239,7 @@ class _Board:
         """Return the whole oracle, whose AND may take so many more ancillas."""
         claim, sites = self.job.claim, [self.wires[wire] for wire in flags]
         every = PredicateClaim(((1, len(sites)),), ((*[0] * len(sites), 1),), claim.phase, claim.controlled)
+        clean = int(min(clean, self.job.placement.ancilla_cap - len(self.ancillas)))
         job = Job(every, self._placement(sites, clean), self.job.objective, self.job.basis)
         if (conjunction := and_tree.candidate(job, None)) is None:
             raise NoRoom

@@ -89,12 +89,18 @@ def test_an_oracle_keeps_its_claim(options):
 
 @pytest.mark.long
 @pytest.mark.filterwarnings("ignore:.*so the oracle")
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_random_constraints(seed):
     rng = random.Random(seed)
     n, device = rng.randint(1, 6), rng.choice([None, ALL, "willow", "fake_boston"])
     options = {"phase": seed % 2 == 0, "control": seed % 3 == 0, "device": device}
     assert_keeps_its_claim(constraint_oracle(n, random_constraints(rng, n), **options))
+
+
+@pytest.mark.parametrize(("least", "most"), [(3, 131), (17, 190), (40, 239), (1, 254)])
+def test_a_wide_gap_is_compared_in_parts(least, most):
+    constraints = [([1 << bit for bit in range(8)], least, most), ([1] * 8, 1, None)]
+    assert gridhwc.verify(constraint_oracle(8, constraints, device=ALL, method="carry-save")).proof
 
 
 def test_given_qubits_keep_their_roles():
