@@ -1,6 +1,7 @@
 """Building our gates where their data lie, each as seldom as possible."""
 
 import dataclasses
+import itertools
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from typing import NamedTuple
@@ -9,12 +10,17 @@ from gridhwc.builders.candidates import Policy, candidates
 from gridhwc.builders.choosing import build_best
 from gridhwc.circuits.bases import pricing_bases
 from gridhwc.circuits.cost import MAX_OPERATIONS, Cost
+from gridhwc.circuits.stages import Stage
 from gridhwc.claims.claim import Claim
-from gridhwc.construction.construction import Construction
+from gridhwc.claims.phases import PhaseClaim
+from gridhwc.construction.construction import Construction, assemble
 from gridhwc.devices import Site
 from gridhwc.errors import GridhwcError
+from gridhwc.evaluations import pairs
 from gridhwc.jobs import Job, Placement
+from gridhwc.layout import Layout
 from gridhwc.placing.chip import Chip, Link
+from gridhwc.placing.steps import Step
 
 _POLICY = Policy(max_operations=MAX_OPERATIONS)
 
@@ -43,14 +49,15 @@ class Builder:
         self._built: dict[Claim, list[Construction]] = defaultdict(list)
         self._answers: dict[Request, Construction | GridhwcError] = {}
         self._estimates: dict[Claim, Cost] = {}
+        self._networks: dict[tuple[Site, ...], pairs.networks.Network] = {}
 
     def positions(self, sites: Iterable[Site | None]) -> tuple[int, ...]:
         return tuple(self._chip.index[site] for site in sites if site is not None)
 
     def links(self, built: Construction) -> list[Link]:
         gates = built._shortest(pricing_bases(self._chip.device))._circuit.all_operations()
-        pairs = (self.positions(op.qubits) for op in gates if len(op.qubits) == 2)
-        return [(a, b, 1) for a, b in pairs]
+        couplers = (self.positions(op.qubits) for op in gates if len(op.qubits) == 2)
+        return [(a, b, 1) for a, b in couplers]
 
     def estimate(self, claim: Claim) -> Cost:
         """Return about what the gate costs on good sites. This writes no gates."""
@@ -72,6 +79,27 @@ class Builder:
         if isinstance(answer := self._answers[request], GridhwcError):
             raise answer
         return answer
+
+    def network_positions(self, gate: Step) -> list[tuple[int, ...]]:
+        """Return sets of positions on which the gate's network of pairs is cheap."""
+        job = self._network_job(gate)
+        return list(map(self.positions, pairs.shapes(job, job.claim.counted_inputs, self._move_inputs)))
+
+    def network(self, gate: Step, positions: Sequence[int]) -> Construction:
+        """Return the gate's network of pairs on these inputs. It applies the riders as well as its claim."""
+        job, inputs = self._network_job(gate), tuple(self._chip.sites[each] for each in positions)
+        sites = tuple(sorted(itertools.compress(inputs, job.claim.weights)))
+        if sites not in self._networks:
+            self._networks[sites] = pairs.best_network(job, sites)
+        operations, final = pairs.on_network(job.claim, inputs, self._networks[sites], gate.riders or {})
+        borrowed = tuple(sorted({*itertools.chain(*self._networks[sites])}.difference(inputs)))
+        layout = Layout(job.device, inputs, (), borrowed=borrowed, moved_inputs=final)
+        return assemble([Stage("turn each pair", operations, [])], layout, job.claim, "none")
+
+    def _network_job(self, gate: Step) -> Job[PhaseClaim]:
+        assert isinstance(gate.claim, PhaseClaim)
+        placement = Placement(self._chip.device, move_inputs=self._move_inputs)
+        return Job(gate.claim, placement, self._chip.objective, pricing_bases(self._chip.device)[0])
 
     def _fresh(self, request: Request) -> Construction:
         built = build_best(self._job(request), _POLICY)

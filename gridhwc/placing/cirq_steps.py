@@ -12,6 +12,7 @@ from gridhwc.circuits.feedforward import keys_read
 from gridhwc.circuits.gate_cache import gate_cache
 from gridhwc.circuits.unrolling import Unroller
 from gridhwc.circuits.wide_gates import has_own_matrix
+from gridhwc.claims.angles import Angle
 from gridhwc.gates.recognising import Match, recognise
 from gridhwc.gates.textbook import textbook, workspace_range
 from gridhwc.placing.chip import CZS_OF_ANY_BLOCK
@@ -90,7 +91,8 @@ class CirqReader:
             return Step(qubits, op, bits=bits, is_gate=False, resets=is_certain)
         cost, kept, matrix = _facts_of(gate)
         keeps = tuple(qubits[index] for index in kept)
-        return Step(qubits, op, cost, bits, keeps, is_certain, matrix=matrix if is_certain else None)
+        matrix, diagonal = matrix if is_certain else None, functools.partial(_diagonal, gate)
+        return Step(qubits, op, cost, bits, keeps, is_certain, matrix=matrix, diagonal=diagonal)
 
     def _numbered(self, qubits: Iterable[cirq.Qid]) -> tuple[int, ...]:
         return tuple(self.numbers.setdefault(qubit, len(self.numbers)) for qubit in qubits)
@@ -105,6 +107,18 @@ def _facts_of(gate: Any) -> tuple[int, tuple[int, ...], np.ndarray | None]:
     rows, columns = np.nonzero(abs(matrix) > NOISE)
     kept = tuple(index for index in range(size) if not ((rows ^ columns) >> size - 1 - index & 1).any())
     return (0, kept, matrix) if size == 1 else (max(1, cirq.num_cnots_required(matrix)), kept, None)
+
+
+def _diagonal(gate: Any) -> list[Angle] | None:
+    """Return the half turns of a diagonal gate on two qubits, or None if its symbols hide them."""
+    if isinstance(gate, cirq.ZZPowGate | cirq.CZPowGate):
+        turned = (0, 1, 1, 0) if isinstance(gate, cirq.ZZPowGate) else (0, 0, 0, 1)
+        return [gate.exponent * (each + gate.global_shift) for each in turned]
+    return (
+        None
+        if cirq.is_parameterized(gate)
+        else [*map(float, np.angle(cirq.unitary(gate).diagonal()) / np.pi)]
+    )
 
 
 def _facts_with_symbols(gate: Any) -> tuple[int, tuple[int, ...], None]:

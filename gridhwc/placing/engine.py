@@ -1,10 +1,13 @@
 """The search for good plans. It is seeded, and counts its work instead of reading a clock."""
 
+import contextlib
 from collections.abc import Mapping, Sequence
 
+from gridhwc.claims.claim import Claim
 from gridhwc.errors import GridhwcError
 from gridhwc.placing.building import Builder
 from gridhwc.placing.chip import Chip, Router
+from gridhwc.placing.penalties import with_networks
 from gridhwc.placing.plan import Plan, Start, Task
 from gridhwc.placing.routing import Stretch
 from gridhwc.placing.starts import around_our_gates, around_their_gates
@@ -36,9 +39,28 @@ def best_plans(
     chip.require_room(len({qubit for step in steps if step.cost or step.claim for qubit in step.qubits}))
     builder = Builder(chip, move_inputs=not stay)
 
+    def plans(steps: Sequence[Step]) -> list[Plan]:
+        return _in_either_order(steps, Task([], names, onto_zeros, chip, router, builder), initial)
+
+    def czs(claim: Claim) -> int:
+        return builder.estimate(claim).cz_count
+
+    # Where depth matters, twice the gates may still be better.
+    networks = with_networks(steps, lambda claim: (1 + chip.objective.depth_matters) * czs(claim))
+    if networks is None:
+        return plans(steps)
+    found = plans(networks)
+    without_swaps = sum(czs(step.claim) if step.claim else step.cost for step in steps)
+    if chip.objective.depth_matters or found[0].cost > without_swaps:
+        with contextlib.suppress(GridhwcError):
+            found += plans(steps)
+    return sorted(found, key=lambda plan: plan.key)[:_PLANS_KEPT]
+
+
+def _in_either_order(steps: Sequence[Step], shared: Task, initial: Mapping[int, int] | None) -> list[Plan]:
     def task(in_order: bool) -> Task:
         rounds = [(Stretch(stretch), gates) for stretch, gates in rounds_of(steps, in_order)]
-        return Task(rounds, names, onto_zeros, chip, router, builder)
+        return shared._replace(rounds=rounds)
 
     try:
         return _search(task(in_order=False), initial)

@@ -178,7 +178,10 @@ class Plan:
         control, outputs = at(gate.qubits[: claim.controlled]), None if outputs_are_free else at(gate.outputs)
         occupied = frozenset(at(self._live.difference(gate.qubits)))
         try:
-            built = builder.build(Request(claim, control, at(gate.inputs), outputs, occupied))
+            if gate.riders is None:
+                built = builder.build(Request(claim, control, at(gate.inputs), outputs, occupied))
+            else:
+                built = builder.network(gate, at(gate.inputs))
         except GridhwcError as refusal:
             if gate.theirs is None:
                 raise problem(

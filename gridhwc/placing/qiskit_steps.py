@@ -1,6 +1,7 @@
 """Reading a Qiskit circuit as steps, and writing our gates in it in their textbook form."""
 
 import functools
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -10,8 +11,10 @@ from qiskit.circuit.library import GlobalPhaseGate, XGate
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler.passes import HighLevelSynthesis, UnrollForLoops
 
+from gridhwc.claims.angles import Angle
 from gridhwc.errors import GridhwcError, problem
 from gridhwc.gates.for_qiskit import reordered, textbook_circuit
+from gridhwc.gates.parameters import as_sympy
 from gridhwc.gates.recognising import Match, recognise
 from gridhwc.gates.textbook import workspace_range
 from gridhwc.placing.chip import CZS_OF_ANY_BLOCK
@@ -35,6 +38,13 @@ _DIAGONAL = {
     "crz",
     "rzz",
 }
+# The phases of the diagonal gates on 00, 01, 10 and 11, as shares of their angle. It is π if they have none.
+_SHARES = {
+    "rzz": (-0.5, 0.5, 0.5, -0.5),
+    "crz": (0, 0, -0.5, 0.5),
+    "cs": (0, 0, 0, 0.5),
+    "csdg": (0, 0, 0, -0.5),
+} | dict.fromkeys(("cz", "cp", "cu1"), (0, 0, 0, 1))
 _PASSIVE = ("barrier", "delay", "measure")
 # The CZs of each two-qubit gate that does not take two.
 _CZS = dict.fromkeys(("cx", "cy", "cz", "ch", "ecr"), 1) | dict.fromkeys(
@@ -148,7 +158,15 @@ class Reader:
             is_gate=is_gate,
             resets=name.partition("_")[0] == "reset",
             matrix=each.matrix if is_gate and len(qubits) == 1 and not each.is_parameterized() else None,
+            diagonal=functools.partial(self._diagonal, each) if name in _SHARES else None,
         )
+
+    def _diagonal(self, each: CircuitInstruction) -> list[Angle] | None:
+        """Return a diagonal gate's half turns, or None for a formula that might not survive SymPy."""
+        angle = as_sympy(each.params[0], self.parameters) if each.params else math.pi
+        if each.is_parameterized() and not angle.is_polynomial():
+            return None
+        return [share * angle / math.pi for share in _SHARES[each.name]]
 
     def _synthesised(self, each: CircuitInstruction) -> list[Step]:
         """Return the steps of Qiskit's own synthesis, which may borrow the qubits that no gate touches."""

@@ -29,6 +29,9 @@ def around_our_gates(task: Task) -> Iterator[list[Start]]:
     dearest = sorted(gates.values(), key=lambda same: -sum(_czs(task, gate) for gate in same))
     for gate, *_ in dearest[:_ANCHORS]:
         assert gate.claim is not None
+        if gate.riders is not None:
+            yield from _around_a_network(task, gate, [*itertools.compress(gate.inputs, gate.claim.weights)])
+            continue
         claim = gate.claim.inverted() if gate.claim.inverse else gate.claim
         try:
             built = task.builder.build(Request(claim))
@@ -41,6 +44,13 @@ def around_our_gates(task: Task) -> Iterator[list[Start]]:
         kinds = dict(zip(gate.inputs, input_kinds(claim), strict=True))
         layouts = [_annealed(task, where, kinds, workspace, seed) for seed in range(_ASSIGNMENTS)]
         yield [Start(layout, after_first=True) for layout in layouts]
+
+
+def _around_a_network(task: Task, gate: Step, inputs: Sequence[int]) -> Iterator[list[Start]]:
+    """Yield starts for each shape that suits a network of pairs. It takes its inputs in any order."""
+    for positions in task.builder.network_positions(gate):
+        where = dict(zip(inputs, positions, strict=True))
+        yield [Start(_annealed(task, where, dict.fromkeys(inputs), set(), 0), after_first=True)]
 
 
 def around_their_gates(task: Task) -> Iterator[Start]:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from gridhwc.claims.angles import Angle
 from gridhwc.claims.claim import Claim
 from gridhwc.errors import problem
 
@@ -31,6 +32,9 @@ class Step:
         matrix: The unitary of a one-qubit gate, if that is known.
         claim: What it computes, if it is a gate of ours.
         theirs: For a gate that was taken over from the framework, the steps of the framework's own form.
+        diagonal: For a diagonal gate on two qubits, its half turns on 00, 01, 10 and 11, if they can be read.
+        riders: For a quadratic phase that is to be a network of pairs, the half turns that it also applies to
+            parities of its inputs, by their indices.
     """
 
     qubits: tuple[int, ...]
@@ -43,6 +47,8 @@ class Step:
     matrix: np.ndarray | None = None
     claim: Claim | None = None
     theirs: Callable[[], Sequence[Step]] | None = None
+    diagonal: Callable[[], Sequence[Angle] | None] | None = None
+    riders: Mapping[tuple[int, ...], Angle] | None = None
 
     @property
     def wires(self) -> tuple[Hashable, ...]:

@@ -49,17 +49,17 @@ def test_leaves_save_gates_where_inputs_come_home():
 def test_a_permuting_phase_is_exact_with_its_riders(inputs, objective):
     weights, s = [2, -1, 1, 3, -2, 0], sympy.Symbol("s")
     claim = gridhwc.weight_phase(inputs, lambda w: s * (w - 1) ** 2 + 0.2, weights=weights).claim
-    riders = {(0, 1): 0.3, (4, 1): s, (2, 3): -0.7}
-    job = Job(claim, Placement(get_device(None), tuple(inputs)), objective, CZ)
-    operations, final = pairs.permuting(job, riders)
+    riders = {(0, 1): 0.3, (4, 1): s, (2, 3): -0.7, (1,): 0.15, (2,): s}
+    job = Job(claim, Placement(get_device(None), tuple(inputs), move_inputs=True), objective, CZ)
+    operations, final = pairs.on_network(claim, inputs, pairs.best_network(job, inputs[:5]), riders)
     circuit = cirq.resolve_parameters(cirq.Circuit(operations), {s: 0.37})
     borrowed = sorted(circuit.all_qubits() - set(inputs))
     assert all(a.is_adjacent(b) for op in operations for a, b in itertools.combinations(op.qubits, 2))
 
     bits = np.array(list(itertools.product((0, 1), repeat=len(inputs) + len(borrowed))))
     angles = 0.37 * (bits[:, :6] @ weights - 1) ** 2 + 0.2
-    for (i, j), turn in riders.items():
-        angles += np.pi * cirq.resolve_parameters(turn, {s: 0.37}) * (bits[:, i] ^ bits[:, j])
+    for indices, turn in riders.items():
+        angles += np.pi * cirq.resolve_parameters(turn, {s: 0.37}) * (bits[:, indices].sum(axis=1) % 2)
     order, state = [*inputs, *borrowed], cirq.testing.random_superposition(len(bits), random_state=0)
     found = circuit.final_state_vector(initial_state=state, qubit_order=order)
     found = found.reshape([2] * len(order)).transpose([order.index(site) for site in [*final, *borrowed]])

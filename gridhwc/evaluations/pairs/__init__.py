@@ -113,30 +113,43 @@ def _turns(claim: PhaseClaim, factors: np.ndarray) -> tuple[dict[int, Angle], An
     return spectrum.exponents(claim.curve, found), claim.curve.combined(found[0]) if 0 in found else 0
 
 
-def permuting(
-    job: Job[PhaseClaim], riders: Mapping[tuple[int, int], Angle]
-) -> tuple[list[cirq.Operation], tuple[Site, ...]]:
-    """Return gates for a quadratic phase with no control on given inputs, and the sites where those end.
+def best_network(job: Job[PhaseClaim], sites: Sequence[Site]) -> networks.Network:
+    """Return the best network of all pairs of the sites. It may permute them if the inputs may move."""
+    choices = networks.choices(sites, None, job, job.placement.move_inputs)
+    return min(choices, key=functools.partial(price, job))
 
-    The inputs end permuted, and every other site as it was. Weights may be negative. The gates also apply
-    `ZZ ** riders[i, j]` to the inputs i and j, which must both have a weight, at no cost in CNOTs.
+
+def on_network(
+    claim: PhaseClaim,
+    inputs: Sequence[Site],
+    network: networks.Network,
+    riders: Mapping[tuple[int, ...], Angle],
+) -> tuple[list[cirq.Operation], tuple[Site, ...]]:
+    """Return the gates of a quadratic phase with no control, and the sites where they leave its inputs.
+
+    The network joins the inputs that have a weight, which may be negative. `riders` are further half turns on
+    the parities of one or two of those, by their indices, and on () for a global phase. They take no CNOTs.
     """
-    claim, inputs = job.claim.unsigned, job.placement.inputs or ()
-    factors, sites = quadratic_factors(claim), list(itertools.compress(inputs, claim.weights))
+    factors, sites = quadratic_factors(claim.unsigned), list(itertools.compress(inputs, claim.weights))
     assert factors is not None
-    network = min(networks.choices(sites, None, job, moving=True), key=functools.partial(price, job))
     final = dict(zip(sites, networks.final_sites(network, sites), strict=True))
-    turns, constant = _turns(claim, factors)
-    # An input of negative weight is counted flipped, and that also flips its parity with another.
-    flipped = [site for site, weight in zip(inputs, job.claim.weights, strict=True) if weight < 0]
-    for (i, j), turn in riders.items():
-        opposite = (inputs[i] in flipped) != (inputs[j] in flipped)
-        mask = 1 << sites.index(inputs[i]) | 1 << sites.index(inputs[j])
-        turns[mask] = turns.get(mask, 0) + (-turn if opposite else turn)
-        constant += turn if opposite else 0
+    turns, constant = _turns(claim.unsigned, factors)
+    # An input of negative weight is counted flipped, and that flips each parity that it is in.
+    flipped = [site for site, weight in zip(inputs, claim.weights, strict=True) if weight < 0]
+    for indices, turn in riders.items():
+        is_flipped = sum(claim.weights[index] < 0 for index in indices) % 2
+        if is_flipped or not indices:
+            constant = _added(constant, turn)
+        if mask := sum(1 << sites.index(inputs[index]) for index in indices):
+            turns[mask] = _added(turns.get(mask, 0), -turn if is_flipped else turn)
     operations = [*map(cirq.X, flipped), *networks.phased(network, sites, turns)]
-    operations += [*(cirq.X(final[site]) for site in flipped), *global_phase(inputs[0], constant)]
+    operations += [*(cirq.X(final[site]) for site in flipped), *global_phase(sites[0], constant)]
     return operations, tuple(final.get(site, site) for site in inputs)
+
+
+def _added(a: Angle, b: Angle) -> Angle:
+    """Return the sum, as a float if no symbol is left in it."""
+    return a + b if getattr(a + b, "free_symbols", None) else float(a + b)
 
 
 def _placed_networks(
