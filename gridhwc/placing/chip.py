@@ -25,6 +25,8 @@ Link: TypeAlias = tuple[int, int, int]
 CZS_OF_ANY_BLOCK = 3
 # An unbounded device is cut to a square with so many sites for each qubit, and this margin all round.
 _SITES_PER_QUBIT, _MARGIN = 2, 3
+# Given sites may stretch it to so many, since the distance between each two is stored.
+_MOST_SITES = 5000
 
 
 class Router(Protocol):
@@ -124,6 +126,12 @@ def _bounded(device: Device, qubits: int, given: Collection[Site]) -> Device:
     for values in zip(*corners, strict=True):
         low = min(values) - _MARGIN * bool(given)
         spans.append(range(low, max(low + side, max(values) + _MARGIN + 1)))
+    if math.prod(map(len, spans)) > max(_MOST_SITES, 2 * side**2):
+        raise problem(
+            "The qubits start too far apart.",
+            "Move them closer together, or pass initial={} to let place choose where they start.",
+            spread=" by ".join(f"{max(each) - min(each) + 1:,}" for each in zip(*corners, strict=True)),
+        )
     sites = frozenset(itertools.starmap(Site, itertools.product(*spans)))
     if device.all_to_all:
         return dataclasses.replace(device, sites=sites)

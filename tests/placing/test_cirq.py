@@ -145,6 +145,13 @@ def test_a_refusal_gives_its_cause(operations, cause):
         place(cirq.Circuit(operations), "sycamore23")
 
 
+def test_qubits_that_are_far_apart_on_the_open_grid_are_refused_with_a_way_out():
+    circuit = cirq.Circuit(cirq.CZ(cirq.GridQubit(0, 0), cirq.GridQubit(900, 900)))
+    with pytest.raises(GridhwcError, match="too far apart"):
+        place(circuit)
+    assert place(circuit, initial={}).resources.cz_count == 1
+
+
 def test_what_the_chip_will_refuse_gets_a_warning():
     with pytest.warns(UserWarning, match="no reset"):
         place(cirq.Circuit(cirq.H(Q[0]), cirq.reset(Q[0])), "sycamore23")
