@@ -12,7 +12,7 @@ from gridhwc.evaluations.pairs import twine
 # So many spines are tried for each site of the tree. Each takes a step for each site, and all share so many.
 _TRIES_PER_SITE, _MOST_STEPS = 30, 60_000
 # How often a try regrows an end of the best spine, and how often a spine goes straight on where it can.
-_REGROWN, _STRAIGHT = 0.7, 0.8
+_REGROWN, _STRAIGHT = 0.7, 0.5
 
 
 def best_tree(
