@@ -13,6 +13,7 @@ from gridhwc.devices.abilities import require_gates
 from gridhwc.devices.calibration import CalibrationLike
 from gridhwc.errors import brief, problem
 from gridhwc.formats.qiskit_reader import is_qiskit_circuit
+from gridhwc.placing.cirq_side import place_cirq
 from gridhwc.placing.result import Placed
 
 if TYPE_CHECKING:
@@ -65,14 +66,4 @@ def place(
         from gridhwc.placing.qiskit_side import place_qiskit
 
         return place_qiskit(circuit, chip, kind(), initial)
-    from gridhwc.placing.cirq_side import place_cirq
-
-    if initial is not None:
-        if strays := [key for key in initial if not isinstance(key, cirq.Qid)]:
-            way_out = "Pass the circuit's own qubit objects."
-            raise problem(
-                "The keys of initial must be qubits of the circuit.", way_out, given=brief(strays[0])
-            )
-        initial = dict(zip(initial, chip.checked_sites(list(initial.values()), "initial"), strict=True))
-        chip.require(initial.values(), "The sites in initial")
     return place_cirq(circuit, chip, kind(), initial)

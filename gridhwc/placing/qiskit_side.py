@@ -5,6 +5,7 @@ import functools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import cirq
 from qiskit import AncillaRegister, QuantumCircuit, QuantumRegister
 from qiskit.circuit import Barrier, Qubit
 from qiskit.exceptions import QiskitError
@@ -12,6 +13,7 @@ from qiskit.transpiler import Layout, TranspileLayout, generate_preset_pass_mana
 from qiskit.transpiler.passes import Optimize1qGatesDecomposition
 
 from gridhwc.circuits.bases import CZ
+from gridhwc.circuits.counting import two_qubit_cost
 from gridhwc.construction.construction import Construction
 from gridhwc.construction.resources import Resources
 from gridhwc.construction.whole import resources_of
@@ -28,6 +30,7 @@ from gridhwc.placing.qiskit_chip import Sabre, target_of
 from gridhwc.placing.qiskit_steps import Reader
 from gridhwc.placing.result import Placed
 from gridhwc.placing.routing import Swap
+from gridhwc.placing.steps import with_checked_counts
 
 # The textbook form is transpiled with so many seeds, but with no more once it costs this many times our best.
 _SEEDS, _HOPELESS = 5, 1.35
@@ -88,12 +91,9 @@ class _Placer:
         self.stays = initial is None and circuit.num_qubits == self._width and is_on_chip
         self._given = dict(zip(circuit.qubits, range(self._width), strict=True)) if self.stays else {}
         self._given |= self._checked(initial or {})
-        touched = {
-            qubit for each in circuit.data if each.name not in ("barrier", "delay") for qubit in each.qubits
-        }
-        device.require(
-            device.from_indices(self._given[q] for q in touched & {*self._given}), "The circuit's qubits"
-        )
+        acting = (each for each in circuit.data if each.name not in ("barrier", "delay"))
+        needed = {qubit for each in acting for qubit in each.qubits} if self.stays else self._given
+        device.require(device.from_indices(self._given[qubit] for qubit in needed), "The starting qubits")
         # On the chip's own qubits, a circuit has idle wires for the dead ones too.
         usable = [
             qubit for qubit in circuit.qubits if self._given.get(qubit, self._numbers[0]) in self._position
@@ -101,7 +101,12 @@ class _Placer:
         if len(usable) > len(self._numbers):
             self._chip.require_room(len(usable))
         self._reader = Reader(circuit, usable, max(len(usable), len(self._chip.usable)))
-        self._steps = self._reader.steps()
+        # A count onto outputs that are not |0> is refused here, since the transpiler would not notice it.
+        self._steps, _ = with_checked_counts(self._reader.steps(), list(map(self._name, usable)))
+
+    def _name(self, qubit: Qubit) -> str:
+        index, registers = self._circuit.find_bit(qubit)
+        return next((f"{register.name}[{place}]" for register, place in registers), f"qubit {index}")
 
     def _runs_as_it_is(self, each: Any) -> bool:
         qubits = tuple(self._circuit.find_bit(qubit).index for qubit in each.qubits)
@@ -109,11 +114,7 @@ class _Placer:
 
     def _checked(self, initial: Mapping[Any, Any]) -> dict[Qubit, int]:
         qubits, found = self._circuit.qubits, {}
-        numbers = (
-            self.device.to_indices(self.device.checked_sites(list(initial.values()), "initial"))
-            if initial
-            else []
-        )
+        numbers = self.device.to_indices(self.device.checked_sites([*initial.values()], "initial"))
         for key, number in zip(initial, numbers, strict=True):
             qubit = qubits[key] if is_number(key) and 0 <= key < len(qubits) else key
             if qubit not in qubits or qubit in found:
@@ -146,7 +147,7 @@ class _Placer:
                 written.append(item.step.operation.replace(qubits=qubits), copy=False)
         is_left_alone = self.stays and self._is_native
         manager = generate_preset_pass_manager(
-            0 if is_left_alone else 3,
+            0 if is_left_alone else self._level,
             target=self._target,
             initial_layout=list(range(self._width)),
             routing_method="none",
@@ -169,6 +170,11 @@ class _Placer:
         return self._option(
             whole, *(dict(zip(self._reader.qubits, e, strict=True)) for e in (initial, final))
         )
+
+    @property
+    def _level(self) -> int:
+        """The optimisation level. Above 1, Qiskit drops small rotations, which our gates must keep."""
+        return 1 if self._reader.wrote_small_angles else 3
 
     def _empty(self) -> QuantumCircuit:
         """Return a circuit on the chip's qubits with the user's bits, registers, variables and phase."""
@@ -203,7 +209,7 @@ class _Placer:
             layout = self._whole_layout(textbook.qubits) if self._given else None
             for seed in range(_SEEDS):
                 manager = generate_preset_pass_manager(
-                    3, target=self._target, initial_layout=layout, seed_transpiler=seed
+                    self._level, target=self._target, initial_layout=layout, seed_transpiler=seed
                 )
                 found = manager.run(textbook)
                 ends = (
@@ -247,7 +253,11 @@ class _Placer:
                 yield a, b, 1
 
     def resources(self, circuit: QuantumCircuit) -> Resources:
-        return resources_of(circuit, self.device)
+        """Return the cost. `resources_of` merges gates first, so the two-qubit figures are counted here."""
+        pairs = (map(self._chip.sites.__getitem__, link[:2]) for link in self._links(circuit, range(self._width)))
+        depth, gates = two_qubit_cost(cirq.CZ(*pair) for pair in pairs)
+        figures = {"cz_count": gates, "cz_depth": depth, "two_qubit_count": gates, "two_qubit_depth": depth}
+        return dataclasses.replace(resources_of(circuit, self.device), **figures)
 
     def cannot_run(self, cause: object) -> GridhwcError:
         return problem(

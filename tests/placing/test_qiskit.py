@@ -105,8 +105,8 @@ def test_measurements_conditions_resets_and_registers_come_through():
     circuit.barrier()
     circuit.measure([3, 4], first)
     circuit.reset([3, 4])
-    flag = circuit.add_var("flag", expr.equal(first, 2))
-    with circuit.if_test(flag) as otherwise:
+    seen = circuit.add_var("seen", expr.lift(first))
+    with circuit.if_test(expr.equal(seen, 2)) as otherwise:
         circuit.ccx(0, 2, 1)
     with otherwise:
         circuit.x(0)
@@ -172,9 +172,8 @@ def test_a_real_chip_runs_the_result_on_its_working_couplers():
     circuit.measure_all()
     placed = place(circuit, backend, avoid=[54, 55]).circuit
     assert gridhwc.validate(placed, backend, avoid=[54, 55], native=True).ok
-    result = runtime.SamplerV2(backend).run([placed], shots=50).result()
-    counts = result[0].data.meas.get_counts()
-    assert max(counts, key=counts.get) == "10101"
+    result = aer.primitives.SamplerV2().run([placed], shots=50).result()
+    assert result[0].data.meas.get_counts() == {"10101": 50}
 
 
 def dirty_outputs(circuit):
