@@ -4,7 +4,7 @@ import dataclasses
 import itertools
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from gridhwc.builders.candidates import Policy, candidates
 from gridhwc.builders.choosing import build_best
@@ -46,6 +46,7 @@ class Builder:
 
     def __init__(self, chip: Chip, move_inputs: bool) -> None:
         self._chip, self._move_inputs = chip, move_inputs
+        self.builds = 0
         self._built: dict[Claim, list[Construction]] = defaultdict(list)
         self._answers: dict[Request, Construction | GridhwcError] = {}
         self._estimates: dict[Claim, Cost] = {}
@@ -56,7 +57,7 @@ class Builder:
 
     def links(self, built: Construction) -> list[Link]:
         gates = built._shortest(pricing_bases(self._chip.device))._circuit.all_operations()
-        couplers = (self.positions(op.qubits) for op in gates if len(op.qubits) == 2)
+        couplers = (self.positions(cast(Iterable[Site], op.qubits)) for op in gates if len(op.qubits) == 2)
         return [(a, b, 1) for a, b in couplers]
 
     def estimate(self, claim: Claim) -> Cost:
@@ -102,6 +103,7 @@ class Builder:
         return Job(gate.claim, placement, self._chip.objective, pricing_bases(self._chip.device)[0])
 
     def _fresh(self, request: Request) -> Construction:
+        self.builds += 1
         built = build_best(self._job(request), _POLICY)
         built = built.inverse() if request.claim.inverse else built
         self._built[request.claim].append(built)
@@ -116,7 +118,7 @@ class Builder:
         occupied = frozenset(chip.sites[each] for each in request.occupied)
         moves = self._move_inputs and claim.counts and not claim.inverse and outputs is None
         placement = Placement(
-            chip.device, inputs, outputs, control and control[0], occupied, move_inputs=moves
+            chip.device, inputs, outputs, control[0] if control else None, occupied, move_inputs=moves
         )
         free = len(chip.sites) - len(occupied) - claim.named_qubits
         placement = dataclasses.replace(placement, max_ancillas=max(free, 0))

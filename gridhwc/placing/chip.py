@@ -120,7 +120,7 @@ class Chip:
 
 
 def _bounded(device: Device, qubits: int, given: Collection[Site]) -> Device:
-    side = math.isqrt(_SITES_PER_QUBIT * qubits) + 2 * _MARGIN
+    side = math.isqrt(_SITES_PER_QUBIT * qubits) + 2 * (1 if device.all_to_all else _MARGIN)
     corners = [position(site) for site in given] or [(0, 0)]
     spans = []
     for values in zip(*corners, strict=True):

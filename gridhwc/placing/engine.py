@@ -19,6 +19,8 @@ _ROUTING, _SKETCHING = 0.4, 0.02
 # So many of the router's layouts are built, unless their sketches cost this many times the best sketch.
 _LAYOUTS_BUILT, _HOPELESS = 3, 1.2
 _PLANS_KEPT = 2
+# After so many builds, no further start is tried.
+_MOST_BUILDS = 30
 
 
 def best_plans(
@@ -76,10 +78,11 @@ def _search(task: Task, initial: Mapping[int, int] | None) -> list[Plan]:
     with progress("Placing", len(starts)) as advance:
         for start in starts:
             try:
-                plans.append(Plan(task, start, _ROUTING / stretches))
+                plans.append(Plan(task, start, _ROUTING / stretches, advance=advance))
             except GridhwcError as refusal:
                 refusals.append(refusal)
-            advance(1)
+            if plans and task.builder.builds > _MOST_BUILDS:
+                break
     if not plans:
         raise refusals[0]
     return sorted(plans, key=lambda plan: plan.key)[:_PLANS_KEPT]

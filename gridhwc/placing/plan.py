@@ -12,6 +12,7 @@ from gridhwc.placing.building import Builder, Request
 from gridhwc.placing.chip import Chip, Link, Router
 from gridhwc.placing.routing import Applied, Routed, Stretch, Swap
 from gridhwc.placing.steps import Step
+from gridhwc.progress import Advance
 
 
 class Task(NamedTuple):
@@ -39,8 +40,10 @@ class Plan:
     A `sketch` builds nothing and only estimates our gates, which is enough to rank starting layouts.
     """
 
-    def __init__(self, task: Task, start: Start, seconds: float, sketch: bool = False) -> None:
-        """Each stretch gets about so many `seconds` of the router's work."""
+    def __init__(
+        self, task: Task, start: Start, seconds: float, sketch: bool = False, advance: Advance | None = None
+    ) -> None:
+        """Each stretch gets about so many `seconds` of the router's work. `advance` is told of progress."""
         self.items: list[Applied | Swap | Construction] = []
         self._task, self._chip, self._seconds, self._sketch = task, task.chip, seconds, sketch
         self._where, self._initial = dict(start.where), dict(start.where)
@@ -54,6 +57,8 @@ class Plan:
                 self._run(self._routed(stretch, gates))
             for gate in gates:
                 self._add(gate)
+            if advance:
+                advance(1 / len(task.rounds))
 
     @property
     def cost(self) -> float:
@@ -135,7 +140,7 @@ class Plan:
             if step.resets:
                 self._live.difference_update(step.qubits)
             elif step.is_gate or len(step.keeps) < len(step.qubits):
-                self._live.update(step.qubits)
+                self._live.update(qubit for qubit in step.qubits if qubit in self._where)
 
     def _guess(self, gate: Step, where: Mapping[int, int]) -> float:
         """Estimate the gate's CZs. Each other site that it must cross costs as much as one of its own."""
@@ -168,6 +173,28 @@ class Plan:
             self._live.difference_update(gate.outputs)
             self._where = {qubit: at for qubit, at in self._where.items() if qubit not in gate.outputs}
 
+    def _their_form(self, gate: Step, to_beat: float = math.inf) -> Routed | None:
+        """Route the framework's own form of the gate, if it fits and has fewer CZs before routing."""
+        assert gate.claim is not None
+        if gate.theirs is None or gate.claim.counts:  # Our counts need no workspace, and are far cheaper.
+            return None
+        try:
+            steps = gate.theirs()
+        except GridhwcError:
+            return None
+        self._seat([gate.qubits])
+        scratch = sorted({qubit for step in steps for qubit in step.qubits}.difference(gate.qubits))
+        own = [self._where[qubit] for qubit in gate.qubits]
+        free = self._chip.nearest_free(own, {*own, *map(self._where.__getitem__, self._live)}, len(scratch))
+        fits = len(free) == len(scratch) and math.isfinite(self._chip.gaps([*own, *free]))
+        if not fits or sum(step.cost for step in steps) >= to_beat:
+            return None
+        start = {qubit: at for qubit, at in self._where.items() if at not in free}
+        start.update(zip(scratch, free, strict=True))
+        options = Stretch(steps).routings(start, self._chip, self._task.router, self._seconds)
+        items, end = min(options, key=lambda each: self._chip.key(each.links()))
+        return Routed(items, {qubit: at for qubit, at in end.items() if qubit not in scratch})
+
     def _build(self, gate: Step, claim: Claim, outputs_are_free: bool) -> None:
         """Add the gate's construction, or the framework's own form if that is better or alone fits."""
         builder = self._task.builder
@@ -183,7 +210,7 @@ class Plan:
             else:
                 built = builder.network(gate, at(gate.inputs))
         except GridhwcError as refusal:
-            if gate.theirs is None:
+            if (theirs := self._their_form(gate)) is None:
                 raise problem(
                     f"There is no room on {self._chip.device.name} for a gate of this circuit.",
                     "Use a larger chip, or free some qubits first: reset them, or undo a count.",
@@ -191,12 +218,11 @@ class Plan:
                     other_qubits_in_use=len(occupied),
                     cause=str(refusal).splitlines()[0],
                 ) from None
-            return self._run(self._routed(Stretch(gate.theirs())))
+            return self._run(theirs)
         links = builder.links(built)
-        if gate.theirs and sum(step.cost for step in gate.theirs()) < len(links):
-            theirs = self._routed(Stretch(gate.theirs()))
-            if self._chip.key(theirs.links()) < self._chip.key(links):
-                return self._run(theirs)
+        theirs = self._their_form(gate, len(links))
+        if theirs and self._chip.key(theirs.links()) < self._chip.key(links):
+            return self._run(theirs)
         self.items.append(built)
         self._links += links
         moves = dict(zip(builder.positions(built.inputs), builder.positions(built.final_inputs), strict=True))

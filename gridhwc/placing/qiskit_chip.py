@@ -63,8 +63,7 @@ class Sabre:
     def __init__(self, chip: Chip) -> None:
         self._size, self._usable = len(chip.sites), len(chip.usable)
         self._whole, self._largest_piece = _bare_target(chip, self._size), _bare_target(chip, self._usable)
-        self._chip = chip
-        self._passes: dict[int, SabreSwap] = {}
+        self._passes: dict[Pair, SabreSwap] = {}
 
     def swaps(self, pairs: Sequence[Pair], seed: int) -> list[Pair]:
         within_largest = max(map(max, pairs)) < self._usable

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from qiskit.exceptions import QiskitError
 from qiskit.transpiler import Layout, TranspileLayout, generate_preset_pass_manager
 from qiskit.transpiler.passes import Optimize1qGatesDecomposition
 
-from gridhwc.circuits.bases import CZ
+from gridhwc.circuits.bases import CZ, native_bases
 from gridhwc.circuits.counting import two_qubit_cost
 from gridhwc.construction.construction import Construction
 from gridhwc.construction.resources import Resources
@@ -20,6 +21,7 @@ from gridhwc.construction.whole import resources_of
 from gridhwc.devices import Device
 from gridhwc.devices.sites import is_number, position
 from gridhwc.errors import GridhwcError, brief, problem
+from gridhwc.formats.formulas import identifiers
 from gridhwc.formats.qiskit_writer import to_qiskit
 from gridhwc.formats.statements import Wires, width_of
 from gridhwc.jobs.objectives import Key, Objective
@@ -27,7 +29,7 @@ from gridhwc.placing.chip import Chip, Link
 from gridhwc.placing.engine import best_plans
 from gridhwc.placing.plan import Plan
 from gridhwc.placing.qiskit_chip import Sabre, target_of
-from gridhwc.placing.qiskit_steps import Reader
+from gridhwc.placing.qiskit_steps import Reader, empty_like
 from gridhwc.placing.result import Placed
 from gridhwc.placing.routing import Swap
 from gridhwc.placing.steps import with_checked_counts
@@ -49,6 +51,9 @@ class _Option(NamedTuple):
 def place_qiskit(
     circuit: QuantumCircuit, device: Device, objective: Objective, initial: Mapping[Any, Any] | None
 ) -> Placed:
+    if not device.instructions and CZ not in native_bases(device):
+        way_out = "Write the circuit in Cirq, or choose a chip that has CZ, such as willow."
+        raise problem(f"Qiskit has no form of the two-qubit gates of {device.name}.", way_out)
     placer = _Placer(circuit, device, objective, initial)
     options, refusal = list[_Option](), None
     try:
@@ -92,12 +97,16 @@ class _Placer:
         self._given = dict(zip(circuit.qubits, range(self._width), strict=True)) if self.stays else {}
         self._given |= self._checked(initial or {})
         acting = (each for each in circuit.data if each.name not in ("barrier", "delay"))
-        needed = {qubit for each in acting for qubit in each.qubits} if self.stays else self._given
-        device.require(device.from_indices(self._given[qubit] for qubit in needed), "The starting qubits")
-        # On the chip's own qubits, a circuit has idle wires for the dead ones too.
-        usable = [
-            qubit for qubit in circuit.qubits if self._given.get(qubit, self._numbers[0]) in self._position
-        ]
+        touched = {qubit for each in acting for qubit in each.qubits}
+        starting = [self._given[qubit] for qubit in (touched if self.stays else self._given)]
+        device.require(device.from_indices(starting), "The starting qubits")
+        if not self.stays:  # In a circuit as wide as the chip, idle wires stand for the dead qubits.
+            idle = (
+                qubit for qubit in circuit.qubits[::-1] if qubit not in touched and qubit not in self._given
+            )
+            dead = sorted({*range(self._width)}.difference(self._numbers))
+            self._given |= zip(idle, dead[: max(0, circuit.num_qubits - len(self._numbers))], strict=False)
+        usable = [q for q in circuit.qubits if q not in self._given or self._given[q] in self._position]
         if len(usable) > len(self._numbers):
             self._chip.require_room(len(usable))
         self._reader = Reader(circuit, usable, max(len(usable), len(self._chip.usable)))
@@ -133,7 +142,8 @@ class _Placer:
         return list(map(self._finished, plans))
 
     def _finished(self, plan: Plan) -> _Option:
-        written = self._empty()
+        name = identifiers(["q"], [each.name for each in self._circuit.cregs].__contains__)[0]
+        written = empty_like(self._circuit, QuantumRegister(self._width, name))
         built = [self._written(item) for item in plan.items if isinstance(item, Construction)]
         for item in plan.items:
             if isinstance(item, Construction):  # It is exact, so it is kept from the optimiser, which rounds.
@@ -154,7 +164,7 @@ class _Placer:
             seed_transpiler=0,
             qubits_initially_zero=False,
         )
-        manager.init = manager.layout = manager.routing = None
+        manager.init = manager.layout = manager.routing = manager.scheduling = None
         optimised = manager.run(written)
         whole = optimised.copy_empty_like()
         waiting = [(self.device.to_indices(c.layout.sites), gates) for c, gates in built]
@@ -176,25 +186,6 @@ class _Placer:
         """The optimisation level. Above 1, Qiskit drops small rotations, which our gates must keep."""
         return 1 if self._reader.wrote_small_angles else 3
 
-    def _empty(self) -> QuantumCircuit:
-        """Return a circuit on the chip's qubits with the user's bits, registers, variables and phase."""
-        circuit = self._circuit
-        name = next(
-            name for name in ("q", "q_", "qubits_") if name not in {each.name for each in circuit.cregs}
-        )
-        empty = QuantumCircuit(
-            QuantumRegister(self._width, name),
-            list(circuit.clbits),
-            *circuit.cregs,
-            global_phase=circuit.global_phase,
-            inputs=circuit.iter_input_vars(),
-        )
-        for variable in circuit.iter_declared_vars():
-            empty.add_uninitialized_var(variable)
-        for stretch in circuit.iter_declared_stretches():
-            empty.add_stretch(stretch)
-        return empty
-
     def _written(self, built: Construction) -> tuple[Construction, QuantumCircuit]:
         compiled = built._lowered(CZ)
         gates = to_qiskit(compiled._circuit, self._wires, compiled._phase)
@@ -206,12 +197,19 @@ class _Placer:
         """Yield what Qiskit's transpiler makes of the textbook form, while that might be the best."""
         try:
             textbook = self._reader.textbook()
-            layout = self._whole_layout(textbook.qubits) if self._given else None
+            # Qiskit's search for a layout cannot span the pieces of a chip, and is slow on all-to-all.
+            is_fixed = self.device.all_to_all or len(textbook.qubits) > len(self._chip.usable)
+            is_fixed |= any(qubit in self._given for qubit in textbook.qubits)
+            layout = self._whole_layout(textbook.qubits) if is_fixed else None
             for seed in range(_SEEDS):
                 manager = generate_preset_pass_manager(
                     self._level, target=self._target, initial_layout=layout, seed_transpiler=seed
                 )
-                found = manager.run(textbook)
+                manager.scheduling = None
+                with warnings.catch_warnings(
+                    action="ignore"
+                ):  # They are of a circuit that the user never sees.
+                    found = manager.run(textbook)
                 ends = (
                     found.layout.initial_index_layout(filter_ancillas=True),
                     found.layout.final_index_layout(),
@@ -237,10 +235,8 @@ class _Placer:
         if self._chip.objective.saves_t_gates:
             cost = self.resources(circuit)
             key = cost.rotations, cost.t_count, *key
-        qubits = self._circuit.qubits
-        return _Option(
-            key, circuit, *([(self._given | ends)[q] for q in qubits] for ends in (initial, final))
-        )
+        qubits, both = self._circuit.qubits, ({**self._given, **initial}, {**self._given, **final})
+        return _Option(key, circuit, *([ends[qubit] for qubit in qubits] for ends in both))
 
     def _links(self, circuit: QuantumCircuit, numbers: Sequence[int]) -> Iterator[Link]:
         number_of = dict(zip(circuit.qubits, numbers, strict=True))
@@ -254,10 +250,14 @@ class _Placer:
 
     def resources(self, circuit: QuantumCircuit) -> Resources:
         """Return the cost. `resources_of` merges gates first, so the two-qubit figures are counted here."""
-        pairs = (map(self._chip.sites.__getitem__, link[:2]) for link in self._links(circuit, range(self._width)))
+        pairs = (
+            map(self._chip.sites.__getitem__, link[:2]) for link in self._links(circuit, range(self._width))
+        )
         depth, gates = two_qubit_cost(cirq.CZ(*pair) for pair in pairs)
-        figures = {"cz_count": gates, "cz_depth": depth, "two_qubit_count": gates, "two_qubit_depth": depth}
-        return dataclasses.replace(resources_of(circuit, self.device), **figures)
+        merged = resources_of(circuit, self.device)
+        return dataclasses.replace(
+            merged, cz_count=gates, cz_depth=depth, two_qubit_count=gates, two_qubit_depth=depth
+        )
 
     def cannot_run(self, cause: object) -> GridhwcError:
         return problem(

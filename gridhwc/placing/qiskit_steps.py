@@ -21,23 +21,8 @@ from gridhwc.placing.chip import CZS_OF_ANY_BLOCK
 from gridhwc.placing.steps import Step
 
 _DIAGONAL = {
-    "id",
-    "z",
-    "s",
-    "sdg",
-    "t",
-    "tdg",
-    "p",
-    "u1",
-    "rz",
-    "cz",
-    "cs",
-    "csdg",
-    "cp",
-    "cu1",
-    "crz",
-    "rzz",
-}
+    "id", "z", "s", "sdg", "t", "tdg", "p", "u1", "rz", "cz", "cs", "csdg", "cp", "cu1", "crz", "rzz",
+}  # fmt: skip
 # The phases of the diagonal gates on 00, 01, 10 and 11, as shares of their angle. It is π if they have none.
 _SHARES = {
     "rzz": (-0.5, 0.5, 0.5, -0.5),
@@ -52,6 +37,8 @@ _CZS = dict.fromkeys(("cx", "cy", "cz", "ch", "ecr"), 1) | dict.fromkeys(
 )
 # Qiskit's synthesis leaves these gates whole.
 _KEPT = [*_DIAGONAL, *_CZS.keys() - {"unitary"}, "u", "h", "x", "rx", "ry", "rxx", "ryy"]
+# Qiskit's optimiser may round an angle that is within this many radians of a quarter turn.
+_SMALL, _ROUNDING = 1e-3, 1e-12
 _IN_USE = "gridhwc: in use"
 _VARIABLES = "the circuit's variables"
 
@@ -62,6 +49,7 @@ class Reader:
     Attributes:
         qubits: The circuit's qubits, and then any more that the textbook forms take as workspace.
         parameters: The `Parameter` for each symbol of our gates.
+        wrote_small_angles: Whether a textbook form has had an angle that Qiskit's optimiser may round.
     """
 
     def __init__(self, circuit: QuantumCircuit, qubits: Sequence[Qubit], most_qubits: int) -> None:
@@ -69,7 +57,9 @@ class Reader:
         self.qubits, self.parameters = list(qubits), dict[str, Any]()
         self._circuit = UnrollForLoops()(circuit) if "for_loop" in circuit.count_ops() else circuit
         self._index = {qubit: index for index, qubit in enumerate(qubits)}
-        self._most_qubits = most_qubits
+        self._most_qubits, self.wrote_small_angles = most_qubits, False
+        self._scratch = [Qubit() for _ in range(most_qubits)]
+        self._index |= {qubit: -1 - index for index, qubit in enumerate(self._scratch)}
         used = {qubit for each in circuit.data if each.name not in _PASSIVE for qubit in each.qubits}
         self._unused = [qubit for qubit in qubits if qubit not in used]
 
@@ -79,14 +69,15 @@ class Reader:
     def textbook(self) -> QuantumCircuit:
         """Return the circuit with our gates in their textbook form, and any workspace as its last qubits."""
         instructions = [part for each in self._circuit.data for part in self._without_ours(each)]
-        found = self._circuit.copy_empty_like()
-        found.add_bits([qubit for qubit in self.qubits if qubit not in found.qubits])
+        found = empty_like(self._circuit, self.qubits)
         for each in instructions:
             found.append(each)
         return found
 
     def _without_ours(self, each: CircuitInstruction) -> Iterator[CircuitInstruction]:
-        if not _holds_ours(each):
+        if each.name in ("barrier", "delay"):
+            yield from self._on_usable_qubits(each)
+        elif not _holds_ours(each):
             yield each
         elif match := recognise(each):
             yield from self._in_textbook_form(match)
@@ -94,15 +85,36 @@ class Reader:
             for part in _inlined(each.operation.definition, each.qubits, each.clbits):
                 yield from self._without_ours(part)
 
-    def _in_textbook_form(self, match: Match) -> Iterator[CircuitInstruction]:
-        room = len(self._unused) + self._most_qubits - len(self.qubits)
-        form = textbook_circuit(match.gate, min(room, workspace_range(match.gate.action)[1]))
-        while len(match.qubits) + len(self._unused) < form.num_qubits:
+    def _on_usable_qubits(self, each: CircuitInstruction) -> Iterator[CircuitInstruction]:
+        if kept := [qubit for qubit in each.qubits if qubit in self._index]:
+            yield CircuitInstruction(Barrier(len(kept), each.label), kept) if each.name == "barrier" else each
+
+    def _workspace(self, wanted: int) -> list[Qubit]:
+        """Return up to so many qubits that no gate touches, adding some if the chip has room."""
+        while len(self._unused) < wanted and len(self.qubits) < self._most_qubits:
             self._index[spare := Qubit()] = len(self.qubits)
             self.qubits.append(spare)
             self._unused.append(spare)
+        return self._unused[:wanted]
+
+    def _in_textbook_form(self, match: Match) -> Iterator[CircuitInstruction]:
+        workspace = self._workspace(workspace_range(match.gate.action)[1])
+        form = textbook_circuit(match.gate, len(workspace))
+        angles = (x for each in form.data for x in each.params if isinstance(x, float))
+        self.wrote_small_angles |= any(
+            _ROUNDING < abs(math.remainder(x, math.pi / 2)) < _SMALL for x in angles
+        )
         flips = [CircuitInstruction(XGate(), [qubit]) for qubit in match.flipped]
-        yield from (*flips, *_inlined(form, [*reordered(match.gate, match.qubits), *self._unused]), *flips)
+        yield from (*flips, *_inlined(form, [*reordered(match.gate, match.qubits), *workspace]), *flips)
+
+    def _their_form(self, each: CircuitInstruction, match: Match) -> list[Step]:
+        """Return the steps of Qiskit's form of a gate that was taken over, with clean qubits to help it."""
+        if match.gate.claim.counts:
+            return self._synthesised(each, self._workspace(len(each.qubits)))
+        room = self._most_qubits - len(self.qubits) + len(self._unused)
+        scratch = self._scratch[: min(room, len(each.qubits))]
+        flips = [self._step(CircuitInstruction(XGate(), [qubit])) for qubit in match.flipped]
+        return [*flips, *self._synthesised(each, scratch), *flips]
 
     def _read(self, each: CircuitInstruction, take_over: bool = True) -> Iterator[Step]:
         operation, match = each.operation, recognise(each) if take_over else None
@@ -111,7 +123,7 @@ class Reader:
         elif match and match.has_builder:
             self.parameters.update(match.gate.qiskit_parameters)
             flips = [self._step(CircuitInstruction(XGate(), [qubit])) for qubit in match.flipped]
-            theirs = functools.cache(lambda: [*flips, *self._synthesised(each), *flips])
+            theirs = functools.cache(functools.partial(self._their_form, each, match))
             qubits = tuple(self._index[qubit] for qubit in match.qubits)
             yield from flips
             yield Step(qubits, claim=match.gate.claim, theirs=theirs if match.foreign else None)
@@ -119,9 +131,7 @@ class Reader:
         elif match and not match.foreign:
             yield from (step for part in self._in_textbook_form(match) for step in self._read(part))
         elif each.name in ("barrier", "delay"):
-            if kept := [qubit for qubit in each.qubits if qubit in self._index]:
-                operation = Barrier(len(kept), operation.label) if each.name == "barrier" else operation
-                yield self._step(CircuitInstruction(operation, kept))
+            yield from map(self._step, self._on_usable_qubits(each))
         elif len(each.qubits) <= 2 and (each.is_standard_gate() or each.name == "unitary"):
             yield self._step(each)
         elif getattr(operation, "definition", None) is not None:
@@ -137,23 +147,17 @@ class Reader:
             yield from self._synthesised(each)
 
     def _step(self, each: CircuitInstruction) -> Step:
-        qubits, name, operation = (
-            tuple(self._index[qubit] for qubit in each.qubits),
-            each.name,
-            each.operation,
-        )
+        name, operation = each.name, each.operation
+        qubits = tuple(self._index[qubit] for qubit in each.qubits)
         is_passive, is_gate = name.partition("_")[0] in _PASSIVE, isinstance(operation, Gate)
         keeps = qubits if is_passive or (name in _DIAGONAL and each.is_standard_gate()) else ()
         has_variables = each.is_control_flow() or isinstance(operation, Store)
+        bits = self._circuit.clbits if isinstance(operation, Store) else each.clbits
         return Step(
             qubits,
             each,
             cost=_CZS.get(name, 2) if len(qubits) == 2 and not is_passive else 0,
-            bits=(
-                *each.clbits,
-                *[_VARIABLES] * has_variables,
-                *self._circuit.clbits * isinstance(operation, Store),
-            ),
+            bits=(*bits, *[_VARIABLES] * has_variables),
             keeps=keeps or qubits[: each.is_controlled_gate()],
             is_gate=is_gate,
             resets=name.partition("_")[0] == "reset",
@@ -163,14 +167,14 @@ class Reader:
 
     def _diagonal(self, each: CircuitInstruction) -> list[Angle] | None:
         """Return a diagonal gate's half turns, or None for a formula that might not survive SymPy."""
-        angle = as_sympy(each.params[0], self.parameters) if each.params else math.pi
+        angle: Any = as_sympy(each.params[0], self.parameters) if each.params else math.pi
         if each.is_parameterized() and not angle.is_polynomial():
             return None
         return [share * angle / math.pi for share in _SHARES[each.name]]
 
-    def _synthesised(self, each: CircuitInstruction) -> list[Step]:
-        """Return the steps of Qiskit's own synthesis, which may borrow the qubits that no gate touches."""
-        circuit = QuantumCircuit([*each.qubits, *self._unused], list(each.clbits))
+    def _synthesised(self, each: CircuitInstruction, clean: Sequence[Qubit] = ()) -> list[Step]:
+        """Return the steps of Qiskit's own synthesis, which may use the `clean` qubits."""
+        circuit = QuantumCircuit([*each.qubits, *clean], list(each.clbits))
         for qubit in each.qubits:  # Qiskit takes a qubit to be |0> until it meets a gate.
             circuit.x(qubit, label=_IN_USE)
         circuit.append(each)
@@ -211,6 +215,19 @@ class Reader:
             yield self._step(each)
         else:
             raise _cannot_follow(each, "Keep it to two qubits, or use an if_test that holds only gates.")
+
+
+def empty_like(circuit: QuantumCircuit, qubits: Any) -> QuantumCircuit:
+    """Return a circuit on other qubits, with this one's bits, classical registers, variables and phase."""
+    classical = list(circuit.clbits), *circuit.cregs
+    empty = QuantumCircuit(
+        qubits, *classical, global_phase=circuit.global_phase, inputs=circuit.iter_input_vars()
+    )
+    for variable in circuit.iter_declared_vars():
+        empty.add_uninitialized_var(variable)
+    for stretch in circuit.iter_declared_stretches():
+        empty.add_stretch(stretch)
+    return empty
 
 
 def _inlined(

@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import cirq
@@ -60,7 +60,9 @@ class Placed:
     def _qubits_of_operations(self) -> set[tuple[tuple[Any, ...], bool]]:
         """Return the qubits of each operation, as `final` names them, and whether it is a two-qubit gate."""
         if isinstance(self.circuit, cirq.AbstractCircuit):
-            found = ((op.qubits, not cirq.is_measurement(op)) for op in self.circuit.all_operations())
+            found: Iterable[tuple[Any, bool]] = (
+                (op.qubits, not cirq.is_measurement(op)) for op in self.circuit.all_operations()
+            )
         else:
             index = {qubit: number for number, qubit in enumerate(self.circuit.qubits)}
             steps = (each for each in self.circuit.data if each.name not in ("barrier", "delay"))

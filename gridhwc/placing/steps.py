@@ -32,6 +32,7 @@ class Step:
         matrix: The unitary of a one-qubit gate, if that is known.
         claim: What it computes, if it is a gate of ours.
         theirs: For a gate that was taken over from the framework, the steps of the framework's own form.
+            Unless it is a count, they may use clean scratch qubits, which have negative numbers.
         diagonal: For a diagonal gate on two qubits, its half turns on 00, 01, 10 and 11, if they can be read.
         riders: For a quadratic phase that is to be a network of pairs, the half turns that it also applies to
             parities of its inputs, by their indices.
@@ -135,7 +136,7 @@ def with_checked_counts(steps: Iterable[Step], names: Sequence[object]) -> tuple
 
     A count that was taken over gets its own form back unless they are. Ours is refused if they cannot be.
     """
-    values, checked, onto_zeros = _Values(), [], set()
+    values, checked, onto_zeros = _Values(), list[Step](), set[Step]()
     for step in steps:
         parts: Sequence[Step] = [step]
         if step.claim and all(map(values.is_zero, step.outputs)) and not step.claim.inverse:

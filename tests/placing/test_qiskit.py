@@ -105,8 +105,7 @@ def test_measurements_conditions_resets_and_registers_come_through():
     circuit.barrier()
     circuit.measure([3, 4], first)
     circuit.reset([3, 4])
-    seen = circuit.add_var("seen", expr.lift(first))
-    with circuit.if_test(expr.equal(seen, 2)) as otherwise:
+    with circuit.if_test(expr.equal(first, 2)) as otherwise:
         circuit.ccx(0, 2, 1)
     with otherwise:
         circuit.x(0)
@@ -174,6 +173,19 @@ def test_a_real_chip_runs_the_result_on_its_working_couplers():
     assert gridhwc.validate(placed, backend, avoid=[54, 55], native=True).ok
     result = aer.primitives.SamplerV2().run([placed], shots=50).result()
     assert result[0].data.meas.get_counts() == {"10101": 50}
+
+
+def test_idle_wires_stand_for_dead_qubits_and_a_cut_off_part_keeps_its_gates():
+    circuit = mixed(3, 9)
+    circuit.append(COUNT, range(5))
+    circuit.barrier()
+    assert_same_state(place(circuit, GRID, avoid=[1, 4]), circuit)
+    circuit = mixed(3)
+    circuit.cx(0, 1)
+    middle = [1, 5, 9]
+    assert_same_state(place(circuit, GRID, avoid=middle, initial={0: 0, 1: 8, 2: 3}), circuit)
+    with pytest.raises(GridhwcError, match="no working couplers"):
+        place(circuit, GRID, avoid=middle, initial={0: 0, 1: 3})
 
 
 def dirty_outputs(circuit):
