@@ -17,7 +17,6 @@ from gridhwc.devices.abilities import MAKE_A_CZ, takes_any_angle
 from gridhwc.devices.qiskit_devices import standard_gates
 from gridhwc.placing.chip import Chip, Pair
 
-_NANOS_PER_SECOND = 1e9
 # What a device runs, besides CZ, if it lists no instructions.
 _USUAL = ("u", "measure", "reset", "delay")
 # SABRE keeps the best of so many trials, and the search for a layout with no swaps stops after so many calls.
@@ -33,11 +32,11 @@ def target_of(device: Device, width: int, own: Sequence[Any]) -> Target:
         entries["cz"] = {(working[a], working[b]): None for a, b in pairs}
         entries |= {name: {(number,): None for number in working.values()} for name in _USUAL}
         entries |= {name: {} for name in get_control_flow_name_mapping()}
-    for name, sites, error, nanos in device.instructions:
+    for name, sites, error, _ in device.instructions:
         table = entries[name]
         if sites and working.keys() >= {*sites} and (len(sites) != 2 or device.coupled(*sites)):
-            seconds = nanos and nanos / _NANOS_PER_SECOND
-            table[tuple(working[site] for site in sites)] = InstructionProperties(seconds, error)
+            # Given durations in seconds, Qiskit would refuse a delay in dt, whose length a device does not say.
+            table[tuple(working[site] for site in sites)] = InstructionProperties(error=error)
         elif sites is None and name in standard_gates():
             everywhere = pairs if standard_gates()[name].num_qubits == 2 else [(site,) for site in working]
             table.update({tuple(working[site] for site in each): None for each in everywhere})
