@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import keyword
 import uuid
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import cirq
@@ -27,12 +27,24 @@ _REGISTER_OF_OUTCOMES = "mid_circuit"
 _TAKEN_IN_RESULTS = ("q", "items", "keys", "ndim", "shape", "size", "values", *keyword.kwlist)
 
 
-def to_qiskit(gates: cirq.AbstractCircuit, layout: Layout | Wires, phase: Any = 0) -> QuantumCircuit:
-    """Return exactly exp(iπ·`phase`) times the `gates`. The phase is a number or a formula."""
+def to_qiskit(
+    gates: cirq.AbstractCircuit,
+    layout: Layout | Wires,
+    phase: Any = 0,
+    parameters: Mapping[str, Any] | None = None,
+) -> QuantumCircuit:
+    """Return exactly exp(iπ·`phase`) times the `gates`. The phase is a number or a formula.
+
+    A symbol becomes the `Parameter` that `parameters` gives for its name, or else a new one.
+    """
     qiskit = require_qiskit()
+
+    def parameter(name: str) -> Any:
+        return parameters[name] if parameters and name in parameters else parameter_named(name)
+
     program = program_of(gates, layout, Dialect.QISKIT, in_chip_gates=bool(layout.device.instructions))
     circuit = qiskit.QuantumCircuit(width_of(layout), name="gridhwc")
-    circuit.global_phase = for_qiskit(radians(phase_sum([phase, program.phase])), parameter_named)
+    circuit.global_phase = for_qiskit(radians(phase_sum([phase, program.phase])), parameter)
     if isinstance(layout, Wires):
         bits = _in_registers_by_key(circuit, program)
     else:
@@ -49,9 +61,7 @@ def to_qiskit(gates: cirq.AbstractCircuit, layout: Layout | Wires, phase: Any = 
             elif name in defined:
                 to.append(defined[name], qubits)
             else:
-                gate = standard_gates()[name].base_class(
-                    *(for_qiskit(angle, parameter_named) for angle in angles)
-                )
+                gate = standard_gates()[name].base_class(*(for_qiskit(angle, parameter) for angle in angles))
                 to.append(gate, qubits, [] if bit is None else [bits[bit]], copy=False)
 
     for name, steps in program.definitions.items():

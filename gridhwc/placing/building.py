@@ -15,7 +15,7 @@ from gridhwc.claims.claim import Claim
 from gridhwc.claims.phases import PhaseClaim
 from gridhwc.construction.construction import Construction, assemble
 from gridhwc.devices import Site
-from gridhwc.errors import GridhwcError
+from gridhwc.errors import GridhwcError, problem
 from gridhwc.evaluations import pairs
 from gridhwc.jobs import Job, Placement
 from gridhwc.layout import Layout
@@ -63,7 +63,16 @@ class Builder:
     def estimate(self, claim: Claim) -> Cost:
         """Return about what the gate costs on good sites. This writes no gates."""
         if claim not in self._estimates:
-            costs = (each.cost for each in candidates(self._job(Request(claim)), _POLICY))
+            try:
+                costs = [each.cost for each in candidates(self._job(Request(claim)), _POLICY)]
+            except GridhwcError as refusal:
+                raise problem(
+                    f"There is no room on {self._chip.device.name} for a gate and its workspace.",
+                    "Use a larger chip, or a gate on fewer qubits.",
+                    gate=claim,
+                    working_qubits=len(self._chip.sites),
+                    cause=str(refusal).splitlines()[0],
+                ) from None
             self._estimates[claim] = min(costs, key=self._chip.objective.key)
         return self._estimates[claim]
 

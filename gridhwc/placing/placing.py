@@ -37,6 +37,7 @@ def place(
     and so is the textbook form of the whole circuit. The same call always gives the same result.
 
     Every qubit is taken to start in |0>. Qubits move, and measurements move with them.
+    A Qiskit circuit keeps its global phase. A Cirq circuit may lose it, as Cirq's native gates do.
 
     Args:
         circuit: It may hold measurements, resets, conditions, barriers and parameters. One that is already on

@@ -35,7 +35,7 @@ def target_of(device: Device, width: int, own: Sequence[Any]) -> Target:
     for name, sites, error, _ in device.instructions:
         table = entries[name]
         if sites and working.keys() >= {*sites} and (len(sites) != 2 or device.coupled(*sites)):
-            # Given durations in seconds, Qiskit would refuse a delay in dt, whose length a device does not say.
+            # Durations are left out: a device has no dt, so Qiskit would refuse a delay in that unit.
             table[tuple(working[site] for site in sites)] = InstructionProperties(error=error)
         elif sites is None and name in standard_gates():
             everywhere = pairs if standard_gates()[name].num_qubits == 2 else [(site,) for site in working]

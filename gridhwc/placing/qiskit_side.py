@@ -188,10 +188,7 @@ class _Placer:
 
     def _written(self, built: Construction) -> tuple[Construction, QuantumCircuit]:
         compiled = built._lowered(CZ)
-        gates = to_qiskit(compiled._circuit, self._wires, compiled._phase)
-        own = self._reader.parameters
-        renamed = {each: own[each.name] for each in gates.parameters if own.get(each.name, each) != each}
-        return built, gates.assign_parameters(renamed) if renamed else gates
+        return built, to_qiskit(compiled._circuit, self._wires, compiled._phase, self._reader.parameters)
 
     def transpiled(self, to_beat: Key | None) -> Iterator[_Option]:
         """Yield what Qiskit's transpiler makes of the textbook form, while that might be the best."""

@@ -1,9 +1,9 @@
-"""Delays and parameters come through `place`."""
+"""`place` on delays, parameters in the global phase, and a chip that is full."""
 
 import numpy as np
 import pytest
 
-from gridhwc import gates, place
+from gridhwc import GridhwcError, gates, place
 
 qiskit = pytest.importorskip("qiskit")
 
@@ -35,3 +35,11 @@ def test_a_parameter_may_stand_in_the_global_phase_alone():
     for x in range(16):
         index = sum((x >> i & 1) << placed.final[qubit] for i, qubit in enumerate(circuit.qubits))
         assert state[index] == pytest.approx(np.exp(1j * (0.3 * (x.bit_count() - 2) ** 2 + 0.5)) / 4)
+
+
+def test_a_full_chip_is_refused_with_a_way_out_that_place_has():
+    circuit = qiskit.QuantumCircuit(6)
+    circuit.h(range(6))
+    circuit.append(gates.symmetric_oracle(6, "majority", phase=True).to_qiskit(), range(6))
+    with pytest.raises(GridhwcError, match=r"(?s)no room.*larger chip"):
+        place(circuit, CHIP)
