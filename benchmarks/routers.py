@@ -5,9 +5,6 @@ from collections.abc import Mapping
 
 import cirq
 import networkx as nx
-from pytket import Circuit as TketCircuit
-from pytket import OpType, passes
-from pytket.architecture import Architecture
 from qiskit import QuantumCircuit, transpile
 from qiskit.transpiler import CouplingMap, Target
 
@@ -85,6 +82,10 @@ def route_cqc(circuit: QuantumCircuit, graph: nx.Graph) -> cirq.Circuit:
 
 
 def pytket(circuit: QuantumCircuit, graph: nx.Graph) -> cirq.Circuit:
+    from pytket import Circuit as TketCircuit
+    from pytket import OpType, passes
+    from pytket.architecture import Architecture
+
     flat = transpile(circuit, basis_gates=["cx", "u"], optimization_level=1, qubits_initially_zero=False)
     theirs = TketCircuit(flat.num_qubits)
     for each in flat.data:
