@@ -24,7 +24,17 @@ from benchmarks.routers import SEEDS, two_qubit_cost
 from gridhwc.gates.recognising import recognise
 
 OTHER_CHIPS = ("Miami", "Kingston", "Fez", "Torino")
-HEADER = ["Workload", "Chip", "Our CZs", "Peer's CZs", "Ratio", "Our depth", "Peer's depth", "Our s", "Peer's s"]
+HEADER = [
+    "Workload",
+    "Chip",
+    "Our CZs",
+    "Peer's CZs",
+    "Ratio",
+    "Our depth",
+    "Peer's depth",
+    "Our s",
+    "Peer's s",
+]
 # CZs, their depth, and seconds of processor time.
 Figures = tuple[int, int, float]
 
@@ -131,7 +141,9 @@ def main() -> None:
     rows = [row(*instance) for instance in others()]
     print_table(HEADER, rows, "workloads_others")
     ratios = [each[HEADER.index("Ratio")] for each in rows]
-    print(f"\nOur CZs ÷ the peer's: {statistics.mean(ratios):.2f} in the mean, and {max(ratios):.2f} at worst")
+    print(
+        f"\nOur CZs ÷ the peer's: {statistics.mean(ratios):.2f} in the mean, and {max(ratios):.2f} at worst"
+    )
 
 
 if __name__ == "__main__":
