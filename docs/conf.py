@@ -16,6 +16,7 @@ from sphinx.util import logging
 
 import gridhwc
 import gridhwc.gadgets
+import gridhwc.gates
 
 project = "gridhwc"
 release = gridhwc.__version__
@@ -46,7 +47,7 @@ html_show_copyright = False
 PAGES_OUTSIDE_THE_MANUAL = ["Overview </README>", "Gallery </layouts/README>"]
 PUBLIC = {
     f"{module.__name__}.{name}": getattr(module, name)
-    for module in (gridhwc, gridhwc.gadgets)
+    for module in (gridhwc, gridhwc.gadgets, gridhwc.gates)
     for name in module.__all__
 }
 
