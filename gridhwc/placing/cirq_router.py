@@ -16,6 +16,7 @@ from gridhwc.placing.chip import Chip, Pair
 
 # The router draws no random numbers, so a seed chooses how many layers of gates it looks ahead.
 _LOOKAHEADS = (8, 20, 4)
+_MOST_MATCHES = 10_000
 
 
 class CirqRouter:
@@ -43,10 +44,14 @@ class CirqRouter:
         return [(_number(a), _number(b)) for a, b in swaps]
 
     def layout(self, pairs: Sequence[Pair], seed: int) -> dict[int, int]:
-        """Lay the qubits along lines. Seed 0 keeps that, and the others route the circuit backwards from
-        there, which leaves the qubits where its first gates want them."""
+        """Find a layout that needs no swap or, failing that, lay the qubits along lines.
+
+        Seeds above 0 then route the circuit backwards, which brings its first gates' qubits together.
+        """
         if not pairs:
             return {}
+        if perfect := self._perfect_layout(pairs, seed):
+            return perfect
         order = list(pairs) if seed < 2 else random.Random(seed).sample(list(pairs), len(pairs))
         lines = self._line_mapper.initial_mapping(_circuit_of(order[::-1] if seed else order))
         where = {_number(qubit): _number(site) for qubit, site in lines.items()}
@@ -57,9 +62,41 @@ class CirqRouter:
             held[a], held[b] = held.get(b, -1), held.get(a, -1)
         return {qubit: position for position, qubit in held.items() if qubit >= 0}
 
+    def _perfect_layout(self, pairs: Sequence[Pair], seed: int) -> dict[int, int]:
+        """Search briefly for a layout in which every pair is coupled. The seed says where to begin."""
+        wanted, chip = nx.Graph(list(pairs)), self._chip
+        if chip.device.all_to_all or not nx.is_bipartite(wanted):
+            return {}
+        order = chip.nearest_free([], (), len(chip.usable))
+        sites = nx.empty_graph(order[seed:] + order[:seed])
+        sites.add_edges_from(chip.graph.subgraph(order).edges)
+        # From the middle outwards, each further qubit has a partner in place, so a wrong choice shows soon.
+        middles = (min(nx.center(wanted.subgraph(piece))) for piece in nx.connected_components(wanted))
+        qubits = nx.empty_graph([qubit for middle in middles for qubit in nx.bfs_tree(wanted, middle)])
+        qubits.add_edges_from(pairs)
+        try:
+            found = next(_BriefMatcher(sites, qubits).subgraph_monomorphisms_iter(), {})
+        except (TimeoutError, RecursionError):
+            return {}
+        return {qubit: position for position, qubit in found.items()}
+
     @functools.cached_property
     def _line_mapper(self) -> cirq.LineInitialMapper:
         return cirq.LineInitialMapper(self._graph.subgraph(map(cirq.LineQubit, self._chip.usable)))
+
+
+class _BriefMatcher(nx.isomorphism.GraphMatcher):  # type: ignore[misc]
+    """The VF2 search for a subgraph, which gives up after `_MOST_MATCHES` trials."""
+
+    _trials = 0
+
+    def syntactic_feasibility(self, position: int, qubit: int) -> bool:
+        self._trials += 1
+        if self._trials > _MOST_MATCHES:
+            raise TimeoutError
+        return len(self.G1[position]) >= len(self.G2[qubit]) and super().syntactic_feasibility(
+            position, qubit
+        )
 
 
 def _circuit_of(pairs: Sequence[Pair]) -> cirq.Circuit:

@@ -1,3 +1,4 @@
+import itertools
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -109,6 +110,13 @@ def test_qubits_of_the_chip_stay_and_new_ones_join_them():
 def test_grid_qubits_that_the_chip_lacks_are_moved_onto_it():
     placed = place(cirq.Circuit(cirq.CZ(*cirq.GridQubit.rect(1, 2))), "willow")
     assert gridhwc.get_device("willow").coupled(*placed.initial.values())
+
+
+def test_a_ladder_needs_no_swap():
+    rails = cirq.LineQubit.range(8), cirq.LineQubit.range(8, 16)
+    pairs = [*itertools.pairwise(rails[0]), *itertools.pairwise(rails[1]), *zip(*rails, strict=True)]
+    circuit = cirq.Circuit(cirq.CX(*pair) for pair in pairs)
+    assert place(circuit, "willow", objective="gates").resources.cz_count == len(pairs)
 
 
 def test_an_empty_circuit_stays_empty():
