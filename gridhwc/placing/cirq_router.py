@@ -75,7 +75,7 @@ class CirqRouter:
         qubits = nx.empty_graph([qubit for middle in middles for qubit in nx.bfs_tree(wanted, middle)])
         qubits.add_edges_from(pairs)
         try:
-            found = next(_BriefMatcher(sites, qubits).subgraph_monomorphisms_iter(), {})
+            found: dict[int, int] = next(_BriefMatcher(sites, qubits).subgraph_monomorphisms_iter(), {})
         except (TimeoutError, RecursionError):
             return {}
         return {qubit: position for position, qubit in found.items()}
