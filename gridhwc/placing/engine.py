@@ -73,12 +73,14 @@ def _in_either_order(steps: Sequence[Step], shared: Task, initial: Mapping[int, 
 
 def _search(task: Task, initial: Mapping[int, int] | None) -> list[Plan]:
     stretches = max(1, sum(any(step.cost for step in stretch.steps) for stretch, _ in task.rounds))
-    starts = _promising(task, _SKETCHING / stretches) if initial is None else [Start(initial)]
     plans, refusals = [], []
-    with progress("Placing", len(starts)) as advance:
+    with progress("Placing", 1) as advance:
+        starts = _promising(task, _SKETCHING / stretches) if initial is None else [Start(initial)]
         for start in starts:
             try:
-                plans.append(Plan(task, start, _ROUTING / stretches, advance=advance))
+                plans.append(
+                    Plan(task, start, _ROUTING / stretches, advance=lambda part: advance(part / len(starts)))
+                )
             except GridhwcError as refusal:
                 refusals.append(refusal)
             if plans and task.builder.builds > _MOST_BUILDS:

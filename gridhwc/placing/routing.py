@@ -16,8 +16,8 @@ from gridhwc.placing.steps import Step
 
 # A router that is asked again every few swaps is shown only so many pairs.
 _PAIRS_AHEAD = 100
-# Asking a router takes as long as routing so many more pairs would.
-_PAIRS_OF_A_CALL = 30
+# Asking a router, and following one of its swaps, each take as long as routing so many pairs.
+_PAIRS_OF_A_CALL, _PAIRS_OF_A_SWAP = 30, 1
 _MOST_TRIALS = 24
 
 
@@ -133,6 +133,7 @@ class _Run:
             work += len(pairs) + _PAIRS_OF_A_CALL
             for a, b in router.swaps(pairs, seed):
                 self._swap(a, b)
+                work += _PAIRS_OF_A_SWAP
                 if not self._left or (repeat and len(self._left) < len(order) - 1):
                     break
             if len(self._left) == len(order):
@@ -182,4 +183,5 @@ class _Run:
             self.where[second], self._holder[a] = a, second
         self.where[first], self._holder[b] = b, first
         self.items.append(Swap(a, b, second is None))
-        self._advance(index for index in self._apart if {first, second} & {*self._left[index].qubits})
+        moved = {first, second}
+        self._advance([index for index in self._apart if not moved.isdisjoint(self._left[index].qubits)])

@@ -16,7 +16,8 @@ from gridhwc.placing.steps import Step
 
 # So many of our gates each get the sites that their builder would choose, with so many assignments to them.
 _ANCHORS, _ASSIGNMENTS = 2, 4
-_ROUTER_LAYOUTS = 12
+# The router gives up to so many layouts. Finding and sketching one takes as long as so many routings.
+_ROUTER_LAYOUTS, _ROUTINGS_OF_A_LAYOUT = 12, 30
 # Annealing tries so many moves for each qubit, and cools from the mean pull between two qubits to this share.
 _MOVES_PER_QUBIT, _LAST_TEMPERATURE = 150, 0.05
 
@@ -63,7 +64,7 @@ def around_their_gates(task: Task) -> Iterator[Start]:
     if not alone:
         yield Start({})
         return
-    trials = max(1, min(_ROUTER_LAYOUTS, task.router.effort // (10 * len(chained))))
+    trials = max(2, min(_ROUTER_LAYOUTS, task.router.effort // (_ROUTINGS_OF_A_LAYOUT * len(chained))))
     for seed, pairs in zip(range(trials), itertools.cycle([alone, chained])):
         yield Start(task.router.layout(pairs, seed))
 
