@@ -5,6 +5,7 @@ import pytest
 
 import gridhwc
 from gridhwc import GridhwcError, gates, place
+from gridhwc.placing import building
 
 qiskit = pytest.importorskip("qiskit")
 aer = pytest.importorskip("qiskit_aer")
@@ -186,6 +187,27 @@ def test_idle_wires_stand_for_dead_qubits_and_a_cut_off_part_keeps_its_gates():
     assert_same_state(place(circuit, GRID, avoid=middle, initial={0: 0, 1: 8, 2: 3}), circuit)
     with pytest.raises(GridhwcError, match="no working couplers"):
         place(circuit, GRID, avoid=middle, initial={0: 0, 1: 3})
+
+
+def test_a_repeated_count_and_its_inverse_are_built_once(monkeypatch):
+    builds, build = [], building.build_best
+    monkeypatch.setattr(building, "build_best", lambda *job: builds.append(job) or build(*job))
+    circuit = mixed(3, 2)
+    for _ in range(3):
+        circuit.append(COUNT, range(5))
+        circuit.p(0.3, 4)
+        circuit.append(COUNT.inverse(), range(5))
+        circuit.rx(0.5, range(3))
+    assert_same_state(place(circuit, GRID, initial={0: 4, 1: 5, 2: 6}), circuit)
+    assert len(builds) == 1
+
+
+def test_qubits_that_are_used_later_serve_as_workspace_until_then():
+    circuit = mixed(7, 5)
+    circuit.append(gates.symmetric_oracle(7, "majority", phase=True).to_qiskit(), range(7))
+    circuit.h(7)
+    circuit.cx(range(7, 11), range(8, 12))
+    assert_same_state(place(circuit, GRID), circuit)
 
 
 def dirty_outputs(circuit):
