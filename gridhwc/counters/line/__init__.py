@@ -1,4 +1,4 @@
-"""The method `line`: the Fourier counter as a parity network on a path, whose inputs end further along.
+"""The method `line`: the Fourier counter as a parity network on a path with inputs beside it.
 
 It is not the paper's. It follows Parity Twine (arXiv:2501.14020); `gates` explains it.
 """
@@ -7,35 +7,32 @@ from gridhwc.circuits.cost import Cost
 from gridhwc.claims.sums import SumClaim
 from gridhwc.counters.draft import Draft
 from gridhwc.counters.fourier.cost import turns
-from gridhwc.counters.line.gates import places_of_outputs, stages, steps_on_each_coupler
-from gridhwc.counters.line.path import best_path
+from gridhwc.counters.line.comb import best_comb, best_shape
+from gridhwc.counters.line.gates import stages
 from gridhwc.counters.method import Method
 from gridhwc.jobs import Job
 from gridhwc.layout import Corridor, Layout
 
 
 def cost(job: Job[SumClaim]) -> Cost:
-    """Return the cost, given that a step takes two CZs and each traveller sets out a step after the last."""
-    n, width = job.claim.n, job.claim.width
-    czs = 2 * n * (width + 1) + width * (width + 2)
-    return Cost(1, 2 * (n + 2 * width) + 1, czs, (width + 1) * 2 * n).plus(
-        turns(job.claim.tally, width, in_a_round=1)
-    )
+    """Return the cost of the best shape, which a chip or given inputs may have no room for."""
+    n, width, shape = job.claim.n, job.claim.width, best_shape(job)
+    found = Cost(1, *shape.figures(width), (width + 1) * (n + shape.on_path))
+    return found.plus(turns(job.claim.tally, width, in_a_round=1 + bool(shape.beside)))
 
 
 def build(job: Job[SumClaim]) -> Draft:
-    n, width = job.claim.n, job.claim.width
-    path = best_path(steps_on_each_coupler(n, width), places_of_outputs(n, width), job)
-    starts = path[width + 1 :]
-    inputs, ends = job.placement.inputs or tuple(starts), dict(zip(starts, path, strict=False))
-    weights = dict(zip(inputs, job.claim.weights, strict=True))
-    parts, spare = stages(path, [weights[site] for site in starts], width, job.claim.offset)
+    width = job.claim.width
+    comb = best_comb(job, travellers=width + 1)
+    ends = comb.moves(width, travellers=width + 1)
+    inputs = job.placement.inputs or tuple(ends)
+    parts, spare = stages(comb, dict(zip(inputs, job.claim.weights, strict=True)), width, job.claim.offset)
     layout = Layout(
         job.device,
         inputs,
         parts.register,
         (spare,),
-        corridors=(Corridor(path, job.device),),
+        corridors=(Corridor(comb.path, job.device),),
         moved_inputs=tuple(ends[site] for site in inputs),
     )
     return parts.draft(layout)

@@ -24,7 +24,7 @@ _Path: TypeAlias = tuple[float, tuple[int, ...], int]
 _Price: TypeAlias = Callable[[tuple[int, ...], int, int], float]
 
 
-def best_path(loads: Sequence[int], outputs: Collection[int], job: Job[Claim]) -> list[Site]:
+def best_path(loads: Sequence[float], outputs: Collection[int], job: Job[Claim]) -> list[Site]:
     """Return a path of free sites that ends with any given inputs, in any order.
 
     `loads` says how busy each of its couplers will be, and `outputs` at which places the sum ends.
@@ -35,9 +35,7 @@ def best_path(loads: Sequence[int], outputs: Collection[int], job: Job[Claim]) -
         places = (divmod(index, side) for index in range(length))
         return [at((row, side - 1 - col if row % 2 else col)) for row, col in places]
     lead = length - len(given)
-    sites = [*given, *(_free_near(job, lead) if given else free_by_centrality(device, job.placement.taken))]
-    number = {site: index for index, site in enumerate(sites)}
-    near = [[number[other] for other in device.neighbours(site, number)] for site in sites]
+    sites, near = usable_sites(job, lead)
     starts: list[_Path] = [(0.0, (start,), 1 << start) for start in range(len(given or sites))]
     errors = job.objective.losses(job.placement)
     read = [place in outputs for place in range(length)]
@@ -69,6 +67,17 @@ def best_path(loads: Sequence[int], outputs: Collection[int], job: Job[Claim]) -
     return [sites[index] for index in found[1]]
 
 
+def usable_sites(job: Job[Claim], reach: int) -> tuple[list[Site], _Near]:
+    """Return any given inputs and then the free sites, with the numbers of each site's neighbours.
+
+    If inputs are given, only the free sites within `reach` steps of them count.
+    """
+    device, given = job.device, job.placement.inputs or ()
+    sites = [*given, *(_free_near(job, reach) if given else free_by_centrality(device, job.placement.taken))]
+    number = {site: index for index, site in enumerate(sites)}
+    return sites, [[number[other] for other in device.neighbours(site, number)] for site in sites]
+
+
 def _free_near(job: Job[Claim], reach: int) -> list[Site]:
     """Return the free sites within `reach` steps of the given inputs, nearest first."""
     inputs, taken = job.placement.inputs or (), job.placement.taken
@@ -77,7 +86,7 @@ def _free_near(job: Job[Claim], reach: int) -> list[Site]:
 
 
 def _loss(
-    losses: Losses, sites: Sequence[Site], near: _Near, loads: Sequence[int], read: Sequence[bool]
+    losses: Losses, sites: Sequence[Site], near: _Near, loads: Sequence[float], read: Sequence[bool]
 ) -> _Price:
     """Return the price of a path's next site by the errors of its gates, its idling and any readout."""
     gate = [{b: losses.of_gate(sites[a], sites[b]) for b in others} for a, others in enumerate(near)]
