@@ -50,13 +50,14 @@ class Forest:
     def edges(self) -> list[tuple[int, int]]:
         """Return the edges, parents first. Among children, lanes come first, and then the slowest."""
         found: list[tuple[int, int]] = []
-        order = [0]
+        order, sources, load = [0], self.sources, self.load
         for node in order:
             children = self.children[node]
             if len(children) > 1:
-                children = sorted(children, key=lambda v: (v not in self.sources, -self.load[v], v))
+                children = sorted(children, key=lambda v: (v not in sources, -load[v], v))
             order += children
-            found += [(node, child) for child in children]
+            for child in children:
+                found.append((node, child))
         return found
 
     def anneal(
@@ -134,6 +135,9 @@ class Forest:
         children = self.children[node]
         if len(children) < 2:
             return 1 + 2 * self.load[children[0]] if children else 1
+        if len(children) == 2:
+            a, b = self.load[children[0]], self.load[children[1]]
+            return 1 + 2 * (a + b + (a if a < b else b))
         loads = sorted([self.load[child] for child in children], reverse=True)
         return 1 + sum([load << turn for turn, load in enumerate(loads, 1)])
 

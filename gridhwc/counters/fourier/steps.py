@@ -82,33 +82,36 @@ def finish_times(
     does not commute with.
     """
     done = done or [0] * size
-    for steps in schedule:
+    for steps in filter(None, schedule):
         read, written, busy = done[:], done[:], [0] * size
         for kind, a, b in steps:
-            if kind is CNOT:
+            if kind is CNOT:  # Most steps are, and the search spends most of its time here.
                 start = written[a] if written[a] > read[b] else read[b]
-            elif kind is TOUCH or kind is FIRST_TOUCH:
-                start = written[a] if written[a] > written[b] else written[b]
+                mask, taken = 1 << start, busy[a] | busy[b]
+                while mask & taken:
+                    mask, start = mask << 1, start + 1
+                end = start + 1
+                if end > written[b]:
+                    written[b] = end
             else:
-                start = max(read[a], written[a], read[b], written[b])
-            taken, length = (busy[a] | busy[b]) >> start, layers[kind]
-            if taken:
-                start += first_gap(taken, length)
-            end, mask = start + length, ((1 << length) - 1) << start
+                start = written[a] if written[a] > written[b] else written[b]
+                writes = kind is not TOUCH and kind is not FIRST_TOUCH
+                if writes:
+                    start = max(start, read[a], read[b])
+                taken, length = (busy[a] | busy[b]) >> start, layers[kind]
+                if taken:
+                    start += first_gap(taken, length)
+                read[b] = end = start + length
+                mask = (1 << end) - (1 << start)
+                if writes:
+                    written[a] = written[b] = end
             busy[a] |= mask
             busy[b] |= mask
             if end > read[a]:
                 read[a] = end
-            if kind is CNOT:
-                if end > written[b]:
-                    written[b] = end
-            elif kind is TOUCH or kind is FIRST_TOUCH:
-                read[b] = end
-            else:
-                written[a] = read[b] = written[b] = end
             if starts is not None:
                 starts.append(start)
-        done = list(map(max, read, written))
+        done = [r if r > w else w for r, w in zip(read, written, strict=True)]
     return done
 
 
@@ -147,6 +150,15 @@ def visits(leaves: int, rounds: int, in_frame: frozenset[int], walking: bool) ->
     return tuple(found)
 
 
+@functools.lru_cache(maxsize=4096)
+def _steps_of_leaves(
+    parent: Node, leaves: tuple[Node, ...], rounds: int, in_frame: frozenset[int], walking: bool
+) -> list[list[TreeStep[Node]]]:
+    """Return the `visits` to these leaves as steps. They are cached, since a move changes few of them."""
+    plan = visits(len(leaves), rounds, in_frame, walking)
+    return [[(kind, parent, leaves[leaf]) for kind, leaf in each or ()] for each in plan]
+
+
 def rounds_in_frame(changes: Sequence[FrameChange[Node]]) -> dict[Node, frozenset[int]]:
     """Return, for each site of the hub, the rounds in which its content changes and no leaf can rest."""
     found: dict[Node, set[int]] = {}
@@ -170,22 +182,23 @@ class Leaves(Generic[Node]):
         gait: Gait,
     ) -> None:
         rounds, in_frame = len(changes) - 1, rounds_in_frame(changes)
-        parents = {parent for parent, _ in edges}
-        groups: dict[Node, list[Node]] = {}
+        walking, never = gait is Gait.WALKING, frozenset[int]()
+        no_leaves = {parent for parent, _ in edges}.union(in_frame, lanes)
+        no_rest = {root, *lanes, *(in_frame if gait is Gait.PLAIN else ())}
+        groups: dict[Node, tuple[Node, ...]] = {}
         for parent, child in edges:
-            if child in parents or child in in_frame or child in lanes or parent == root or parent in lanes:
-                continue
-            if gait is not Gait.PLAIN or parent not in in_frame:
-                groups.setdefault(parent, []).append(child)
-        self.resting: list[dict[Node, Node]] = [{} for _ in range(rounds + 1)]
-        self.steps: list[list[TreeStep[Node]]] = [[] for _ in range(rounds + 1)]
-        for parent, leaves in groups.items():
-            members = dict.fromkeys(leaves, parent)
-            plan = visits(len(leaves), rounds, in_frame.get(parent, frozenset()), gait is Gait.WALKING)
-            for now, each in enumerate(plan):
-                if each is not None:
-                    self.resting[now].update(members)
-                    self.steps[now] += [(kind, parent, leaves[leaf]) for kind, leaf in each]
+            if child not in no_leaves and parent not in no_rest:
+                groups[parent] = (*groups.get(parent, ()), child)
+        members = {leaf: parent for parent, leaves in groups.items() for leaf in leaves}
+        self.resting: list[dict[Node, Node]] = [*(members.copy() for _ in range(rounds)), {}]
+        for parent in in_frame.keys() & groups:
+            for now, leaf in itertools.product(in_frame[parent], groups[parent]):
+                self.resting[now].pop(leaf, None)
+        plans = [
+            _steps_of_leaves(parent, leaves, rounds, in_frame.get(parent, never), walking)
+            for parent, leaves in groups.items()
+        ]
+        self.steps = [[step for plan in plans for step in plan[now]] for now in range(rounds)] + [[]]
 
 
 def gates_of_leaves(
@@ -217,23 +230,26 @@ def rounds(
 
     `edges` are (parent, child), parents first, and otherwise the most urgent first.
     """
+    cnots = [(CNOT, parent, child) for parent, child in edges]
+    outputs = frozenset[Node]().union(*(change.unused for change in changes))
+    from_outputs = [edge for edge in reversed(edges) if edge[0] in outputs]
     for frame, change in enumerate(changes):
         clean = lanes_at(change, lanes, changes[0])
         # A fan-out leaves |+> alone, so it can skip a branch that holds nothing else.
         skipped = set(change.unused)
-        for parent, child in reversed(edges if skipped else ()):
+        for parent, child in from_outputs:
             if child not in skipped:
                 skipped.discard(parent)
         inward, outward, clearing = [], [], []
         # The last entry is empty, and so serves before the first round too.
         rested, rests = leaves.resting[frame - 1], leaves.resting[frame]
-        for parent, child in edges:
+        for step in cnots:
+            _, parent, child = step
             if child in skipped:
                 continue
-            step = CNOT, parent, child
             if child in clean:
                 clearing.append(step)
-            elif parent != root and parent not in clean and child not in rested:
+            elif child not in rested and parent != root and parent not in clean:
                 inward.append(step)
             if child not in rests:
                 outward.append(step)

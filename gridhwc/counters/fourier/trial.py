@@ -48,6 +48,13 @@ class Prices:
         # Whether a touch and a hop take no longer than a CNOT.
         self.even_steps = self.layers[TOUCH] == self.layers[HOP] == 1
         self.losses = job.objective.losses(job.placement)
+        # The trials of one search cover much the same sites, so they share what they ask of the grid.
+        self.coupled = functools.cache(job.device.neighbours)
+        self.free_beside = functools.cache(self._free_beside)
+
+    def _free_beside(self, site: Site) -> list[Site]:
+        device, taken = self.job.device, self.job.placement.taken
+        return [near for near in grid_neighbours(site) if near in device and near not in taken]
 
 
 class Trial:
@@ -55,12 +62,9 @@ class Trial:
 
     def __init__(self, plan: Plan, prices: Prices, grown: bool = False) -> None:
         self.plan, self._prices, self._grown = plan, prices, grown
-        self._job = job = prices.job
+        self._job = prices.job
         self._layers, self._losses = prices.layers, prices.losses
-        beside = (near for site in plan.sites for near in grid_neighbours(site)) if grown else ()
-        spare = [
-            site for site in dict.fromkeys(beside) if site in job.device and site not in job.placement.taken
-        ]
+        spare = [near for site in plan.sites for near in prices.free_beside(site)] if grown else []
         self._sites = list(dict.fromkeys([*plan.sites, *spare, *itertools.chain(*plan.arrival)]))
         self._number = number = {site: index for index, site in enumerate(self._sites)}
         self._usable = dict.fromkeys([*plan.sites, *spare])
@@ -85,10 +89,8 @@ class Trial:
 
     @functools.cached_property
     def forest(self) -> Forest:
-        number, device = self._number, self._job.device
-        neighbours = [
-            [number[other] for other in device.neighbours(site, self._usable)] for site in self._usable
-        ]
+        number, usable, coupled = self._number, self._usable, self._prices.coupled
+        neighbours = [[number[other] for other in coupled(site) if other in usable] for site in usable]
         reserved = (number[site] for site in self.plan.reserved)
         loose = set(range(len(neighbours))).difference(self._fixed, reserved) if self._grown else set()
         parents = {child: parent for parent, child in self._numbered(self.plan.edges)}
@@ -124,11 +126,12 @@ class Trial:
         schedule, done, pace = [], [0] * len(self._sites), list[int]()
         for steps in self._rounds(self.forest.edges()):
             done = finish_times([steps], len(done), self._layers, done=done)
-            if self._best_pace and max(done) > self._best_pace[len(pace)] + _MOST_BEHIND:
+            depth = max(done)
+            if self._best_pace and depth > self._best_pace[len(pace)] + _MOST_BEHIND:
                 return math.inf
             schedule.append(steps)
-            pace.append(max(done))
-        depth, busy = pace[-1], self._gates(schedule[-3:-2])
+            pace.append(depth)
+        busy = self._gates(schedule[-3:-2])
         if self._losses:
             return _LAYERS_FOR_A_LOSS * self._loss(schedule, depth)
         late = math.log2(sum([2.0 ** (time - depth) for time in done]))
