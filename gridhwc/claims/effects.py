@@ -12,6 +12,9 @@ from gridhwc.devices import Site
 from gridhwc.errors import brief, problem
 from gridhwc.layout.moving import Swap, moved
 
+# If even a basis input leaves the sources of a function in superposition, `verify` can follow so many.
+MOST_IN_SUPERPOSITION = 10
+
 
 @dataclasses.dataclass(frozen=True)
 class Effect:

@@ -16,14 +16,22 @@ _WIDEST_MODULUS = 1024
 class SumClaim(Claim):
     """|x>|0> → |x>|S>, or with `inverse` the way back.
 
-    `bits` and `offset` are how a counting method is asked for only the low bits of S + offset. No finished
-    construction claims them.
+    The other fields are how an oracle asks a counting method for less. No finished construction claims them.
+
+    Attributes:
+        bits, offset: Only so many low bits of S + offset are needed.
+        undone: The inverse follows before anything reads the inputs. So the method may leave them XORed with
+            each other, and may leave out any phase that depends on them alone.
+        zero_test: It only matters whether those bits are all 0. Fourier states of different sums are
+            orthogonal, so a Hadamard on each output may take the place of the inverse Fourier transform.
     """
 
     modulus: int | None = None
     inverse: bool = False
     bits: int | None = None
     offset: int = 0
+    undone: bool = False
+    zero_test: bool = False
 
     counts = True
     output_rule = "one for each bit of the largest sum"

@@ -35,6 +35,13 @@ class CountParts(NamedTuple):
     uncompute: Sequence[Stage] = ()
     reserved: Register = ()
 
+    def without_last_moves(self) -> tuple["CountParts", dict[Site, Site]]:
+        """Drop a last stage that only moves qubits, and map where each would have gone to where it stays."""
+        if not self.tidying or [effect.kind for effect in self.tidying[-1].effects] != ["move"]:
+            return self, {}
+        (home,) = self.tidying[-1].effects
+        return self._replace(tidying=self.tidying[:-1]), dict(zip(home.targets, home.sources, strict=True))
+
     def draft(self, layout: Layout) -> "Draft":
         return Draft([*self.compute, *self.tidying, *self.copy, *self.uncompute], layout, self)
 

@@ -49,6 +49,7 @@ class Method(NamedTuple):
 
     # What it offers an evaluation.
     low_bits: bool = False  # It can count only the low bits of the sum plus an offset.
+    tests_zero: bool = False  # It takes fewer gates if its claim is a `zero_test`.
     # It copies the sum out and undoes the rest, so an oracle runs it once.
     computes_then_copies: bool = False
     # The rows and columns of a rectangle that its layout fills on an unbroken grid, and where that lies.
@@ -74,7 +75,12 @@ class Candidate(NamedTuple):
 
 
 def counting_job(
-    job: Job[Claim], bits: int | None = None, offset: int = 0, reserved_sites: int = 0
+    job: Job[Claim],
+    bits: int | None = None,
+    offset: int = 0,
+    reserved_sites: int = 0,
+    undone: bool = False,
+    zero_test: bool = False,
 ) -> Job[SumClaim]:
     """Return the job of the counter within this one: all of the sum, or the low `bits` of sum + `offset`.
 
@@ -92,4 +98,5 @@ def counting_job(
         reserved_sites=reserved_sites,
         max_ancillas=placement.max_ancillas and placement.max_ancillas - (bits or claim.sum_bits),
     )
-    return Job(SumClaim(claim.runs, bits=bits, offset=offset), placement, job.objective, job.basis)
+    count = SumClaim(claim.runs, bits=bits, offset=offset, undone=undone, zero_test=zero_test)
+    return Job(count, placement, job.objective, job.basis)

@@ -216,24 +216,20 @@ class _Board:
         placement = dataclasses.replace(self._placement(sources, ancillas), outputs=None, control=None)
         job = Job(count.claim, placement, self.job.objective, self.job.basis)
         stages, layout, parts = method.build(job, **method.settings(job)[0])
-        parts = parts or CountParts(layout.outputs, stages)
+        parts, stays = (parts or CountParts(layout.outputs, stages)).without_last_moves()
 
         self.ancillas += self._at_start([*layout.outputs, *layout.ancillas])
         for wire, (_, site) in zip(copied, pairs, strict=True):
             self.wires[wire] = site
         self.wires += parts.register[::-1]
-        tidying = list(parts.tidying)
-        if tidying and [effect.kind for effect in tidying[-1].effects] == ["move"]:
-            (home,) = tidying.pop().effects
-            stays = dict(zip(home.targets, home.sources, strict=True))
-            self.wires = [stays.get(site, site) for site in self.wires]
-            self.origin |= dict(zip(home.sources, self._at_start(home.targets), strict=True))
+        self.wires = [stays.get(site, site) for site in self.wires]
+        self.origin |= dict(zip(stays.values(), self._at_start(list(stays)), strict=True))
 
         first, compute, copy = [*self.tidying, *negating, *[copying] * bool(pairs)], parts.compute, parts.copy
         uncompute = [*undone(copy), *(parts.uncompute or undone(compute))]
         self.before += [*first, *_named(count.name, [*compute, *copy])]
         self.after[:0] = [*_named(count.name, uncompute), *undone(first)]
-        self.tidying = _named(count.name, tidying)
+        self.tidying = _named(count.name, parts.tidying)
 
     def draft(self, flags: Mapping[int, bool], clean: int) -> Draft:
         """Return the whole oracle, whose AND may take so many more ancillas."""

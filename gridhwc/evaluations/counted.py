@@ -3,6 +3,7 @@
 This is the scheme of Zi et al., Theorem 5.7.
 """
 
+import functools
 import itertools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
@@ -57,15 +58,18 @@ def around_counter(
     bits: int,
     offset: int = 0,
     reads_inputs: bool = True,
+    zero_test: bool = False,
 ) -> Candidate:
     """Return the oracle that counts the low `bits` of the weight plus `offset`, evaluates, and uncounts.
 
     `cost` is that of `evaluate` alone. If it never `reads_inputs`, some of the counter's gates cancel.
+    With `zero_test`, it only asks whether the register is all zeros.
     """
     method, settings = counter.method, counter.settings
-    count = counter.cost
-    if bits != job.claim.sum_bits or offset:
-        count = method.cost(counting_job(job, bits, offset), **settings)
+    count, is_undone = counter.cost, method.low_bits and not reads_inputs
+    asked = functools.partial(counting_job, job, bits, offset, undone=is_undone, zero_test=zero_test)
+    if bits != job.claim.sum_bits or offset or (is_undone and method.moves_inputs):
+        count = method.cost(asked(), **settings)
     runs = 1 if method.computes_then_copies else 2
     paid = runs - _CANCELLING / (bits + 1) * (method.searches_layout and not reads_inputs)
     rounds = count.feedforward_rounds
@@ -86,7 +90,7 @@ def around_counter(
         reserved = job.placement.unplaced(job.claim) * (
             method.searches_layout and job.placement.inputs is None
         )
-        written = method.build(counting_job(job, bits, offset, reserved), **settings)
+        written = method.build(asked(reserved), **settings)
         return _drafted(job, written, cost.ancillas, evaluate)
 
     return Candidate(method, settings, total, draft, name, cost.cz_depth)
@@ -94,20 +98,26 @@ def around_counter(
 
 def _drafted(job: Job[Claim], counter: Draft, ancillas: int, evaluate: Evaluate) -> Draft:
     shape, inputs = counter.layout, counter.layout.inputs
-    parts = counter.parts or CountParts(shape.outputs, counter.stages)
+    parts, stays = (counter.parts or CountParts(shape.outputs, counter.stages)).without_last_moves()
     register = parts.register
     spare = itertools.chain(parts.reserved, free_sites(job, register[0], set(shape.sites)))
     ends = placed_ends(job, spare)
     clean = tuple(itertools.islice(spare, ancillas))
     if len(clean) < ancillas and job.device.all_to_all:
         raise NoRoom
-    middle, patches = evaluate(Counted(register[::-1], ends, inputs, clean, shape))
+
+    def now(sites: Iterable[Site]) -> tuple[Site, ...]:
+        """Return where these qubits are in the middle, since the counter's last swaps are left out."""
+        return tuple(stays.get(site, site) for site in sites)
+
+    between = ControlAndTargets(next(iter(now(ends.controls)), None), now(ends.targets))
+    middle, patches = evaluate(Counted(now(register[::-1]), between, now(inputs), now(clean), shape))
     # Where the counter moves the inputs, its inverse brings them home.
     workspace = (*shape.outputs, *shape.ancillas, *(shape.moved_inputs or ()), *clean)
     held = set(inputs)
     if parts.tidying:
-        diagonal = dict.fromkeys([*register, *ends.sites], "Z")
-        axes = diagonal | dict.fromkeys(ends.targets, "X") | dict.fromkeys(clean, "")
+        diagonal = dict.fromkeys(now([*register, *ends.sites]), "Z")
+        axes = diagonal | dict.fromkeys(between.targets, "X") | dict.fromkeys(now(clean), "")
         middle = [cancelled(parts.tidying, middle, axes)]
     whole = [
         *parts.compute,

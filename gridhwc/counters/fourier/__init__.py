@@ -22,5 +22,6 @@ METHOD = Method(
     searches_layout=True,
     fallback=True,
     low_bits=True,
+    tests_zero=True,
     room=cost.room,
 )

@@ -4,7 +4,8 @@ Output j starts as y_j in |+> and must collect the phase π·y_j·S/2^j, where S
 bits below j; a Hadamard then turns it into bit j. While the root holds y_j, every other site holds
 its own bit XOR y_j: that is *frame j*. One-qubit phases in the frame give the products, since
 2xy = x + y − (x ⊕ y). A finished bit i stays in the tree as one more input, of weight −2^i, which
-takes the place of an inverse Fourier transform. `docs/methods.md` has the whole method.
+takes the place of an inverse Fourier transform. For a zero test, y_i gets no Hadamard until the end, and has
+no weight. `docs/methods.md` has the whole method.
 """
 
 import functools
@@ -40,7 +41,7 @@ def drafted(plan: Plan, job: Job[SumClaim]) -> Draft:
     corridors = tuple(Corridor(path, device) for path in _lanes(plan))
     ancillas = tuple(site for site in plan.lanes if site not in plan.bits)
     layout = Layout(device, plan.inputs, plan.outputs, ancillas, borrowed, (patch,), corridors)
-    *counting, finish, homeward = _stages(plan, Trial(plan, Prices(job)).rounds(), job.claim.offset)
+    *counting, finish, homeward = _stages(plan, Trial(plan, Prices(job)).rounds(), job.claim)
     return CountParts(plan.outputs, counting, [finish, homeward], reserved=plan.reserved).draft(layout)
 
 
@@ -55,7 +56,7 @@ def _lanes(plan: Plan) -> list[list[Site]]:
     return paths
 
 
-def _stages(plan: Plan, rounds: Iterable[Sequence[TreeStep[Site]]], offset: int) -> Iterator[Stage]:
+def _stages(plan: Plan, rounds: Iterable[Sequence[TreeStep[Site]]], claim: SumClaim) -> Iterator[Stage]:
     root, width, cnot = plan.root, len(plan.bits), functools.cache(cirq.CNOT.on)
     leaves = Leaves(root, plan.edges, plan.lanes, plan.changes, plan.gait)
     ready = [site for site in plan.bits if site not in plan.lanes]
@@ -79,8 +80,10 @@ def _stages(plan: Plan, rounds: Iterable[Sequence[TreeStep[Site]]], offset: int)
                 yield from (*phase(a, owed.pop(away.get(a, a), 0)), cnot(b, a))
                 if away.pop(a, None) is None:
                     away[a] = b
+            elif kind == HOP:
+                yield from (cnot(a, b), cnot(b, a))
             else:
-                yield from (cnot(a, b), cnot(b, a)) if kind == HOP else (cnot(b, a), cirq.H(b), cnot(a, b))
+                yield from [cnot(b, a)] if claim.zero_test else [cnot(b, a), cirq.H(b), cnot(a, b)]
         holders = {leaf: parent for parent, leaf in away.items()}
         yield from phase_each({holders.get(site, site): angle for site, angle in owed.items()})
 
@@ -90,36 +93,42 @@ def _stages(plan: Plan, rounds: Iterable[Sequence[TreeStep[Site]]], offset: int)
 
     arrival = [op for output, other in plan.arrival for op in shift(other, output)]
     yield Stage("bring the outputs in", arrival, [move(plan.arrival)])
-    angles = scaled(plan.weights, share(0))
+    angles = {} if claim.undone else scaled(plan.weights, share(0))
     yield Stage("prepare", [*cirq.H.on_each(ready), *phase_each(angles)], [hadamard(ready), phases(angles)])
 
     finished: list[Site] = []
-    for frame, (change, steps) in enumerate(zip(plan.changes, rounds, strict=True)):
+    parents = {parent for parent, _ in plan.edges}
+    for frame, (change, planned) in enumerate(zip(plan.changes, rounds, strict=True)):
         clean = lanes_at(change, plan.lanes, plan.changes[0])
-        fan_out = xor([root], (site for site in plan.sites[1:] if site not in clean))
         waking = [site for site in plan.bits if site not in ready and site not in clean]
         ready += waking
         effects: list[Effect] = [*to_frame(frame - 1), hadamard(waking), move(change.hops)]
         finished = moved(finished, change.hops)
+        # An output without weight needs no frame, unless it must pass the frame on.
+        idle = set(finished).difference(parents, [change.partner]) if claim.zero_test else set()
+        steps = [step for step in planned if step[0] != CNOT or step[2] not in idle]
+        fan_out = xor([root], (site for site in plan.sites[1:] if site not in clean and site not in idle))
         if (partner := change.partner) is None:
             effects.append(fan_out)
         else:
             handover = xor([partner], [root])
-            effects += [handover, fan_out, handover, hadamard([partner]), xor([root], [partner])]
+            effects += [handover, fan_out, handover]
+            effects += [] if claim.zero_test else [hadamard([partner]), xor([root], [partner])]
             finished.append(partner)
         if frame < width:
-            weights = plan.weights | {site: -(2**bit) for bit, site in enumerate(finished)}
-            weights[root] = -sum(weights.values()) - 2 * offset
+            weights = plan.weights | {s: -(2**bit) for bit, s in enumerate(finished) if not claim.zero_test}
+            weights[root] = -sum(weights.values()) - 2 * claim.offset
             angles = scaled(weights, -Fraction(1, 2 ** (frame + 1)))
             operations = [*cirq.H.on_each(waking), *gates(steps, angles)]
             yield Stage(f"encode bit {frame}", operations, [*effects, phases(angles), *to_frame(frame)[::-1]])
 
     # Left until now, these do not come between the gates that merge into one CZ at each handover.
     angles = {site: -(2**bit) * share(bit + 1) for bit, site in enumerate(finished)}
+    last, angles = ([*finished, root], {}) if claim.zero_test else ([root], angles)
     yield Stage(
         "finish",
-        [*gates(steps, {}), cirq.H(root), *phase_each(angles)],
-        [*effects, hadamard([root]), phases(angles)],
+        [*gates(steps, {}), *cirq.H.on_each(last), *phase_each(angles)],
+        [*effects, hadamard(last), phases(angles)],
     )
     swaps = [*plan.departure, *reversed(plan.arrival)]
     yield Stage("take the outputs home", [cirq.SWAP(*swap) for swap in swaps], [move(swaps)])

@@ -1,7 +1,11 @@
-"""The evaluation `equality`: count only the bits that tell one sum from all others, and take their AND."""
+"""The evaluation `equality`: count only the bits that tell one sum from all others, and take their AND.
+
+A Fourier counter subtracts the wanted sum instead, and needs no inverse transform to show whether that is 0.
+"""
 
 import numpy as np
 
+from gridhwc.claims.effects import MOST_IN_SUPERPOSITION
 from gridhwc.claims.predicates import PredicateClaim
 from gridhwc.claims.tables import IntervalTable
 from gridhwc.counters.method import Candidate
@@ -27,9 +31,11 @@ def candidate(job: Job[PredicateClaim], counter: Candidate | None) -> Candidate 
     size = tested + job.claim.end_count
     method, has_a_spare = counter.method, counter.cost.ancillas + bits < job.placement.ancilla_cap
     folds = size > (PARITIES_BEST if has_a_spare else PARITIES_BEARABLE)
-    if method.low_bits and not (folds or oracle.interval or method.computes_then_copies):
+    zero_test = method.tests_zero and tested > 1 and size <= MOST_IN_SUPERPOSITION
+    if method.low_bits and not (folds or oracle.interval or method.computes_then_copies or zero_test):
         return None  # `compact` writes the same gates.
-    pattern = [wanted >> bit & 1 for bit in range(tested)]
+    offset = -wanted % (1 << tested) if zero_test else 0
+    pattern = [wanted + offset >> bit & 1 for bit in range(tested)]
 
     def evaluate(counted: Counted) -> Evaluated:
         register, ends, device = counted.register[:tested], counted.ends, counted.layout.device
@@ -43,7 +49,9 @@ def candidate(job: Job[PredicateClaim], counter: Candidate | None) -> Candidate 
         return Evaluated([ends.stage("evaluate", operations, register, signs, tables=(table,))])
 
     cost = cost_of_match(size, folds, job.device.all_to_all)
-    return around_counter(job, counter, "equality", cost, evaluate, bits, reads_inputs=False)
+    return around_counter(
+        job, counter, "equality", cost, evaluate, bits, offset, reads_inputs=False, zero_test=zero_test
+    )
 
 
 def _lone_sum(oracle: PredicateClaim) -> tuple[int, int, bool] | None:

@@ -8,6 +8,7 @@ branch's state is  amplitude · Clifford(definite bits ⊗ clusters),  so phases
 from __future__ import annotations
 
 import copy
+import itertools
 import math
 from collections.abc import Iterable, Sequence
 
@@ -15,6 +16,8 @@ import cirq
 import numpy as np
 
 from gridhwc.claims.claim import Claim
+from gridhwc.claims.effects import MOST_IN_SUPERPOSITION
+from gridhwc.claims.tables import walsh
 from gridhwc.verification.simulation.bloch import X, Z
 from gridhwc.verification.simulation.cluster import Cluster, TooWide, larger_half
 from gridhwc.verification.simulation.frame import MANY_BITS, Frame, Pauli, ones, top_bit
@@ -98,12 +101,31 @@ class State:
         """Apply a claim's map directly, with no gates."""
         chances = np.array([Reading(self, wire).chances for wire in inputs])
         if chances.min(axis=1).max() > TOLERANCE**2:
-            raise Undecided
+            self._compute_by_parities(claim, inputs, outputs)
+            return
         bits = chances[:, 1] > 0.5
         flips, negated = claim.effect(bits)
         self.amplitudes *= np.where(negated, -1, 1) * np.exp(1j * claim.radians(bits))
         for wire, where in zip(outputs, flips, strict=True):
             self.flip(wire, where)
+
+    def _compute_by_parities(self, claim: Claim, inputs: Sequence[int], outputs: Sequence[int]) -> None:
+        """Apply a claim's map to inputs in superposition, as a rotation about each of their parities."""
+        if len(inputs) > MOST_IN_SUPERPOSITION:
+            raise Undecided
+        bits = (np.arange(1 << len(inputs)) >> np.arange(len(inputs))[:, None] & 1).astype(bool)
+        flips, negated = claim.effect(bits)
+        # A flip is X = exp(iπ(1 − X)/2).
+        terms: list[tuple[Factors, np.ndarray]] = [
+            ((), claim.radians(bits) + np.pi * (negated + flips.sum(axis=0) / 2)),
+            *((((wire, X),), -np.pi / 2 * where) for wire, where in zip(outputs, flips, strict=True)),
+        ]
+        for flip, angles in terms:
+            for chosen, angle in zip(bits.T, walsh(angles) / len(angles), strict=True):
+                if factors := (*((wire, Z) for wire in itertools.compress(inputs, chosen)), *flip):
+                    self.turn(factors, -2 * angle)
+                else:
+                    self.amplitudes *= np.exp(1j * angle)
 
     def record(self, key: str, wires: Sequence[int], inverted: Sequence[bool]) -> None:
         what = f"the measurement {key!r}"

@@ -1,0 +1,29 @@
+"""What a counter leaves out when its inverse follows, and when only a sum of zero matters."""
+
+import cirq
+import pytest
+
+import gridhwc
+from tests.claims import assert_exact, assert_keeps_its_claim, assert_stages_keep_their_claims
+
+ROW = cirq.GridQubit.rect(1, 6)
+FORMS = [{"phase": True}, {}, {"control": True}, {"phase": True, "weights": [3, -2, 1, 0, 2]}]
+
+
+def check(built):
+    assert_exact(built)
+    assert_keeps_its_claim(built)
+    assert_stages_keep_their_claims(built)
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("method", ["fourier", "line"])
+def test_an_equality_is_exact_in_every_form(method, form):
+    check(gridhwc.symmetric_oracle(5, "exactly:1", method=method, objective="gates", **form))
+
+
+@pytest.mark.parametrize("function", ["exactly:2", "majority"])
+def test_outputs_that_were_swapped_in_among_given_inputs_stay_there(function):
+    built = gridhwc.symmetric_oracle(ROW, function, method="fourier")
+    assert not any("home" in stage.name for stage in built.stages)
+    check(built)
