@@ -52,10 +52,10 @@ def lower(
             natives, pieces = _cheapest(item.steps, basis)
             cancelled |= not natives
             for recipe, symbolic in pieces:
-                for index, matrices in enumerate(recipe):
-                    if index:
+                for native, *matrices in recipe:
+                    if native is not None:
                         flush(item.qubits)
-                        lowered.append(basis.gate.on(*item.qubits))
+                        lowered.append(native.on(*item.qubits))
                     merger.multiply(matrices, item.qubits)
                 merge(symbolic, item.qubits)
     flush(list(merger.waiting))

@@ -10,14 +10,13 @@ from typing import Any, NamedTuple
 
 import cirq
 
-from gridhwc.circuits.bases import BASES, CHIP_BASES, CZ
+from gridhwc.circuits.bases import BASES, CZ, basis_of
 from gridhwc.circuits.counting import Clock
 from gridhwc.circuits.feedforward import keys_read
-from gridhwc.circuits.pulses import in_pulses, instructions_in
+from gridhwc.circuits.pulses import has_own_gates, in_pulses, instructions_in
 from gridhwc.devices import Device, Site
 from gridhwc.devices.figures import ANY_TURN, MEASURE, ONE_QUBIT, RESET, Figure, Figures
 
-_NAMES = {basis.gate: basis.name for basis in CHIP_BASES}
 # The objective counts half of the idle decay: decoupling pulses can remove much of it, but no gate's error.
 SHARE_OF_DECAY = 0.5
 
@@ -67,8 +66,7 @@ def _as_exported(circuit: cirq.AbstractCircuit, device: Device, figures: Figures
     """Total the circuit as a Qiskit back end runs it: each instruction starts when its qubits are free.
 
     One with no time is taken to last as long as it does on any other qubit, so that the rest still decays."""
-    pairs = (op.without_classical_controls().gate for op in circuit.all_operations() if len(op.qubits) > 1)
-    if any(gate != cirq.CZ and gate in _NAMES for gate in pairs):
+    if not has_own_gates(circuit, device):
         return _Run(None, {}, 0, all_timed=False)
     total, busy, all_timed = 0.0, dict.fromkeys(circuit.all_qubits(), 0.0), True
     clock = Clock()
@@ -123,7 +121,10 @@ def _figure(op: cirq.Operation, figures: Figures) -> Figure:
     if isinstance(gate, cirq.PhasedXZGate) and cirq.is_parameterized(gate):
         x = ANY_TURN.x_exponent if cirq.is_parameterized(gate.x_exponent) else gate.x_exponent
         gate = cirq.PhasedXZGate(x_exponent=x, z_exponent=ANY_TURN.z_exponent, axis_phase_exponent=0)
-    return figures.of(ONE_QUBIT if len(op.qubits) == 1 else _NAMES.get(gate, ""), gate, op.qubits)
+    if len(op.qubits) == 1:
+        return figures.of(ONE_QUBIT, gate, op.qubits)
+    basis = basis_of(gate)
+    return figures.of(basis.name if basis else "", gate, op.qubits)
 
 
 class Losses:

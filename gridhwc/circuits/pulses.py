@@ -1,4 +1,4 @@
-"""Turning CZs and one-qubit gates into the gates of a Qiskit `Target`, on the same qubits.
+"""Turning a compiled circuit into the gates of a Qiskit `Target`, on the same qubits.
 
 This is the circuit that is exported, and the one whose duration and fidelity are given. Qiskit's passes are
 not used, since they drop small rotations.
@@ -7,19 +7,26 @@ not used, since they drop small rotations.
 import functools
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import cirq
 import sympy
 
-from gridhwc.circuits.bases import CZ
+from gridhwc.circuits.bases import CZ, ISWAP, RZZ, basis_of
 from gridhwc.circuits.euler import HADAMARD, Euler, euler_of, from_matrix, in_gates, reduced
 from gridhwc.circuits.lowering import Merger, lower
 from gridhwc.circuits.one_qubit import IDENTITY, Matrix, matrix_of
 from gridhwc.circuits.phases import DroppedPhase
 from gridhwc.devices import Device
-from gridhwc.devices.abilities import MAKE_A_CZ, angles_for_cz, is_dead, takes_any_angle
+from gridhwc.devices.abilities import (
+    MAKE_A_CZ,
+    ZZ_ROTATIONS,
+    angles_for_cz,
+    is_dead,
+    sign_for_zz,
+    takes_any_angle,
+)
 from gridhwc.devices.figures import VIRTUAL
 
 _X: Matrix = (0, 1, 1, 0)
@@ -49,7 +56,7 @@ class PulseStep(NamedTuple):
 
 
 def in_pulses(circuit: cirq.AbstractCircuit, device: Device) -> tuple[list[PulseStep], Any]:
-    """Return the circuit with one two-qubit gate for each CZ, and the phase that it lacks, in half turns.
+    """Return the circuit in the chip's gates, and the phase that it lacks, in half turns.
 
     Where the chip has no gate for the work, a `cz` or a `u` stands in the list, for the caller to refuse.
     """
@@ -58,6 +65,13 @@ def in_pulses(circuit: cirq.AbstractCircuit, device: Device) -> tuple[list[Pulse
         for op in operations:
             translation.add(op.untagged)
     return translation.finished(), phase_sum(translation.phases)
+
+
+def has_own_gates(circuit: cirq.AbstractCircuit, device: Device) -> bool:
+    """Return whether each two-qubit gate of a compiled circuit is one working instruction of the chip."""
+    chip = Instructions(device)
+    pairs = (op.without_classical_controls() for op in circuit.all_operations() if len(op.qubits) == 2)
+    return all(chip.for_gate(op.gate, op.qubits) or not basis_of(op.gate) for op in pairs)
 
 
 def instructions_in(step: PulseStep) -> list[Pulse]:
@@ -91,6 +105,7 @@ class Instructions:
         self._errors = {(each.name, each.sites): each.error for each in device.instructions}
         self._names = {name for name in {name for name, _ in self._errors} if takes_any_angle(device, name)}
         self._angles = {name: angles_for_cz(device, name) for name in MAKE_A_CZ}
+        self._signs = {name: sign for name in ZZ_ROTATIONS if (sign := sign_for_zz(device, name))}
         self.names_on, self.for_cz = functools.cache(self._names_on), functools.cache(self._for_cz)
 
     def has(self, name: str, sites: tuple[Any, ...]) -> bool:
@@ -100,8 +115,20 @@ class Instructions:
         return frozenset(name for name in self._names if self.has(name, (site,)))
 
     def _for_cz(self, pair: tuple[Any, ...]) -> Pulse | None:
-        """Return the working gate that a CZ becomes. A CZ is the same either way round."""
-        for (name, angles), sites in itertools.product(self._angles.items(), (pair, pair[::-1])):
+        return self._first_working(self._angles, pair)
+
+    def for_gate(self, gate: Any, pair: tuple[Any, ...]) -> Pulse | None:
+        """Return the one instruction that a CZ, an iSWAP or a ZZ rotation becomes, if the pair has it."""
+        if gate == cirq.CZ:
+            return self.for_cz(pair)
+        if RZZ.has(gate):
+            angles = {name: (sign * math.pi * gate.exponent,) for name, sign in self._signs.items()}
+            return self._first_working(angles, pair)
+        return self._first_working({"iswap": ()}, pair) if ISWAP.has(gate) else None
+
+    def _first_working(self, options: Mapping[str, Any], pair: tuple[Any, ...]) -> Pulse | None:
+        """Return the first gate that works on the pair, either way round. `options` gives the angles."""
+        for (name, angles), sites in itertools.product(options.items(), (pair, pair[::-1])):
             if angles is not None and self.has(name, sites) and not is_dead(self._errors.get((name, sites))):
                 return Pulse(name, angles, sites)
         return None
@@ -127,6 +154,8 @@ class _Translation:
             self._with_symbols(turn, *sites)
         elif gate == cirq.CZ:
             self._cz(sites)
+        elif len(sites) == 2 and (pulse := self._chip.for_gate(gate, sites)):
+            self._iswap(pulse) if pulse.name == "iswap" else self._zz_rotation(pulse)
         elif isinstance(gate, cirq.MeasurementGate):
             self._measure(gate, sites)
         elif isinstance(gate, cirq.ResetChannel):
@@ -171,15 +200,32 @@ class _Translation:
 
     def _cz(self, pair: tuple[cirq.Qid, ...]) -> None:
         pulse = self._chip.for_cz(pair) or Pulse("cz", (), pair)
-        before, after = _AS_CZ.get(pulse.name) or _AS_ZZ[pulse.name]
-        self._merger.multiply(before, pulse.sites)
-        (self._release if pulse.name in ("cz", "rzz") else self._close)(pair)
-        self._steps.append(PulseStep(self.moment, [pulse]))
-        self._merger.multiply(after, pulse.sites)
+        self._on_z_axes(pulse)
         if pulse.name in _AS_ZZ:  # A CZ is Rzz(θ), and diag(1, exp(−iθ)) on each qubit, for θ = ±π/2.
             sign = math.copysign(1, *pulse.angles or [1])
             self._merger.multiply([(1, 0, 0, -1j * sign)] * 2, pair)
             self.phases.append(sign / 4)
+
+    def _zz_rotation(self, pulse: Pulse) -> None:
+        """Emit ZZ**t, which is exp(iπt/2)·Rzz(πt). Two Xs reverse a pulse whose angle has to be negative."""
+        (angle,) = pulse.angles
+        flips = [_X if angle < 0 else IDENTITY, IDENTITY]
+        self._merger.multiply(flips, pulse.sites)
+        self._on_z_axes(pulse)
+        self._merger.multiply(flips, pulse.sites)
+        self.phases.append(abs(angle) / (2 * math.pi))
+
+    def _iswap(self, pulse: Pulse) -> None:
+        self._close(pulse.sites)
+        self._steps.append(PulseStep(self.moment, [pulse]))
+
+    def _on_z_axes(self, pulse: Pulse) -> None:
+        """Emit a two-qubit pulse, between the one-qubit gates that make it diagonal."""
+        before, after = _AS_CZ.get(pulse.name) or _AS_ZZ[pulse.name]
+        self._merger.multiply(before, pulse.sites)
+        (self._release if pulse.name in ("cz", "rzz") else self._close)(pulse.sites)
+        self._steps.append(PulseStep(self.moment, [pulse]))
+        self._merger.multiply(after, pulse.sites)
 
     def _with_symbols(self, turn: Euler, site: cirq.Qid) -> None:
         self.phases.append(turn.phase)

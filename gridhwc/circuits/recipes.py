@@ -14,14 +14,15 @@ from gridhwc.circuits.one_qubit import IDENTITY, Matrix, from_array, matrix_of, 
 from gridhwc.circuits.phases import phase_between
 from gridhwc.errors import brief, problem
 
-# The one-qubit matrices on the two qubits, with one native gate between each entry and the next.
+# Each entry is a native gate, and the one-qubit matrices that follow it. The first entry has no native gate.
 # A recipe has the global phase of what it stands for.
-Recipe: TypeAlias = tuple[tuple[Matrix, Matrix], ...]
+Recipe: TypeAlias = tuple[tuple[cirq.Gate | None, Matrix, Matrix], ...]
 
 # An angle this close to a round one, in half turns, is too fine for numerical synthesis to keep.
 FINE = 1e-9
 # A gate's own matrix may be this far from unitary, and so from any recipe.
 _SLACK = 1e-7
+_NOTHING = None, IDENTITY, IDENTITY
 
 
 @cached_by(steps_key)
@@ -38,9 +39,9 @@ def block_recipe(steps: tuple[LocalGate, ...], basis: Basis) -> Recipe:
 def gate_recipe(step: LocalGate, basis: Basis) -> Recipe:
     gate, where = step
     if len(where) == 1:
-        return ((IDENTITY, matrix_of(gate)) if where[0] else (matrix_of(gate), IDENTITY),)
-    if gate == basis.gate:
-        return (IDENTITY, IDENTITY), (IDENTITY, IDENTITY)
+        return ((None, IDENTITY, matrix_of(gate)) if where[0] else (None, matrix_of(gate), IDENTITY),)
+    if basis.has(gate):
+        return _NOTHING, (gate if basis.any_angle else basis.gate, IDENTITY, IDENTITY)
     a, b = (PAIR[index] for index in where)
     matrix = pair_matrix([step])
     parts: cirq.OP_TREE | None = None
@@ -86,7 +87,7 @@ def _distance(matrix: np.ndarray, steps: Iterable[LocalGate]) -> float:
 def _with_phase(recipe: Recipe, matrix: np.ndarray, steps: Iterable[LocalGate]) -> Recipe:
     """Give a recipe for the steps the global phase of the matrix."""
     factor = cmath.exp(1j * cmath.pi * phase_between(matrix, pair_matrix(steps)))
-    return _chained([(((factor, 0, 0, factor), IDENTITY),), recipe])
+    return _chained([((None, (factor, 0, 0, factor), IDENTITY),), recipe])
 
 
 def _synthesised(matrix: np.ndarray, basis: Basis) -> Recipe | None:
@@ -94,19 +95,22 @@ def _synthesised(matrix: np.ndarray, basis: Basis) -> Recipe | None:
     steps = steps_of(basis.synthesise(matrix))
     if _distance(matrix, steps) > 10 * NOISE:
         return None
-    recipe = [[IDENTITY, IDENTITY]]
+    natives, layers = list[cirq.Gate | None]([None]), [[IDENTITY, IDENTITY]]
     for gate, where in steps:
         if len(where) == 2:
-            recipe.append([IDENTITY, IDENTITY])
+            natives.append(gate if basis.any_angle else basis.gate)
+            layers.append([IDENTITY, IDENTITY])
         else:
-            recipe[-1][where[0]] = product(from_array(cirq.unitary(gate)), recipe[-1][where[0]])
-    return _with_phase(tuple((first, second) for first, second in recipe), matrix, steps)
+            layers[-1][where[0]] = product(from_array(cirq.unitary(gate)), layers[-1][where[0]])
+    recipe = tuple((native, first, second) for native, (first, second) in zip(natives, layers, strict=True))
+    return _with_phase(recipe, matrix, steps)
 
 
 def _chained(recipes: Iterable[Recipe]) -> Recipe:
-    chain = [(IDENTITY, IDENTITY)]
-    for (first, second), *rest in recipes:
-        chain[-1] = product(first, chain[-1][0]), product(second, chain[-1][1])
+    chain: list[tuple[cirq.Gate | None, Matrix, Matrix]] = [_NOTHING]
+    for (_, first, second), *rest in recipes:
+        native, on_first, on_second = chain[-1]
+        chain[-1] = native, product(first, on_first), product(second, on_second)
         chain += rest
     return tuple(chain)
 

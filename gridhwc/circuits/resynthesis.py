@@ -46,7 +46,7 @@ def taken_apart(gate: cirq.Gate) -> tuple[CliffordStep, ...] | None:
     if known or (isinstance(gate, _BY_IDENTITIES) and cirq.decompose_once(op, None) is not None):
         return _all_taken_apart(steps_of(parts_of(op, CLIFFORD_T)))
     steps: list[CliffordStep] = []
-    for first, second in gate_recipe((gate, (0, 1)), bases.CZ):
+    for _, first, second in gate_recipe((gate, (0, 1)), bases.CZ):
         steps += [(CZ, 0, 1), *_euler_steps(0, first), *_euler_steps(1, second)]
     return tuple(steps[1:])
 

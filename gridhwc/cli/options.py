@@ -100,7 +100,7 @@ BUILDING = (
 # What becomes of a construction once it is built.
 DELIVERY = (
     switch("--compile", "Compile to the device's own gates."),
-    option("--gate-set NAME", "Compile to cz, sqrt-iswap, syc or clifford+t."),
+    option("--gate-set NAME", "Compile to cz, sqrt-iswap, syc, iswap, rzz or clifford+t."),
     output("Save it as this .json or .qasm file."),
     option("--qasm-version VERSION", "The OpenQASM version of a .qasm file.", int, 3, min=2, max=3),
 )

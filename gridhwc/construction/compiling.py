@@ -7,9 +7,10 @@ from typing import NamedTuple
 import cirq
 
 from gridhwc.circuits import counting, lower, noise, pack_stages
-from gridhwc.circuits.bases import BASIS_OF_GATE, CHIP_BASES, Basis, native_bases
+from gridhwc.circuits.bases import CHIP_BASES, Basis, basis_of, native_bases
 from gridhwc.circuits.clifford_t import in_clifford_t
 from gridhwc.circuits.phases import DroppedPhase
+from gridhwc.circuits.pulses import has_own_gates
 from gridhwc.circuits.stages import PackedStage, Stage
 from gridhwc.devices import Device
 from gridhwc.errors import problem
@@ -43,10 +44,9 @@ def _along_couplers(operations: list[cirq.Operation], device: Device) -> list[ci
     """Order each native gate's qubits as the device's one-way couplers demand. The gates are symmetric."""
     if not device.one_way:
         return operations
-    symmetric = list(BASIS_OF_GATE)
     return [
         op.with_qubits(*op.qubits[::-1])
-        if op.qubits[::-1] in device.one_way and op.without_classical_controls().gate in symmetric
+        if op.qubits[::-1] in device.one_way and basis_of(op.without_classical_controls().gate)
         else op
         for op in operations
     ]
@@ -75,6 +75,8 @@ def own_bases(device: Device) -> list[Basis]:
 def best_compiled(bases: Sequence[Basis], compile_to: Callable[[Basis], Native], device: Device) -> Native:
     """Compile to each gate set. Return the circuit of best fidelity or, if none has one, the shallowest."""
     options = list(map(compile_to, bases))
+    if device.instructions and options[1:]:  # A gate may be missing or dead on some couplers.
+        options = [option for option in options if has_own_gates(option.circuit, device)] or options
     if len(options) == 1:
         return options[0]
     losses = (noise.loss(option.circuit, device) for option in options)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import cirq
 
 from gridhwc.circuits import counting, pack_stages
-from gridhwc.circuits.bases import BASES, CZ, Basis, basis_named, native_bases
+from gridhwc.circuits.bases import BASES, CZ, Basis, basis_named, exported_bases, native_bases
 from gridhwc.circuits.clifford_t import t_cost
 from gridhwc.circuits.cost import TCost
 from gridhwc.circuits.feedforward import checked_prefix, measures, rekeyed
@@ -189,9 +189,10 @@ class Construction:
     def compile(self, gate_set: str | None = None) -> Construction:
         """Rewrite the circuit in a chip's own gates, and return it as a new construction.
 
-        `gate_set` is "cz", "sqrt-iswap" or "syc", with `cirq.PhasedXZGate` on single qubits; or
-        "clifford+t", for Clifford gates, T gates and the Z rotations that are neither. The default is the
-        device's gate with the best fidelity or, with no figure for that, the shortest circuit.
+        `gate_set` is "cz", "sqrt-iswap", "syc", "iswap" or "rzz", with `cirq.PhasedXZGate` on single qubits;
+        or "clifford+t", for Clifford gates, T gates and the Z rotations that are neither. The default is the
+        device's gate with the best fidelity or, with no figure for that, the shortest circuit. "rzz" has
+        `cirq.ZZ**t` for 0 < t ≤ 1/2, and takes two fixed ones for a rotation by a symbol.
 
         No rotation is dropped, and the circuit has as many two-qubit moments as its two-qubit depth.
         Its `circuit` may lose the global phase, which these gates cannot hold; `to_qiskit` keeps that.
@@ -215,8 +216,9 @@ class Construction:
         the indices of each register, and of the `final_inputs`. Measure `metadata["readout"]` into a register
         to read the result as an integer: those are the outputs in Qiskit's order, lowest bit first.
         """
-        needs_cz = self.layout.device.instructions or self.gate_set is None
-        compiled = self._lowered(CZ) if needs_cz else self
+        bases = exported_bases(self.layout.device)
+        is_ready = self._basis in bases or (self._basis and not self.layout.device.instructions)
+        compiled = self if is_ready else self._best(bases)
         return to_qiskit(compiled._circuit, self.layout, compiled._phase)
 
     def save(self, path: PathLike, qasm_version: int = 3) -> None:
@@ -322,7 +324,7 @@ class Construction:
     def _caption(self) -> tuple[str, list[str]]:
         figures = captions.size_of(self._circuit, self.gate_set is not None)
         if sum(map(len, self._circuit)) <= _MOST_COMPILED_FOR_A_PICTURE:
-            basis = self._basis or CZ
+            basis = self._basis or self._shortest(exported_bases(self.layout.device))._basis or CZ
             figures = captions.cost_of(self._lowered(basis)._circuit, basis)
             if basis.fault_tolerant or self.evaluation == "phasing":
                 figures += [

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import cirq
 
 from gridhwc.circuits import counting, pack
-from gridhwc.circuits.bases import CZ, Basis, basis_named, native_bases
+from gridhwc.circuits.bases import CZ, Basis, basis_named, exported_bases, native_bases
 from gridhwc.circuits.clifford_t import t_cost
 from gridhwc.circuits.phases import DroppedPhase
 from gridhwc.circuits.stages import Stage
@@ -45,7 +45,7 @@ def compile_circuit(
     """Rewrite any Cirq circuit in the device's own gates, merged and packed as by `Construction.compile`.
 
     Nothing is routed: a gate that does not fit is an error, with the report of `validate`. Symbols stay
-    symbols. `gate_set` is "cz", "sqrt-iswap", "syc" or "clifford+t", and by default the device's best.
+    symbols. `gate_set` is as for `Construction.compile`, and by default the device's best.
 
     >>> cnot = cirq.Circuit(cirq.CNOT(*cirq.GridQubit.rect(1, 2)))
     >>> [op.gate for op in compile_circuit(cnot).all_operations() if len(op.qubits) == 2]
@@ -98,8 +98,8 @@ def to_qiskit(circuit: cirq.AbstractCircuit, device: DeviceLike = None, avoid: A
     measurement has a register named after its key, which reads as the integer that Cirq would give.
     """
     whole = CircuitOnChip(circuit, device, avoid)
-    gates = whole.in_basis(CZ).circuit
-    return qiskit_writer.to_qiskit(gates, Wires(whole.device, whole.sites), whole.dropped[CZ].total)
+    basis, gates, _ = whole.best(exported_bases(whole.device))
+    return qiskit_writer.to_qiskit(gates, Wires(whole.device, whole.sites), whole.dropped[basis].total)
 
 
 class CircuitOnChip:

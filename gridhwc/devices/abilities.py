@@ -9,6 +9,9 @@ from gridhwc.errors import problem
 
 # The gates of which one makes a CZ, in order of preference.
 MAKE_A_CZ = ("cz", "ecr", "cx", "rzz", "rxx")
+ZZ_ROTATIONS = ("rzz", "rxx")
+# A chip needs one of these to be built for.
+ENTANGLERS = (*MAKE_A_CZ, "iswap")
 # With any of these sets, Qiskit makes every one-qubit gate.
 MAKE_ANY_TURN = (
     ("rz", "sx"), ("rz", "rx"), ("rz", "ry"), ("rx", "ry"), ("r",), ("u",), ("u3",),
@@ -57,8 +60,14 @@ def angle_fault(device: Device, name: str, angles: Sequence[object]) -> str:
 
 def angles_for_cz(device: Device, name: str) -> tuple[float, ...] | None:
     """Return the angles at which a gate of `MAKE_A_CZ` makes a CZ, or None if they are out of bounds."""
-    options = [(math.pi / 2,), (-math.pi / 2,)] if name in ("rzz", "rxx") else [()]
+    options = [(math.pi / 2,), (-math.pi / 2,)] if name in ZZ_ROTATIONS else [()]
     return next((angles for angles in options if not angle_fault(device, name, angles)), None)
+
+
+def sign_for_zz(device: Device, name: str) -> int:
+    """Return 1 if the rotation runs at every angle from 0 to π/2, or else −1 if from 0 to −π/2, or else 0."""
+    ends = {sign: (0.0, sign * math.pi / 2) for sign in (1, -1)}
+    return next((s for s in ends if not any(angle_fault(device, name, [end]) for end in ends[s])), 0)
 
 
 def takes_any_angle(device: Device, name: str) -> bool:
@@ -69,8 +78,8 @@ def require_gates(device: Device) -> None:
     """Refuse a `Target` to whose gates no construction can be translated."""
     if not (names := {each.name for each in device.instructions}):
         return
-    if all(angles_for_cz(device, name) is None for name in names.intersection(MAKE_A_CZ)):
-        what, needed = "two-qubit gate that makes a CZ in one step", f"one of {', '.join(MAKE_A_CZ)}"
+    if all(angles_for_cz(device, name) is None for name in names.intersection(ENTANGLERS)):
+        what, needed = "two-qubit gate that makes a CZ or an iSWAP", f"one of {', '.join(ENTANGLERS)}"
     elif not make_any_turn([name for name in names if takes_any_angle(device, name)]):
         what, needed = (
             "gates that make every one-qubit rotation",

@@ -26,6 +26,7 @@ _EXACT_PROBES = (
 # and these for their whole type.
 _TYPE_PROBES = (
     cirq.CZ**0.3,
+    cirq.ZZ**0.3,
     cirq.FSimGate(0.3, 0.2),
     ANY_TURN,
     cirq.PhasedXPowGate(exponent=0.3, phase_exponent=0.2),

@@ -55,11 +55,12 @@ def from_entries(
     # Where no T2 is given, decay alone limits it, to 2·T1.
     coherence = tuple((site[q], t1, t2 or 2 * t1) for q, (t1, t2) in sorted(times.items()) if t1)
     reset = [cirq.ResetChannel] if any(each.name == "reset" for each in entries) else []
+    pair_gate = cirq.ISWAP if {each.name for each in links} == {"iswap"} else cirq.CZ
     return dataclasses.replace(
         chip,
         dead_sites=frozenset(site[q] for q in _dead_qubits(entries, qubits)),
         dead_couplers=frozenset(pair for pair, error in errors.items() if is_dead(error)),
-        gateset=cirq.Gateset(cirq.PhasedXZGate, cirq.CZ, cirq.MeasurementGate, *reset),
+        gateset=cirq.Gateset(cirq.PhasedXZGate, pair_gate, cirq.MeasurementGate, *reset),
         errors=tuple(sorted((pair, error) for pair, error in errors.items() if not is_dead(error))),
         t1_nanos=statistics.median(t1 for _, t1, _ in coherence) if coherence else None,
         instructions=placed(entries, chip),
@@ -88,7 +89,9 @@ def _of_width(count: int, entries: list[Entry]) -> list[Entry]:
 def links_in(entries: list[Entry]) -> list[Entry]:
     """Return the entries that a CZ is translated to. A dead one stays only if its coupler has no other."""
     entangling = [each for each in _of_width(2, entries) if each.name != "swap"]
-    kinds = ([each for each in entangling if each.name in names] for names in (_LIKE_CZ, MAKE_A_CZ))
+    kinds = (
+        [each for each in entangling if each.name in names] for names in (_LIKE_CZ, MAKE_A_CZ, ["iswap"])
+    )
     links = next(filter(None, kinds), entangling)
     working = {frozenset(each.qubits or ()) for each in links if not is_dead(each.error)}
     return [each for each in links if not is_dead(each.error) or frozenset(each.qubits or ()) not in working]

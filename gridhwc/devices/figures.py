@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import cirq
 
-from gridhwc.devices.abilities import MAKE_A_CZ
+from gridhwc.devices.abilities import ENTANGLERS
 from gridhwc.devices.device import Device, Instruction
 
 # `Figures.of` takes these names, and that of any `NativeGate`.
@@ -16,7 +16,7 @@ ONE_QUBIT, MEASURE, RESET = "one-qubit", "measure", "reset"
 # Turns about Z, which a chip makes in software, with no pulse.
 VIRTUAL = ("rz", "p", "u1")
 # The instructions that may stand for one of those in a Qiskit `Target`. The first that it has counts.
-_INSTRUCTIONS = {"cz": MAKE_A_CZ, ONE_QUBIT: ("sx", "r", "rx", "u", "u3")}
+_INSTRUCTIONS = {"cz": ENTANGLERS, ONE_QUBIT: ("sx", "r", "rx", "u", "u3")}
 # No angle of it is round, so it stands for any one-qubit gate.
 ANY_TURN = cirq.PhasedXZGate(x_exponent=0.3, z_exponent=0.2, axis_phase_exponent=0.1)
 _MEASUREMENT = cirq.MeasurementGate(1, "readout")
@@ -86,7 +86,7 @@ class Figures:
         """Return the figure of one of the `Target`'s own instructions."""
         found = self._instructions.get((name, sites)) or self._instructions.get((name, None))
         error, nanos = (found.error, found.nanos) if found else (None, None)
-        loss = self._calibrated_loss("cz" if name in MAKE_A_CZ else name, sites)
+        loss = self._calibrated_loss("cz" if name in ENTANGLERS else name, sites)
         if error is not None and (loss is None or self._of_target):
             # The error of a readout or a reset is a chance already: that of the wrong bit.
             loss = _loss(error if name in (MEASURE, RESET) else error_chance(error, len(sites)))

@@ -22,6 +22,7 @@ _PLAIN = {
     cirq.T**-1: "tdg",
     cirq.CNOT: "cx",
     cirq.CZ: "cz",
+    cirq.ISWAP: "iswap",
     cirq.CCX: "ccx",
 }
 
@@ -47,6 +48,8 @@ def as_rotation(gate: cirq.Gate | None) -> Spelling | None:
     if isinstance(gate, cirq.XPowGate | cirq.YPowGate):
         name, tilt = "rx" if isinstance(gate, cirq.XPowGate) else "ry", _within_a_turn(gate.exponent)
         return Spelling(name, (radians(tilt),), tilt / 2 + gate.global_shift * settled(gate.exponent))
+    if isinstance(gate, cirq.ZZPowGate) and not cirq.is_parameterized(gate):
+        return Spelling("rzz", (radians(gate.exponent),), (0.5 + gate.global_shift) * settled(gate.exponent))
     if isinstance(gate, cirq.PhasedXZGate):
         x, z, axis = _within_a_turn(gate.x_exponent), gate.z_exponent, gate.axis_phase_exponent
         return Spelling("u3", (radians(x), radians(z + axis - 0.5), radians(0.5 - axis)), x / 2)

@@ -77,15 +77,18 @@ class Objective:
 
     def cost_to_beat(self, built: Construction, placement: Placement) -> float:
         """Return the primary cost above which no rival can be better than this circuit."""
-        return self.primary_cost(self._cost_of(built))
+        # A rival's cost is in CZs, and it may take fewer of the chip's own gates.
+        least = min(basis.least_per_cz for basis in pricing_bases(placement.device))
+        return self.primary_cost(self._cost_of(built)) / least
 
     def plotted_figure(self, rotations: Sequence[int]) -> str:
         """Return the figure that a plot of the frontier shows, given each point's rotations."""
         return "cz-depth"
 
     def _cost_of(self, built: Construction) -> Cost:
-        """Count the circuit in CZs or, on a chip that has none, in its own gates."""
-        depth, gates = built._shortest(pricing_bases(built.layout.device))._cost
+        """Count the circuit in the chip's own gate, or in the best of several."""
+        costs = (built._lowered(basis)._cost for basis in pricing_bases(built.layout.device))
+        depth, gates = min(costs, key=lambda cost: self.order(*cost))
         return Cost(len(built.ancillas), depth, gates, operations=0)
 
 

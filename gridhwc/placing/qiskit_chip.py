@@ -13,7 +13,7 @@ from qiskit.transpiler import CouplingMap, InstructionProperties, Target
 from qiskit.transpiler.passes import SabreLayout, SabreSwap, VF2Layout
 
 from gridhwc.devices import Device
-from gridhwc.devices.abilities import MAKE_A_CZ, takes_any_angle
+from gridhwc.devices.abilities import ENTANGLERS, takes_any_angle
 from gridhwc.devices.qiskit_devices import standard_gates
 from gridhwc.placing.chip import Chip, Pair
 
@@ -42,7 +42,7 @@ def target_of(device: Device, width: int, own: Sequence[Any]) -> Target:
             table.update({tuple(working[site] for site in each): None for each in everywhere})
     # Qiskit would use a gate with bounded angles beyond its bounds.
     bounded = [name for name in entries if not takes_any_angle(device, name)]
-    if any(name in entries and name not in bounded for name in MAKE_A_CZ):
+    if any(name in entries and name not in bounded for name in ENTANGLERS):
         entries = {name: table for name, table in entries.items() if name not in bounded}
     known = {each.name: each for each in own if isinstance(each, Instruction)} | standard_gates()
     target = Target(num_qubits=width)

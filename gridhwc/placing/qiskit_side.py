@@ -13,7 +13,7 @@ from qiskit.exceptions import QiskitError
 from qiskit.transpiler import Layout, TranspileLayout, generate_preset_pass_manager
 from qiskit.transpiler.passes import Optimize1qGatesDecomposition
 
-from gridhwc.circuits.bases import CZ, native_bases
+from gridhwc.circuits.bases import CZ, exported_bases, native_bases
 from gridhwc.circuits.counting import two_qubit_cost
 from gridhwc.construction.construction import Construction
 from gridhwc.construction.resources import Resources
@@ -52,7 +52,9 @@ def place_qiskit(
     circuit: QuantumCircuit, device: Device, objective: Objective, initial: Mapping[Any, Any] | None
 ) -> Placed:
     if not device.instructions and CZ not in native_bases(device):
-        way_out = "Write the circuit in Cirq, or choose a chip that has CZ, such as willow."
+        way_out = (
+            "Write the circuit in Cirq, or choose a Qiskit Target or a chip that has CZ, such as willow."
+        )
         raise problem(f"Qiskit has no form of the two-qubit gates of {device.name}.", way_out)
     placer = _Placer(circuit, device, objective, initial)
     options, refusal = list[_Option](), None
@@ -187,7 +189,7 @@ class _Placer:
         return 1 if self._reader.wrote_small_angles else 3
 
     def _written(self, built: Construction) -> tuple[Construction, QuantumCircuit]:
-        compiled = built._lowered(CZ)
+        compiled = built._best(exported_bases(self.device) if self.device.instructions else [CZ])
         return built, to_qiskit(compiled._circuit, self._wires, compiled._phase, self._reader.parameters)
 
     def transpiled(self, to_beat: Key | None) -> Iterator[_Option]:
@@ -252,9 +254,10 @@ class _Placer:
         )
         depth, gates = two_qubit_cost(cirq.CZ(*pair) for pair in pairs)
         merged = resources_of(circuit, self.device)
-        return dataclasses.replace(
-            merged, cz_count=gates, cz_depth=depth, two_qubit_count=gates, two_qubit_depth=depth
-        )
+        counted = dataclasses.replace(merged, two_qubit_count=gates, two_qubit_depth=depth)
+        if merged.two_qubit_gate != CZ.name:
+            return counted
+        return dataclasses.replace(counted, cz_count=gates, cz_depth=depth)
 
     def cannot_run(self, cause: object) -> GridhwcError:
         return problem(

@@ -8,6 +8,7 @@ import cirq
 import cirq_google
 import numpy as np
 
+from gridhwc.circuits.bases import native_bases
 from gridhwc.devices import Device, Site
 from gridhwc.devices.abilities import accepted_instructions, angle_fault
 from gridhwc.devices.cirq_devices import defines, refusal
@@ -46,6 +47,7 @@ class Judge:
         self.by_gateset = native and device.gateset is not None and self.rule is None
         self.has_seen_conditions = False
         self._names = {each.name for each in accepted_instructions(device)}
+        self._bases = native_bases(device) if native and device.instructions else []
         self._placements: dict[tuple[Qubits, bool], list[Fault]] = {}
         self._answers: dict[Hashable, tuple[bool, cirq.Gate | None]] = {}
 
@@ -141,7 +143,7 @@ class Judge:
             runs = isinstance(gate, cirq.Pauli) or self._is_in(self.device.gateset, gate, bare)
         else:
             runs = self._is_in(self.device.gateset, gate, op)
-        if not (runs or self._is_listed(gate)):
+        if not (runs or self._is_listed(gate) or any(basis.has(gate) for basis in self._bases)):
             return [*faults, (report.NOT_NATIVE, "")]
         return faults and [fault for fault in faults if fault[0] != report.TOO_MANY_QUBITS]
 

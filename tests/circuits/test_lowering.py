@@ -25,21 +25,21 @@ def test_keeps_the_unitary(basis, seed):
     domain = dict.fromkeys([cirq.H, cirq.T, cirq.X**0.5, cirq.Z**-0.01], 1) | dict.fromkeys(pairs, 2)
     operations = list(cirq.testing.random_circuit(QUBITS, 10, 0.9, domain, seed).all_operations())
     lowered = lower(operations, basis)
-    assert all(op.gate == basis.gate or type(op.gate) is cirq.PhasedXZGate for op in lowered)
+    assert all(basis.has(op.gate) or type(op.gate) is cirq.PhasedXZGate for op in lowered)
     assert error(operations, lowered) < 1e-10
 
 
 @pytest.mark.parametrize(
     ("operations", "counts"),
     [
-        ([cirq.CNOT(a, b)], (1, 2, 2)),
-        ([cirq.CZ(a, b) ** 0.1], (2, 2, 2)),
-        ([cirq.CNOT(a, b), cirq.CNOT(b, a)], (2, 2, 4)),
-        ([cirq.CNOT(a, b), cirq.H(a), cirq.CNOT(b, a)], (1, 2, 2)),
-        ([cirq.CNOT(a, b), cirq.S(b) ** -1, cirq.CNOT(a, b)], (1, 2, 2)),
-        ([cirq.CNOT(a, b), cirq.Z(b) ** 2**-20, cirq.CNOT(a, b)], (2, 2, 2)),
-        ([cirq.CZ(a, b) ** 0.1, cirq.SWAP(a, b)], (3, 3, 6)),
-        ([cirq.CNOT(a, b), cirq.CNOT(b, c), cirq.CNOT(b, c), cirq.CNOT(a, b)], (0, 0, 0)),
+        ([cirq.CNOT(a, b)], (1, 2, 2, 2, 1)),
+        ([cirq.CZ(a, b) ** 0.1], (2, 2, 2, 2, 1)),
+        ([cirq.CNOT(a, b), cirq.CNOT(b, a)], (2, 2, 4, 1, 2)),
+        ([cirq.CNOT(a, b), cirq.H(a), cirq.CNOT(b, a)], (1, 2, 2, 2, 1)),
+        ([cirq.CNOT(a, b), cirq.S(b) ** -1, cirq.CNOT(a, b)], (1, 2, 2, 2, 1)),
+        ([cirq.CNOT(a, b), cirq.Z(b) ** 2**-20, cirq.CNOT(a, b)], (2, 2, 2, 2, 1)),
+        ([cirq.CZ(a, b) ** 0.1, cirq.SWAP(a, b)], (3, 3, 6, 3, 3)),
+        ([cirq.CNOT(a, b), cirq.CNOT(b, c), cirq.CNOT(b, c), cirq.CNOT(a, b)], (0, 0, 0, 0, 0)),
     ],
 )
 def test_merges_the_gates_on_a_pair(operations, counts):

@@ -42,7 +42,10 @@ def test_the_map_is_the_same_at_each_value_with_few_gates(case, basis):
     lowered = lower(gates, basis)
     pairs = [op for op in lowered if not isinstance(op.gate, cirq.PhasedXZGate)]
     assert {op.gate for op in pairs} <= {basis.gate}
-    assert len(pairs) <= {"cz": czs, "sqrt-iswap": roots, "syc": 2 * czs}[basis.name]
+    assert (
+        len(pairs)
+        <= {"cz": czs, "sqrt-iswap": roots, "syc": 2 * czs, "iswap": 2 * czs, "rzz": czs}[basis.name]
+    )
     for values in ({"s": 0.5, "t": 1}, {"s": -2.7, "t": 0.43}):
         assert cirq.allclose_up_to_global_phase(
             matrix(lowered, values), matrix(gates, values), atol=1e-11, rtol=0

@@ -183,9 +183,10 @@ def test_a_fully_connected_chip_has_its_figures_on_every_pair(text, read):
     [
         (capabilities(), "cz r"),
         (capabilities("rigetti", ("cz", "rx", "rz")), "cz rz sx x"),
+        (capabilities("rigetti", ("iswap", "rx", "rz")), "iswap rz sx x"),
         (IONQ, "rxx rz sx x"),
     ],
-    ids=["iqm", "rigetti", "ionq"],
+    ids=["iqm", "rigetti", "iswap", "ionq"],
 )
 def test_a_counter_for_a_braket_chip_has_its_gates_and_numbers(text, gates, read, tmp_path):
     pytest.importorskip("qiskit")

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable
+from typing import Any
 
 import cirq
 import numpy as np
@@ -21,6 +22,7 @@ class Basis(NativeGate):
 
     Attributes:
         label: The gate's name in a picture.
+        any_angle: Whether the set also has each smaller power of the gate.
         hop: How many of the gate make two opposite CNOTs.
         swap: How many make a SWAP.
         controlled_phase: How many make a controlled phase of any angle.
@@ -32,6 +34,7 @@ class Basis(NativeGate):
     """
 
     label: str
+    any_angle: bool = False
     hop: int
     swap: int
     controlled_phase: int
@@ -40,5 +43,26 @@ class Basis(NativeGate):
     iswap_power: Callable[[cirq.Operation], cirq.OP_TREE] | None = None
     fault_tolerant: bool = False
 
+    @property
+    def least_per_cz(self) -> float:
+        """The fewest of the gate that a step takes for each of its CZs. It is below 1 if some step gains."""
+        return min(self.cnot, self.hop / 2, self.swap / 3, self.controlled_phase / 2)
+
+    def has(self, gate: Any) -> bool:
+        """Return whether this is a two-qubit gate of the set."""
+        own: Any = self.gate
+        if self.any_angle and type(gate) is type(own) and not cirq.is_parameterized(gate):
+            return bool(gate.global_shift == 0 and 0 < gate.exponent <= own.exponent)
+        return bool(gate == own)
+
     def __repr__(self) -> str:
         return f"<Basis {self.name}>"
+
+
+def in_frame(kak: cirq.KakDecomposition, interaction: cirq.OP_TREE) -> cirq.OP_TREE:
+    """Return the gates of an interaction, between the one-qubit gates of its KAK decomposition."""
+    before, after = (
+        [cirq.MatrixGate(u).on(q) for u, q in zip(each, PAIR, strict=True)]
+        for each in (kak.single_qubit_operations_before, kak.single_qubit_operations_after)
+    )
+    return [before, interaction, after]

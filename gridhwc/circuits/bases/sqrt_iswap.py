@@ -7,7 +7,7 @@ import cirq
 import numpy as np
 import sympy
 
-from gridhwc.circuits.bases.basis import NOISE, PAIR, A, B, Basis
+from gridhwc.circuits.bases.basis import NOISE, PAIR, A, B, Basis, in_frame
 
 
 def _synthesise(matrix: np.ndarray) -> cirq.OP_TREE:
@@ -17,11 +17,7 @@ def _synthesise(matrix: np.ndarray) -> cirq.OP_TREE:
         return cirq.two_qubit_matrix_to_sqrt_iswap_operations(A, B, matrix, atol=NOISE)
     # Cirq's formula loses half its digits on exp(ixXX), the class of CNOT and of controlled phases.
     tilt = math.asin(min(1.0, math.sqrt(2) * math.sin(x)))
-    return [
-        [cirq.MatrixGate(u).on(q) for u, q in zip(kak.single_qubit_operations_before, PAIR, strict=True)],
-        _xx(tilt, math.atan2(math.sin(tilt) / math.sqrt(2), math.cos(tilt))),
-        [cirq.MatrixGate(u).on(q) for u, q in zip(kak.single_qubit_operations_after, PAIR, strict=True)],
-    ]
+    return in_frame(kak, _xx(tilt, math.atan2(math.sin(tilt) / math.sqrt(2), math.cos(tilt))))
 
 
 def _xx(tilt: Any, trim: Any) -> cirq.OP_TREE:

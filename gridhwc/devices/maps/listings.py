@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from gridhwc.devices.abilities import MAKE_A_CZ, make_any_turn
+from gridhwc.devices.abilities import ENTANGLERS, MAKE_A_CZ, make_any_turn
 from gridhwc.devices.device import Device, Instruction
 from gridhwc.devices.embedding import MOST_QUBITS
 from gridhwc.devices.entries import Coherence, Entry, from_entries
@@ -82,7 +82,7 @@ def device_of(name: str, listing: Chip, path: PathLike) -> Device:
     if len(listing.qubits) > 1 and not (chip.couplers or chip.all_to_all):
         raise problem("The file lists no couplers.", WAY_OUT, file=path)
     names = {each.name for each in entries}
-    if make_any_turn(names) and not names.isdisjoint(MAKE_A_CZ):
+    if make_any_turn(names) and not names.isdisjoint(ENTANGLERS):
         return dataclasses.replace(chip, maker=listing.maker)
     each_cz = 1 if names.intersection(MAKE_A_CZ) else 2  # It takes two iSWAPs.
     czs = tuple(

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Callable, Iterator
 
-from gridhwc.circuits.bases import CZ
+from gridhwc.circuits.bases import CZ, RZZ, native_bases
 from gridhwc.errors import brief, problem
 from gridhwc.formats.formulas import RENAMED_INPUT, for_qasm, identifiers
 from gridhwc.formats.qasm.claim import comments_of
@@ -17,6 +17,7 @@ _NAMES_IN_2 = {"p": "u1", "cp": "cu1"}
 # Parameters are in alphabetical order, since that is how Qiskit's loader for version 3 binds them.
 _DEFINITIONS = {
     "ecr": "gate ecr a, b { s a; h b; s b; h b; cx a, b; x a; }",
+    "iswap": "gate iswap a, b { s a; s b; h a; cx a, b; cx b, a; h b; }",
     "r": "gate r(alpha, beta) a { rz(-beta) a; rx(alpha) a; rz(beta) a; }",
     "rzz": "gate rzz(theta) a, b { cx a, b; rz(theta) b; cx a, b; }",
     "rxx": "gate rxx(theta) a, b { cx a, b; rx(theta) a; cx a, b; }",
@@ -39,7 +40,9 @@ def to_qasm(contents: Contents, title: str, version: int) -> str:
     if version not in (2, 3):
         raise problem("qasm_version must be 2 or 3.", "Pass one of them.", given=brief(version))
     layout = contents.layout
-    in_chip_gates = bool(layout.device.instructions) and contents.gate_set == CZ.name
+    own = [basis.name for basis in native_bases(layout.device)]
+    own += [CZ.name] * (RZZ.name in own)  # A CZ is one ZZ rotation.
+    in_chip_gates = bool(layout.device.instructions) and contents.gate_set in own
     dialect = Dialect.QASM_2 if version == 2 else Dialect.QASM_3
     program = program_of(contents.circuit, layout, dialect, in_chip_gates)
     physical = version == 3 and bool(layout.device.numbers)
