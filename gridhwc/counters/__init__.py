@@ -9,9 +9,22 @@ from gridhwc.counters import (
     line,
     pyramid,
     relay,
+    stream,
     tour,
     two_level,
 )
 
-_FOLDERS = (fourier, relay, line, tour, carry_save, blocked, dynamic_fourier, direct, two_level, pyramid)
+_FOLDERS = (
+    fourier,
+    relay,
+    stream,
+    line,
+    tour,
+    carry_save,
+    blocked,
+    dynamic_fourier,
+    direct,
+    two_level,
+    pyramid,
+)
 METHODS = {folder.METHOD.name: folder.METHOD for folder in _FOLDERS}
