@@ -324,7 +324,7 @@ class Construction:
     def _caption(self) -> tuple[str, list[str]]:
         figures = captions.size_of(self._circuit, self.gate_set is not None)
         if sum(map(len, self._circuit)) <= _MOST_COMPILED_FOR_A_PICTURE:
-            basis = self._basis or self._shortest(exported_bases(self.layout.device))._basis or CZ
+            basis = self._basis or self._best(exported_bases(self.layout.device))._basis or CZ
             figures = captions.cost_of(self._lowered(basis)._circuit, basis)
             if basis.fault_tolerant or self.evaluation == "phasing":
                 figures += [

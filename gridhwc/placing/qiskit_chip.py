@@ -13,7 +13,7 @@ from qiskit.transpiler import CouplingMap, InstructionProperties, Target
 from qiskit.transpiler.passes import SabreLayout, SabreSwap, VF2Layout
 
 from gridhwc.devices import Device
-from gridhwc.devices.abilities import ENTANGLERS, takes_any_angle
+from gridhwc.devices.abilities import ENTANGLERS, ZZ_ROTATIONS, is_dead, sign_for_zz, takes_any_angle
 from gridhwc.devices.qiskit_devices import standard_gates
 from gridhwc.placing.chip import Chip, Pair
 
@@ -34,14 +34,17 @@ def target_of(device: Device, width: int, own: Sequence[Any]) -> Target:
         entries |= {name: {} for name in get_control_flow_name_mapping()}
     for name, sites, error, _ in device.instructions:
         table = entries[name]
+        if name in ENTANGLERS and is_dead(error):  # The coupler may have another gate that works.
+            continue
         if sites and working.keys() >= {*sites} and (len(sites) != 2 or device.coupled(*sites)):
             # Durations are left out: a device has no dt, so Qiskit would refuse a delay in that unit.
             table[tuple(working[site] for site in sites)] = InstructionProperties(error=error)
         elif sites is None and name in standard_gates():
             everywhere = pairs if standard_gates()[name].num_qubits == 2 else [(site,) for site in working]
             table.update({tuple(working[site] for site in each): None for each in everywhere})
-    # Qiskit would use a gate with bounded angles beyond its bounds.
-    bounded = [name for name in entries if not takes_any_angle(device, name)]
+    # Qiskit would use a gate beyond its bounds. `within_bounds` mends ZZ rotations; the rest are left out.
+    mended = [name for name in ZZ_ROTATIONS if sign_for_zz(device, name)]
+    bounded = [name for name in entries if not takes_any_angle(device, name) and name not in mended]
     if any(name in entries and name not in bounded for name in ENTANGLERS):
         entries = {name: table for name, table in entries.items() if name not in bounded}
     known = {each.name: each for each in own if isinstance(each, Instruction)} | standard_gates()

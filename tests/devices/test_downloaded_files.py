@@ -203,7 +203,9 @@ def test_a_cz_costs_two_iswaps(read):
     chip = read(capabilities("rigetti", ("iswap", "rx", "rz")))
     circuit = cirq.Circuit(cirq.CZ(*chip.from_indices([1, 2])))
     assert errors(chip)[1, 2] == pytest.approx(0.01)
-    assert resources_of(circuit, chip).fidelity == pytest.approx((1 - 1.25 * 0.01) ** 2)
+    cost = resources_of(circuit, chip)
+    assert (cost.two_qubit_gate, cost.two_qubit_count) == ("iswap", 2)
+    assert 0.95 < cost.fidelity < (1 - 1.25 * 0.01) ** 2  # The one-qubit gates err too.
     assert 0 < hamming_weight(2, device=chip, objective="fidelity").resources.fidelity < 1
 
 
