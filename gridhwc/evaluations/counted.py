@@ -16,6 +16,7 @@ from gridhwc.circuits.cost import Cost
 from gridhwc.circuits.stages import Stage, backwards, undone
 from gridhwc.claims.claim import Claim
 from gridhwc.counters.draft import CountParts, Draft, compute_uncompute
+from gridhwc.counters.fourier import all_pairs
 from gridhwc.counters.method import Candidate, counting_job
 from gridhwc.counters.siting import free_sites
 from gridhwc.devices import Site
@@ -68,10 +69,11 @@ def around_counter(
     method, settings = counter.method, counter.settings
     count, is_undone = counter.cost, method.low_bits and not reads_inputs
     asked = functools.partial(counting_job, job, bits, offset, undone=is_undone, zero_test=zero_test)
-    if bits != job.claim.sum_bits or offset or (is_undone and method.moves_inputs):
+    if bits != job.claim.sum_bits or offset or (is_undone and (method.moves_inputs or job.device.all_to_all)):
         count = method.cost(asked(), **settings)
     runs = 1 if method.computes_then_copies else 2
-    paid = runs - _CANCELLING / (bits + 1) * (method.searches_layout and not reads_inputs)
+    cancels = method.searches_layout and not reads_inputs and all_pairs.best_form(asked()) is None
+    paid = runs - _CANCELLING / (bits + 1) * cancels
     rounds = count.feedforward_rounds
     if rounds and not method.computes_then_copies:
         rounds = _ROUNDS_OF_A_BIT * bits + 1

@@ -50,7 +50,7 @@ class Builder:
         self._built: dict[Claim, list[Construction]] = defaultdict(list)
         self._answers: dict[Request, Construction | GridhwcError] = {}
         self._estimates: dict[Claim, Cost] = {}
-        self._networks: dict[tuple[Site, ...], pairs.networks.Network] = {}
+        self._networks: dict[tuple[tuple[Site, ...], bool], pairs.networks.Network] = {}
 
     def positions(self, sites: Iterable[Site | None]) -> tuple[int, ...]:
         return tuple(self._chip.index[site] for site in sites if site is not None)
@@ -99,10 +99,10 @@ class Builder:
         """Return the gate's network of pairs on these inputs. It applies the riders as well as its claim."""
         job, inputs = self._network_job(gate), tuple(self._chip.sites[each] for each in positions)
         sites = tuple(sorted(itertools.compress(inputs, job.claim.weights)))
-        if sites not in self._networks:
-            self._networks[sites] = pairs.best_network(job, sites)
-        operations, final = pairs.on_network(job.claim, inputs, self._networks[sites], gate.riders or {})
-        borrowed = tuple(sorted({*itertools.chain(*self._networks[sites])}.difference(inputs)))
+        if (key := (sites, pairs.networks.turns_pairs(job))) not in self._networks:
+            self._networks[key] = pairs.best_network(job, sites)
+        operations, final = pairs.on_network(job.claim, inputs, self._networks[key], gate.riders or {})
+        borrowed = tuple(sorted({*itertools.chain(*self._networks[key])}.difference(inputs)))
         layout = Layout(job.device, inputs, (), borrowed=borrowed, moved_inputs=final)
         return assemble([Stage("turn each pair", operations, [])], layout, job.claim, "none")
 

@@ -37,7 +37,7 @@ def build(job: Job[SumClaim], block_size: int) -> Draft:
 
     @functools.cache
     def model(count: int) -> Draft:
-        return fourier.build(Job(_plain(count), Placement(ALL_TO_ALL), Depth(), CZ))
+        return fourier.build_on_a_tree(Job(_plain(count), Placement(ALL_TO_ALL), Depth(), CZ))
 
     inputs, outputs, ancillas, _ = allocate_all_to_all(job, all_to_all_cost(n, size).ancillas)
     fresh = iter(ancillas)

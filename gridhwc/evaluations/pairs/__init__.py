@@ -53,6 +53,8 @@ def _cost(job: Job[PhaseClaim]) -> Cost:
     n, passes = job.claim.counted_inputs, 1 + job.claim.controlled
     if job.device.all_to_all:
         least = passes * n * (n - 1) // 2
+        if passes == 1 and networks.turns_pairs(job):
+            return Cost(0, 2 * n, 2 * least, least)  # In CZs, each of the rotations takes two.
         if passes == 1:
             return Cost(0, 2 * n, least + n, least)
         return Cost(0, 4 * n + 2 if job.objective.depth_first else n * n // 2 + 2 * n, least + 4 * n, least)
@@ -82,6 +84,8 @@ def _t_cost(job: Job[PhaseClaim], curve: spectrum.Curve, factors: np.ndarray) ->
 
 def price(job: Job[PhaseClaim], network: networks.Network) -> tuple[float, ...]:
     """Return the network's sort key under the job's objective. The least is the best."""
+    if networks.turns_pairs(job):  # A CNOT that is at once undone makes one rotation, so it counts once.
+        network = [pair for pair, _ in itertools.groupby(network)]
     depth, count = networks.figures(network)
     if job.objective.weighs_errors:
         losses = _losses(job.device, id(job.device))

@@ -8,7 +8,7 @@ import cirq
 
 from gridhwc.circuits.counting import Clock
 from gridhwc.claims.angles import Angle
-from gridhwc.claims.claim import Claim
+from gridhwc.claims.phases import PhaseClaim
 from gridhwc.devices import Device, Site
 from gridhwc.devices.breadth_first import breadth_first, distances
 from gridhwc.evaluations.pairs import trees, twine
@@ -24,6 +24,12 @@ _Near: TypeAlias = Mapping[Site, Sequence[Site]]
 
 # Trying one order of the sites takes about the square of their number in steps. All share so many.
 _MOST_STEPS = 1500
+
+
+def turns_pairs(job: Job[PhaseClaim]) -> bool:
+    """Return whether a CNOT, one of the job's phases and the CNOT again cost no more than one CNOT."""
+    basis, has_symbols = job.basis, len(job.claim.curve.terms) > 1
+    return basis.controlled_phase <= basis.cnot and (basis.zz_power is not None or not has_symbols)
 
 
 def figures(network: Sequence[Sequence[cirq.Qid]]) -> tuple[int, int]:
@@ -56,7 +62,7 @@ def final_sites(network: Network, sites: Sequence[Site]) -> tuple[Site, ...]:
 
 
 def choices(
-    sites: Sequence[Site], control: Site | None, job: Job[Claim], moving: bool = False
+    sites: Sequence[Site], control: Site | None, job: Job[PhaseClaim], moving: bool = False
 ) -> Iterator[Network]:
     """Yield networks to choose from. They borrow any sites that lie between the given ones.
 
@@ -74,7 +80,7 @@ def choices(
 
 
 def _in_place(
-    sites: Sequence[Site], control: Site | None, region: Sequence[Site], job: Job[Claim], moving: bool
+    sites: Sequence[Site], control: Site | None, region: Sequence[Site], job: Job[PhaseClaim], moving: bool
 ) -> Iterator[Network]:
     """Yield networks within the region that move no qubit first, for several orders of its sites."""
     members, device, shallow = dict.fromkeys(region), job.device, job.objective.depth_matters
@@ -82,6 +88,8 @@ def _in_place(
     starts = sorted(region, key=lambda site: len(near[site]))[: max(1, _MOST_STEPS // len(region) ** 2)]
     if all(len(others) == len(region) - 1 for others in near.values()):
         orders = [tuple(sorted(region, key=lambda site: site == control))]
+        if control is None and turns_pairs(job):
+            yield _round_robin(sites)
     else:
         orders = [
             _peeling_order(near, start, control, rule)
@@ -97,6 +105,18 @@ def _in_place(
             sorted(region), len(region), device, moving, job.objective.losses(job.placement)
         )
         yield twine.network(tree, moving)
+
+
+def _round_robin(sites: Sequence[Site]) -> Network:
+    """Return a CNOT and its undoing on each pair, in the rounds of a tournament."""
+    circle = len(sites) - 1 | 1  # With an even number of sites, the last meets the one that would sit out.
+
+    def round_of(pair: tuple[int, int]) -> int:
+        a, b = pair
+        return (2 * a if b == circle else a + b) % circle
+
+    pairs = sorted(itertools.combinations(range(len(sites)), 2), key=round_of)
+    return [(sites[a], sites[b]) for a, b in pairs for _ in range(2)]
 
 
 def _along_edge(order: Sequence[Site], site: Site, free_neighbours: int) -> int:
