@@ -1,6 +1,7 @@
 """Finding a comb on a device: a path for the travellers, with as many inputs beside it as pays."""
 
 import heapq
+import itertools
 import math
 import random
 from collections.abc import Collection, Mapping, Sequence
@@ -15,11 +16,15 @@ from gridhwc.layout.fitting import clear_of
 # A straight path serves five inputs for each of its sites: its own, and a tooth of two on each side.
 _INPUTS_FOR_A_SITE = 5
 # A try takes a step for each input, and a round's tries share so many, without and with a chip's errors.
-_QUICK_STEPS, _CAREFUL_STEPS = 4000, 12_000
+_QUICK_STEPS, _CAREFUL_STEPS = 10_000, 12_000
 # So many paths set out. After each round the better half go on, with the same number of tries between them.
 _CLIMBERS = 32
+# If the best has no place for some inputs, it goes on for up to so many rounds.
+_LAST_CHANCES = 12
 # How often a path goes straight on where it can.
 _STRAIGHT = 0.6
+# How often a try changes the path's middle rather than an end, and by how many new sites at most.
+_REROUTED, _LONGEST_DETOUR = 0.3, 5
 
 
 class Shape(NamedTuple):
@@ -110,17 +115,22 @@ class _Search:
         if len(self.sites) < n + self.travellers:
             return None
         tries = max(_CLIMBERS, (_CAREFUL_STEPS if self.losses else _QUICK_STEPS) // max(n, _CLIMBERS // 2))
-        floor = (0, self._order(self.ideal)) if not self.losses else None
+        floor = (
+            (0, (-self.job.placement.reserved_sites, *self._order(self.ideal))) if not self.losses else None
+        )
         climbers = sorted(self._judged(self._fresh()) for _ in range(tries))[:_CLIMBERS]
         while climbers[0][:2] != floor:
             climbers = sorted(self._climbed(each, tries // len(climbers)) for each in climbers)
             if len(climbers) == 1:
                 break
             del climbers[len(climbers) // 2 :]
-        missing, _, path, teeth = climbers[0]
+        found = climbers[0]
+        for _ in range(_LAST_CHANCES):
+            found = self._climbed(found, tries * bool(found.missing))
+        missing, _, path, teeth = found
         at = self.sites.__getitem__
-        found = {tuple(map(at, each[1:])): at(each[0]) for each in teeth.values()}
-        return None if missing else Comb(list(map(at, path)), found)
+        hung = {tuple(map(at, each[1:])): at(each[0]) for each in teeth.values()}
+        return None if missing else Comb(list(map(at, path)), hung)
 
     def _climbed(self, best: _Try, tries: int) -> _Try:
         for _ in range(tries):
@@ -141,6 +151,8 @@ class _Search:
         length = len(path) + rng.choice([-1, 0, 0, 1]) + bool(old.missing)
         if len(path) <= lead:
             return self._fresh()
+        if rng.random() < _REROUTED:
+            return self._rerouted(path)
         if self.job.placement.inputs:
             if rng.random() < 1 / 4:
                 kept = path[rng.randint(1, lead) :]
@@ -150,6 +162,17 @@ class _Search:
         kept = path[::way][rng.choice([0, 0, 1, 2]) :]
         kept = kept[: len(kept) - int(len(kept) * rng.random() ** 2)] or path[:1]
         return self._grown(kept, length, self.for_inputs)[:: rng.choice([way, way, way, -way])]
+
+    def _rerouted(self, path: list[int]) -> list[int]:
+        """Return the path with a short detour or shortcut, or with its tail turned round to meet one."""
+        first = self.travellers if self.job.placement.inputs else 0
+        cut = self.rng.randint(first + 1, len(path))
+        head = self._grown(path[:cut], cut + self.rng.randint(0, _LONGEST_DETOUR), self.for_inputs)
+        tail = list(itertools.takewhile(lambda site: site not in head[cut:], reversed(path[cut:])))
+        for index, site in enumerate(tail):
+            if site in self.near[head[-1]]:
+                return head + (tail[index::-1] if index else tail)
+        return path
 
     def _grown(self, path: list[int], length: int, allowed: Collection[int]) -> list[int]:
         """Add random steps to the path, until it has this length or is walled in."""
@@ -173,18 +196,29 @@ class _Search:
         if not 0 < on_path <= n or path[self.travellers] not in self.for_inputs:
             return _Try(n + 1, (), [], {})
         if (key := tuple(path)) not in self.tried:
-            teeth = self._teeth(path, n - on_path)
+            kept = self._reserved(path)
+            teeth = self._teeth(path, n - on_path, {*path, *kept})
             shape = Shape(on_path, len(teeth), sum(map(len, teeth.values())) - 2 * len(teeth))
             price = (self._loss(path, teeth.values(), shape),) if self.losses else self._order(shape)
-            self.tried[key] = _Try(n - sum(shape), price, path, teeth)
+            self.tried[key] = _Try(n - sum(shape), (-len(kept), *price), path, teeth)
         return self.tried[key]
 
-    def _teeth(self, path: Sequence[int], wanted: int) -> dict[int, tuple[int, ...]]:
-        """Hang up to so many inputs on the path, the cheapest first.
+    def _reserved(self, path: Sequence[int]) -> list[int]:
+        """Return the sites to keep free for an oracle beyond the outputs: those asked for, or fewer."""
+        wanted, reached = self.job.placement.reserved_sites, [path[-1]]
+        for site in reached:
+            if len(reached) > wanted:
+                break
+            free = (b for b in self.near[site] if b in self.for_travellers and b not in path)
+            reached += [b for b in free if b not in reached]
+        return reached[1 : wanted + 1]
+
+    def _teeth(self, path: Sequence[int], wanted: int, used: set[int]) -> dict[int, tuple[int, ...]]:
+        """Hang up to so many inputs on the path, the cheapest first, and add their sites to `used`.
 
         Each tooth is listed under its first site, and starts with the path's site that it hangs on.
         """
-        gate, near, used, teeth = self.gate, self.near_inputs, set(path), dict[int, tuple[int, ...]]()
+        gate, near, teeth = self.gate, self.near_inputs, dict[int, tuple[int, ...]]()
         dearer = (self.travellers + 1) / self.travellers
         offers = [
             (gate[a][b], a, b) for a in path[self.travellers - 1 : -1] for b in near[a] if b not in used
