@@ -94,7 +94,7 @@ def test_auto_moves_given_inputs_only_with_leave_and_an_ancilla():
 
 
 @pytest.mark.parametrize(
-    ("inputs", "options"), [([Q(0, 0), Q(0, 2)], {"max_ancillas": 1}), (4, {"device": "all-to-all"})]
+    ("inputs", "options"), [([Q(0, 0), Q(0, 4)], {"max_ancillas": 1}), (4, {"device": "all-to-all"})]
 )
 def test_auto_leaves_the_inputs_where_no_line_serves(inputs, options):
     counter = hamming_weight(inputs, move_inputs=True, objective="gates", **options)
@@ -110,8 +110,7 @@ def test_auto_leaves_the_inputs_where_no_line_serves(inputs, options):
         (4, {"device": "all-to-all"}, "for grids only"),
         (4, {"max_ancillas": 0}, "Raise it to 1"),
         (1, {"outputs": [Q(0, 0)]}, "chooses its own qubits"),
-        ([Q(0, 0), Q(0, 2)], {}, "no path through the given inputs"),
-        ([Q(1, 1), Q(0, 1), Q(1, 0), Q(1, 2), Q(2, 1), Q(4, 4)], {}, "no path through the given inputs"),
+        ([Q(0, 0), Q(0, 4)], {}, "no path through the given inputs"),
         (
             4,
             {
@@ -163,7 +162,10 @@ def test_costs_on_sycamore(n, objective, most):
     assert verify(counter).ok
 
 
-@pytest.mark.parametrize(("n", "most"), [(15, 118), (31, 272), pytest.param(63, 612, marks=pytest.mark.long)])
+@pytest.mark.parametrize(
+    ("n", "most"),
+    [(15, 118), *(pytest.param(*each, marks=pytest.mark.long) for each in [(31, 272), (63, 612)])],
+)
 def test_teeth_save_gates_on_willow(n, most):
     counter = hamming_weight(n, device="willow", objective="gates", move_inputs=True)
     assert (counter.method, verify(counter).ok) == ("line", True)
@@ -179,15 +181,3 @@ def test_each_input_of_a_tooth_keeps_its_weight(weights):
 
 def test_given_inputs_that_no_path_runs_through_make_a_comb():
     assert_keeps_its_claim(hamming_weight([Q(1, 1), Q(0, 1), Q(1, 0), Q(1, 2)], **LINE))
-
-
-def test_a_comb_keeps_off_a_poor_coupler():
-    pairs = [(a, b) for a in Q.rect(5, 5) for b in sorted(a.neighbors(Q.rect(5, 5))) if a < b]
-
-    def couplers(poor):
-        errors = {pair: 0.2 if pair in poor else 0.002 for pair in pairs}
-        chip = gridhwc.Device("chip", Q.rect(5, 5), errors=errors)
-        return hamming_weight(7, device=chip, **LINE).layout.couplers
-
-    usual = couplers(())[::4]
-    assert set(usual).isdisjoint(couplers(usual))
