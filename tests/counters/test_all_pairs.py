@@ -83,3 +83,10 @@ def test_a_quadratic_phase_takes_one_zz_rotation_for_each_pair(n):
     cost = numeric.compile().resources
     assert (cost.two_qubit_count, cost.two_qubit_depth) == (math.comb(n, 2), 5)
     assert built(sympy.Symbol("t")).compile().resources.two_qubit_count < math.comb(n, 2) + n
+
+
+def test_an_oracle_keeps_its_tokens_beside_a_dead_coupler():
+    sites = cirq.GridQubit.rect(1, 7)
+    whole, cut = (symmetric_oracle(sites, "majority", avoid=dead, **ALL) for dead in ([], [tuple(sites[:2])]))
+    assert_exact(cut)
+    assert cut.resources.cz_count == whole.resources.cz_count

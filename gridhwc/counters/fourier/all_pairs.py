@@ -8,6 +8,7 @@ In both, the outputs work side by side, so the depth is linear in n with a small
   to the next frame. Each token follows one layer behind the last. `gates` explains the frames.
 """
 
+import dataclasses
 import functools
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -64,10 +65,12 @@ def drafted(form: Form, job: Job[SumClaim]) -> Draft | None:
     """Return the counter in this form, or None if a coupler that it may need is dead."""
     inputs, outputs, patch, reserved = sitings(job)[0]
     weights, device = job.claim.weights_on(inputs), job.device
-    dead = filter({*weights, *outputs}.issuperset, device.dead_couplers)
-    if any(job.claim.undone or not set(pair).isdisjoint(outputs) for pair in dead):
+    dead = list(filter({*weights, *outputs}.issuperset, device.dead_couplers))
+    if not all(map(set(outputs).isdisjoint, dead)):
         return None
-    *counting, finish = form.stages(weights, outputs[::-1], job.claim)
+    # Leaving the inputs mixed takes gates between them.
+    claim = dataclasses.replace(job.claim, undone=False) if dead else job.claim
+    *counting, finish = form.stages(weights, outputs[::-1], claim)
     layout = Layout(device, inputs, outputs, (), reserved, (patch,))
     return CountParts(outputs, counting, [finish], reserved=reserved).draft(layout)
 
