@@ -47,10 +47,10 @@ def hamming_weight(inputs: int | Iterable[SiteLike], **options: Unpack[Options])
         outputs: Where the result must go, most significant bit first. By default the builder chooses.
         dynamic: Whether the builder may choose a method that measures. Under "t-count", measurements
             erase the adders, which halves the T gates. Naming a method that measures implies this.
-        method: "auto" for the best that fits, or "fourier", "relay", "tour", "carry-save" or "blocked".
-            With `move_inputs`: "line". With measurement: "dynamic-fourier", "direct", "two-level" or
-            "pyramid".
-        block_size: For "blocked" and "two-level": the inputs in each block, from 2 to n.
+        method: "auto" for the best that fits, or "fourier", "relay", "stream", "tour", "carry-save" or
+            "blocked". With `move_inputs`: "line". With measurement: "dynamic-fourier", "direct", "two-level"
+            or "pyramid".
+        block_size: For "stream", "blocked" and "two-level": the inputs in each block, from 2 to n.
         levels: For "pyramid": how many levels. More give fewer ancillas, and a greater constant depth.
         epsilon: In place of `levels`: aim at n^(1 + epsilon) ancillas.
         objective: What "auto" and the searches make least: "depth", "gates" for the number of two-qubit

@@ -62,7 +62,7 @@ def stages(network: Network, claim: SumClaim) -> CountParts:
     walk, walked = [cnot(b, a) for a, b in walkers], [xor([b], [a]) for a, b in walkers]
 
     # 2xy = x + y − (x ⊕ y): here are the terms for x alone.
-    alone = scaled(weights, sum(turns))
+    alone = {} if claim.undone else scaled(weights, sum(turns))
     found = [Stage("prepare", [*phase_each(alone), *rest], [phases(alone), *rested])]
     for frame in range(width + 1):
         passed = bits[: max(frame - 1, 0)]
