@@ -36,6 +36,10 @@ SECTIONS: dict[str, dict[str, tuple[str, Callable[[], Construction]]]] = {
     },
     "Counters on the open grid": {
         "relay-on-the-grid": ("`relay` with room to spread.", partial(hamming_weight, 255, method="relay")),
+        "stream": (
+            "`stream` sends tokens along lanes, past chains of inputs.",
+            partial(hamming_weight, 255, method="stream"),
+        ),
         "tour": ("`tour` takes the outputs once round a ring.", partial(hamming_weight, 60, method="tour")),
         "carry-save": (
             "`carry-save` adds bits on an H-shaped tree.",
