@@ -7,6 +7,7 @@ from gridhwc.circuits.cost import Cost
 from gridhwc.claims.sums import SumClaim
 from gridhwc.counters.draft import Draft
 from gridhwc.counters.fourier.cost import turns
+from gridhwc.counters.line import undone
 from gridhwc.counters.line.comb import best_comb, best_shape
 from gridhwc.counters.line.gates import stages
 from gridhwc.counters.method import Method
@@ -17,21 +18,34 @@ from gridhwc.layout import Corridor, Layout
 def cost(job: Job[SumClaim]) -> Cost:
     """Return the cost of the best shape, which a chip or given inputs may have no room for."""
     n, width, shape = job.claim.n, job.claim.width, best_shape(job)
-    found = Cost(1, *shape.figures(width), (width + 1) * (n + shape.on_path))
+    depth, czs = shape.figures(width)
+    if job.claim.undone:
+        meetings = width * (width - 1) * job.claim.zero_test
+        czs -= shape.on_path + shape.behind + min(width * (width + 1), meetings + 2 * width)
+    travellers = _travellers(job)
+    found = Cost(travellers - width, depth, czs, travellers * n + width * shape.on_path)
     return found.plus(turns(job.claim.tally, width, in_a_round=1 + bool(shape.beside)))
+
+
+def _travellers(job: Job[SumClaim]) -> int:
+    return job.claim.width + (not job.claim.undone)
 
 
 def build(job: Job[SumClaim]) -> Draft:
     width = job.claim.width
-    comb = best_comb(job, travellers=width + 1)
-    ends = comb.moves(width, travellers=width + 1)
+    comb = best_comb(job, _travellers(job))
+    ends = comb.moves(width, _travellers(job))
     inputs = job.placement.inputs or tuple(ends)
-    parts, spare = stages(comb, dict(zip(inputs, job.claim.weights, strict=True)), width, job.claim.offset)
+    weights = dict(zip(inputs, job.claim.weights, strict=True))
+    if job.claim.undone:
+        parts, spare = undone.stages(comb, weights, job), []
+    else:
+        parts, *spare = stages(comb, weights, width, job.claim.offset)
     layout = Layout(
         job.device,
         inputs,
         parts.register,
-        (spare,),
+        tuple(spare),
         corridors=(Corridor(comb.path, job.device),),
         moved_inputs=tuple(ends[site] for site in inputs),
     )
@@ -39,5 +53,12 @@ def build(job: Job[SumClaim]) -> Draft:
 
 
 METHOD = Method(
-    "line", cost, build, all_to_all=False, moves_inputs=True, takes_given_inputs=True, low_bits=True
+    "line",
+    cost,
+    build,
+    all_to_all=False,
+    moves_inputs=True,
+    takes_given_inputs=True,
+    low_bits=True,
+    tests_zero=True,
 )

@@ -82,13 +82,13 @@ def stages(comb: Comb, weights: Mapping[Site, int], width: int, offset: int) -> 
         way = path[width - bit : width + min(n + bit, len(passed)) - bit + 1]
         angles = scaled(dict(zip(way, passed, strict=False)), -turns[bit])
         angles.pop(way[-1], None)
-        teeth = _Teeth(comb, weights, bit, -turns[bit], cnot)
-        found.append(_travelling(f"encode bit {bit}", way, angles, teeth, meets=0 < bit < width - 1))
+        teeth = Teeth(comb, weights, bit, -turns[bit], cnot)
+        found.append(travelling(f"encode bit {bit}", way, angles, teeth, meets=0 < bit < width - 1))
         if 0 < bit == width - 1:
-            found.append(_last_meeting(way[-1], path[-1]))
+            found.append(last_meeting(way[-1], path[-1]))
     way = path[: len(passed) + 1]
-    teeth = _Teeth(comb, weights, width, None, cnot)
-    returning = _travelling("take the inputs back", way, {}, teeth, meets=False)
+    teeth = Teeth(comb, weights, width, None, cnot)
+    returning = travelling("take the inputs back", way, {}, teeth, meets=False)
 
     # The last traveller holds the same as the one before it, which so serves the last teeth and clears it.
     spare, top, finished = way[-1], path[len(way)], way[n:-1]
@@ -112,7 +112,7 @@ def stages(comb: Comb, weights: Mapping[Site, int], width: int, offset: int) -> 
     return CountParts(bits[::-1], found, tidying=[returning, finish]), spare
 
 
-class _Teeth:
+class Teeth:
     """What one traveller does to the teeth. Each input takes a phase of its weight times `turn`, if any."""
 
     def __init__(
@@ -149,8 +149,8 @@ class _Teeth:
         return [effect for effect in found if effect.targets]
 
 
-def _travelling(
-    name: str, way: Sequence[Site], angles: Mapping[Site, Fraction | float], teeth: _Teeth, meets: bool
+def travelling(
+    name: str, way: Sequence[Site], angles: Mapping[Site, Fraction | float], teeth: Teeth, meets: bool
 ) -> Stage:
     """Return the stage in which a traveller goes from the first site of `way` to the last.
 
@@ -173,7 +173,7 @@ def _travelling(
     return Stage(name, operations, [*teeth.effects(way), *effects, move(swaps), phases(angles)])
 
 
-def _last_meeting(top: Site, second: Site) -> Stage:
+def last_meeting(top: Site, second: Site) -> Stage:
     """Return the stage in which the top bit's traveller finishes the bit below, and takes its phase."""
     turn = Fraction(-1, 2)
     return Stage(
