@@ -92,17 +92,20 @@ def around_counter(
         reserved = job.placement.unplaced(job.claim) * (
             method.searches_layout and job.placement.inputs is None
         )
+        if method.moves_inputs:
+            reserved = job.placement.unplaced(job.claim) + cost.ancillas
         written = method.build(asked(reserved), **settings)
-        return _drafted(job, written, cost.ancillas, evaluate)
+        return _drafted(job, written, cost.ancillas, evaluate, zero_test)
 
     return Candidate(method, settings, total, draft, name, cost.cz_depth)
 
 
-def _drafted(job: Job[Claim], counter: Draft, ancillas: int, evaluate: Evaluate) -> Draft:
+def _drafted(job: Job[Claim], counter: Draft, ancillas: int, evaluate: Evaluate, reads_all: bool) -> Draft:
     shape, inputs = counter.layout, counter.layout.inputs
     parts, stays = (counter.parts or CountParts(shape.outputs, counter.stages)).without_last_moves()
     register = parts.register
-    spare = itertools.chain(parts.reserved, free_sites(job, register[0], set(shape.sites)))
+    busiest = register[(len(register) - 1) // 2 * reads_all]
+    spare = itertools.chain(parts.reserved, free_sites(job, busiest, set(shape.sites)))
     ends = placed_ends(job, spare)
     clean = tuple(itertools.islice(spare, ancillas))
     if len(clean) < ancillas and job.device.all_to_all:

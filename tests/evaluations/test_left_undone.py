@@ -27,3 +27,15 @@ def test_outputs_that_were_swapped_in_among_given_inputs_stay_there(function):
     built = gridhwc.symmetric_oracle(ROW, function, method="fourier")
     assert not any("home" in stage.name for stage in built.stages)
     check(built)
+
+
+@pytest.mark.parametrize("objective", ["gates", "depth"])
+@pytest.mark.parametrize(
+    ("n", "function"), [(2, "majority"), (3, "exactly:1"), (19, "majority"), (21, "exactly:9")]
+)
+def test_the_line_needs_no_last_traveller(n, function, objective):
+    built = gridhwc.symmetric_oracle(n, function, phase=True, method="line", objective=objective)
+    assert "take the inputs back" not in [stage.name for stage in built.stages]
+    assert gridhwc.validate(built).ok
+    assert gridhwc.verify(built, trials=1).ok
+    assert_stages_keep_their_claims(built)

@@ -18,12 +18,8 @@ from gridhwc.layout import Corridor, Layout
 def cost(job: Job[SumClaim]) -> Cost:
     """Return the cost of the best shape, which a chip or given inputs may have no room for."""
     n, width, shape = job.claim.n, job.claim.width, best_shape(job)
-    depth, czs = shape.figures(width)
-    if job.claim.undone:
-        meetings = width * (width - 1) * job.claim.zero_test
-        czs -= shape.on_path + shape.behind + min(width * (width + 1), meetings + 2 * width)
     travellers = _travellers(job)
-    found = Cost(travellers - width, depth, czs, travellers * n + width * shape.on_path)
+    found = Cost(travellers - width, *shape.figures(job.claim), travellers * n + width * shape.on_path)
     return found.plus(turns(job.claim.tally, width, in_a_round=1 + bool(shape.beside)))
 
 

@@ -34,26 +34,36 @@ class Shape(NamedTuple):
     beside: int = 0
     behind: int = 0
 
-    def figures(self, width: int, cnot: int = 1, step: int = 2) -> tuple[int, int]:
+    def figures(self, claim: SumClaim, cnot: int = 1, step: int = 2) -> tuple[int, int]:
         """Return about the depth and the count, if a CNOT and a step take so many gates."""
+        width = claim.width
         gates = (width + 1) * (step * self.on_path + cnot * self.beside) + (width + 2) * cnot * self.behind
         # The first traveller serves every tooth in turn, and each other one follows two steps behind.
         stop = cnot * min(2, self.beside)
         depth = step * self.on_path + cnot * self.beside + (2 * step + stop) * width + 1 - stop
+        if claim.undone:
+            saved = (step - cnot) * self.on_path + cnot * self.behind
+            return depth, gates - saved + step * math.comb(width, 2) * (not claim.zero_test)
         # The outputs take a ladder of CNOTs, and about a step for each pair of them.
         return depth, gates + step * max(0, math.comb(width + 1, 2) - 3) + cnot * (
             width + 3 - 2 * (width == 1)
         )
 
 
+def _bare_end(job: Job[SumClaim]) -> int:
+    """Return how many of the path's last sites have no teeth, since the last traveller stops before them."""
+    return max(1, job.claim.width - 1) if job.claim.zero_test else 1
+
+
 def best_shape(job: Job[SumClaim]) -> Shape:
     """Return the better of a bare path and a straight comb. Teeth do not pay where a step is cheap."""
     n, basis = job.claim.n, job.basis
-    on_path = math.ceil(n / _INPUTS_FOR_A_SITE)
-    beside = min(2 * on_path, n - on_path)
+    unserved = _bare_end(job) - 1
+    on_path = min(n, unserved + math.ceil((n - unserved) / _INPUTS_FOR_A_SITE))
+    beside = max(0, min(2 * (on_path - unserved), n - on_path))
     return min(
         [Shape(n), Shape(on_path, beside, n - on_path - beside)],
-        key=lambda shape: job.objective.order(*shape.figures(job.claim.width, basis.cnot, basis.hop)),
+        key=lambda shape: job.objective.order(*shape.figures(job.claim, basis.cnot, basis.hop)),
     )
 
 
@@ -189,7 +199,7 @@ class _Search:
 
     def _order(self, shape: Shape) -> tuple[float, ...]:
         basis = self.job.basis
-        return self.job.objective.order(*shape.figures(self.job.claim.width, basis.cnot, basis.hop))
+        return self.job.objective.order(*shape.figures(self.job.claim, basis.cnot, basis.hop))
 
     def _judged(self, path: list[int]) -> _Try:
         n, on_path = self.job.claim.n, len(path) - self.travellers
@@ -205,7 +215,9 @@ class _Search:
 
     def _reserved(self, path: Sequence[int]) -> list[int]:
         """Return the sites to keep free for an oracle beyond the outputs: those asked for, or fewer."""
-        wanted, reached = self.job.placement.reserved_sites, [path[-1]]
+        # A zero test reads all the outputs, so it wants them beside the middle one.
+        middle = self.job.claim.width // 2 * self.job.claim.zero_test
+        wanted, reached = self.job.placement.reserved_sites, [path[-1 - middle]]
         for site in reached:
             if len(reached) > wanted:
                 break
@@ -220,9 +232,8 @@ class _Search:
         """
         gate, near, teeth = self.gate, self.near_inputs, dict[int, tuple[int, ...]]()
         dearer = (self.travellers + 1) / self.travellers
-        offers = [
-            (gate[a][b], a, b) for a in path[self.travellers - 1 : -1] for b in near[a] if b not in used
-        ]
+        served = path[self.travellers - 1 : -_bare_end(self.job)]
+        offers = [(gate[a][b], a, b) for a in served for b in near[a] if b not in used]
         heapq.heapify(offers)
         hubs = set(path)
         while offers and wanted:
@@ -254,5 +265,5 @@ class _Search:
                 total += basis.cnot * (width + 2) * gate[first][second]
                 idling += idle[second]
         outputs = (self.sites[site] for site in map(path.__getitem__, places_of_outputs(len(path), width)))
-        depth, _ = shape.figures(width, basis.cnot, basis.hop)
+        depth, _ = shape.figures(self.job.claim, basis.cnot, basis.hop)
         return total + depth * idling + sum(map(self.losses.of_output, outputs))
