@@ -8,6 +8,7 @@ import types
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from gridhwc.circuits.bases import pricing_bases
 from gridhwc.circuits.cost import MAX_OPERATIONS, MOST_EXCESS, Cost, require_size
 from gridhwc.claims.claim import Claim
 from gridhwc.claims.constraints import ConstraintClaim
@@ -51,6 +52,12 @@ def candidates(job: Job[Claim], policy: Policy) -> list[Candidate]:
     job = job._replace(claim=job.claim.unsigned)
     _require_reach(job, policy)
     found, named = _unsorted(job, policy), METHODS.get(policy.method)
+    for basis in pricing_bases(job.device):
+        # Where a chip's second gate makes a hop cheaper than a CNOT, moving the inputs takes another shape.
+        if not named and basis is not job.basis and basis.hop < basis.cnot:
+            found += [
+                each for each in _unsorted(job._replace(basis=basis), policy) if each.method.moves_inputs
+            ]
     start = 1 if named and not named.searches_layout and not job.objective.saves_t_gates else 0
     found[start:] = sorted(found[start:], key=lambda each: job.objective.listing_key(each.cost))
     if not named:

@@ -104,9 +104,10 @@ def test_of_two_gates_the_better_one_that_works_is_used(errors, gate):
 
 
 @pytest.mark.long
-def test_a_method_is_chosen_by_its_cost_in_iswaps():
-    grid = chip("iswap", pairs=list(CouplingMap.from_grid(5, 5).get_edges()))
-    counter = gridhwc.hamming_weight(15, device=grid, move_inputs=True)
+@pytest.mark.parametrize("names", ["iswap", "cz iswap"])
+def test_a_method_is_chosen_by_its_cost_in_iswaps(names):
+    grid = chip(names, pairs=list(CouplingMap.from_grid(5, 5).get_edges()))
+    counter = gridhwc.hamming_weight(15, device=grid, move_inputs=True, objective="gates")
     assert counter.method == "line"
     assert counter.resources.two_qubit_count <= 94 and counter.resources.two_qubit_depth <= 29
 

@@ -76,7 +76,7 @@ def test_a_users_own_device_gets_its_own_gates(tmp_path):
 
 
 def test_a_device_with_other_gates_is_told_so():
-    counter = hamming_weight(5, device=Chip(cirq.ISWAP))
+    counter = hamming_weight(5, device=Chip(cirq.ISWAP**0.3))
     assert counter.resources.two_qubit_gate == "cz"
     with pytest.raises(GridhwcError, match="cannot compile"):
         counter.compile()
