@@ -1,7 +1,10 @@
 """The one chooser, which building, `estimate` and `frontier` all read."""
 
+import contextlib
 import dataclasses
 import functools
+import itertools
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
@@ -16,10 +19,13 @@ from gridhwc.circuits.tolerance import within
 from gridhwc.claims.claim import Claim
 from gridhwc.claims.effects import negation
 from gridhwc.construction.construction import Construction, assemble
-from gridhwc.counters.method import Candidate
+from gridhwc.counters.method import Candidate, Method, counting_job
 from gridhwc.devices import Site
 from gridhwc.jobs import Job, NoRoom
 from gridhwc.jobs.objectives import Key
+
+# Found by experiment: the share of its depth that a search may yet make up on another, before each pass.
+_CATCHING_UP = (0.08, 0.04, 0.025)
 
 
 @dataclasses.dataclass
@@ -65,7 +71,11 @@ def contenders(
     a candidate need only beat those that take no more ancillas than it does.
     """
     listed, found, refusal = candidates(job, policy), list[Tried](), None
-    bounds = [cost_lower_bound(job, candidate) for candidate in listed]
+    # On a chip every counter is built, even for an estimate. One that is outrun serves only if no other does.
+    is_race = policy.method == "auto" and job.claim.counts and bool(job.device.sites) and not by_ancillas
+    outrun = _outrun(job, [each.method for each in listed]) if is_race else set()
+    listed.sort(key=lambda each: each.method.name in outrun)
+    bounds = [math.inf if each.method.name in outrun else cost_lower_bound(job, each) for each in listed]
     for index, (candidate, bound) in enumerate(zip(listed, bounds, strict=True)):
         rivals = [e for e in found if not by_ancillas or e.candidate.cost.ancillas <= candidate.cost.ancillas]
         if rivals and bound > _least(rivals).cost_to_beat:
@@ -82,6 +92,22 @@ def contenders(
             return
     if not found:
         raise refusal or no_room(job, policy, listed)
+
+
+def _outrun(job: Job[Claim], methods: Iterable[Method]) -> set[str]:
+    """Run the counters' searches side by side, and return the names of those that fell too far behind."""
+    count, outrun = counting_job(job._replace(claim=job.claim.unsigned)), set[str]()
+    running = {method.name: method.progress(count) for method in methods if method.progress}
+    margins = itertools.chain(_CATCHING_UP, itertools.repeat(_CATCHING_UP[-1]))
+    while running:
+        depths = {}
+        for name, search in running.items():
+            with contextlib.suppress(StopIteration, NoRoom):
+                depths[name] = next(search)
+        limit = min(depths.values(), default=0) * (1 + next(margins))
+        outrun.update(name for name, depth in depths.items() if depth > limit)
+        running = {name: running[name] for name in depths if name not in outrun}
+    return outrun
 
 
 def choose(job: Job[Claim], policy: Policy, attempt: Callable[[Candidate], Tried]) -> Tried:

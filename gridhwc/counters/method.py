@@ -3,7 +3,7 @@
 import dataclasses
 import enum
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from gridhwc.circuits.cost import Cost
@@ -45,6 +45,8 @@ class Method(NamedTuple):
     keeps_given_sites: bool = False  # On a grid too, and with no ancillas.
 
     searches_layout: bool = False  # So among obstacles its cost says little. It can reserve sites.
+    # It searches pass by pass, and yields its least depth so far, so that a search that lags can be dropped.
+    progress: Callable[[Job[SumClaim]], Iterator[float]] | None = None
     fallback: bool = False  # It is worth suggesting when another does not fit.
 
     # What it offers an evaluation.

@@ -1,3 +1,4 @@
+import functools
 import random
 
 import cirq
@@ -89,8 +90,21 @@ def test_a_comb_has_fewer_gates_where_no_tree_is_searched():
 
 def test_a_remembered_plan_is_the_one_that_a_search_finds():
     first = hamming_weight(6, device="rainbow", method="fourier")
-    hits = search.remembered_plan.cache_info().hits
+    hits = search.remembered.cache_info().hits
     assert hamming_weight(6, device="rainbow", method="fourier") == first
-    assert search.remembered_plan.cache_info().hits == hits + 1
-    search.remembered_plan.cache_clear()
+    assert search.remembered.cache_info().hits > hits
+    search.remembered.cache_clear()
     assert hamming_weight(6, device="rainbow", method="fourier") == first
+
+
+def test_a_search_that_lags_is_dropped_and_can_be_taken_up_again(monkeypatch):
+    search.remembered.cache_clear()
+    finished, pruned = [], search.pruned
+    monkeypatch.setattr(search, "pruned", lambda plan: finished.append(plan) or pruned(plan))
+    build = functools.partial(hamming_weight, 20, device="willow")
+    chosen = build()
+    assert build() == chosen == build(method="relay") and len(finished) == 1
+    loser = build(method="fourier")
+    assert len(finished) == 2 and loser.resources.cz_depth > chosen.resources.cz_depth
+    search.remembered.cache_clear()
+    assert build(method="fourier") == loser

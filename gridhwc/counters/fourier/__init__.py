@@ -32,6 +32,7 @@ METHOD = Method(
     build,
     keeps_given_sites=True,
     searches_layout=True,
+    progress=search.progress,
     fallback=True,
     low_bits=True,
     tests_zero=True,

@@ -78,7 +78,7 @@ class Forest:
         best = self._remembered()
         for step in range(steps if self._movable else 0):
             index = int(rng.random() * len(self._movable))
-            node, (site, parent) = self._movable[index], self._move(self._movable[index], rng)
+            site, parent = self._move(node := self._movable[index], rng)
             if parent == _NONE:
                 continue
             most, old = (self.total + 1) * (1 + leeway), self._cut(node)
@@ -102,16 +102,19 @@ class Forest:
 
     def _move(self, node: int, rng: random.Random) -> tuple[int, int]:
         """Return a random new site and parent for the node. Only a loose leaf changes its site."""
-        site = node
-        if node in self.loose and not self.children[node] and rng.random() < _CHANCE_OF_NEW_SITE:
-            near = self.neighbours[self._movable[int(rng.random() * len(self._movable))]]
-            site = near[int(rng.random() * len(near))]
-            if self.parent[site] != _NONE or site not in self.loose:
+        site, parents, draw = node, self.parent, rng.random
+        if node in self.loose and not self.children[node] and draw() < _CHANCE_OF_NEW_SITE:
+            near = self.neighbours[self._movable[int(draw() * len(self._movable))]]
+            site = near[int(draw() * len(near))]
+            if parents[site] != _NONE or site not in self.loose:
                 return node, _NONE
-        parent = ancestor = self.neighbours[site][int(rng.random() * len(self.neighbours[site]))]
-        while ancestor not in (0, node, _NONE):
-            ancestor = self.parent[ancestor]
-        return site, parent if ancestor == 0 and (site, parent) != (node, self.parent[node]) else _NONE
+        near = self.neighbours[site]
+        parent = ancestor = near[int(draw() * len(near))]
+        if site == node and parent == parents[node]:
+            return node, _NONE
+        while ancestor > 0 and ancestor != node:
+            ancestor = parents[ancestor]
+        return site, parent if ancestor == 0 else _NONE
 
     def _cut(self, node: int) -> int:
         parent, self.parent[node] = self.parent[node], _NONE

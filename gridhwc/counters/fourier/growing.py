@@ -184,18 +184,24 @@ class Grower:
             fresh, served = [site for site in near if distance(site, root) == layer], set[Site]()
             for turn in range(4):
                 for site in active:
-                    before = parents.get(site, site + (0, -1))  # noqa: RUF005
-                    down, right = site.row - before.row, site.col - before.col
-                    way = ((down, right), (right, -down), (-right, down), (-down, -right))[turn]
-                    other = Site(site.row + way[0], site.col + way[1])
-                    is_new = other != root and other not in parents
-                    if is_new and site not in served and other in self.free(site):
+                    if site in served:
+                        continue
+                    other = _ways_on(site, parents.get(site))[turn]
+                    if other not in parents and other != root and other in self.free(site):
                         yield site, other
                         fresh.append(other)
                         served.update(() if site in sources else [site])
             active = [*fresh, *(site for site in active if site in served)]
             if not active and layer > len(near):
                 return
+
+
+@functools.lru_cache(maxsize=1024)
+def _ways_on(site: Site, before: Site | None) -> list[Site]:
+    """Return the sites straight ahead, to either side and behind, for one who comes from `before` or west."""
+    down, right = (0, 1) if before is None else (site.row - before.row, site.col - before.col)
+    ways = ((down, right), (right, -down), (-right, down), (-down, -right))
+    return [Site(site.row + rows, site.col + cols) for rows, cols in ways]
 
 
 def spokes(outputs: int) -> list[Lanes]:

@@ -1,10 +1,11 @@
 """The search for the Fourier counter's best plan. `docs/methods.md` describes it."""
 
+import dataclasses
 import functools
 import itertools
 import math
 import operator
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Generator, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from gridhwc.claims.sums import SumClaim
@@ -20,9 +21,8 @@ from gridhwc.counters.fourier.plan import (
     sited_plan,
 )
 from gridhwc.counters.fourier.steps import Gait
-from gridhwc.counters.fourier.trial import Prices, Trial
+from gridhwc.counters.fourier.trial import SMALL_TREE, Prices, Trial
 from gridhwc.counters.siting import sitings
-from gridhwc.devices import Point
 from gridhwc.jobs import Job, NoRoom
 
 
@@ -39,6 +39,8 @@ class _Recipe(NamedTuple):
 # Both were found by experiment. The second is for gate sets whose steps are equally long.
 _BY_TIMING = _Recipe(10, ((24, 5), (8, 20), (3, 60)), 0.25, 0.3, 6_000_000)
 _BY_LOAD = _Recipe(40, ((10, 6), (4, 24), (2, 48)), 0.12, math.inf, 3_000_000)
+# In a larger tree, one site has less of the load, and a move that adds much to it hardly ever pays.
+_BY_TIMING_IF_LARGE = _BY_TIMING._replace(leeway=0.075)
 # For gates and fidelity: the plans kept in each pass, and their annealing steps for each site.
 _PRICING = ((240, 4), (24, 30), (6, 150), (2, 500))
 # The steps for each site with which the winners are then tuned on their timing, and how many winners.
@@ -48,27 +50,61 @@ _SHAPING_HEAT, _PRICING_HEAT = 0.25, 0.5
 # Roots, seeds for each, and plans grown in all. Where errors differ, the place matters more than the shape.
 _BREADTH, _CALIBRATED_BREADTH = (3, 3, 60), (24, 4, 240)
 _REMEMBERED = 128
+# With fewer sites, the first passes say little about the last, and the whole search is quick.
+_LEAST_RACED = 16
 _rank = operator.attrgetter("rank")
+
+
+@dataclasses.dataclass
+class _Findings:
+    """How far a search has come: the least cost before each pass of tuning, and at last its plan."""
+
+    costs: tuple[float, ...] = ()
+    plan: Plan | None = None
+
+
+@functools.lru_cache(maxsize=_REMEMBERED)
+def remembered(job: Job[SumClaim], shapes: Hashable, durations: Hashable) -> _Findings:
+    """Keep each search's findings, since users often build one oracle after another on the same counter."""
+    return _Findings()
+
+
+def _findings(job: Job[SumClaim], lanes: Sequence[Lanes] | None) -> _Findings:
+    if tree_size(job) > LARGEST_SEARCHED:
+        return _Findings()
+    # Devices that differ only in their gate times are equal, but may have different plans.
+    shapes = None if lanes is None else tuple(tuple(shape.items()) for shape in lanes)
+    return remembered(job, shapes, job.device.durations)
 
 
 def best_plan(job: Job[SumClaim], lanes: Sequence[Lanes] | None = None) -> Plan:
     """Return the best plan found: with clean lanes in one of the shapes `lanes`, or with no ancillas."""
-    if tree_size(job) > LARGEST_SEARCHED:
-        return _best_plan(job, lanes)
-    # Devices that differ only in their gate times are equal, but may have different plans.
-    shapes = None if lanes is None else tuple(tuple(shape.items()) for shape in lanes)
-    return remembered_plan(job, shapes, job.device.durations)
+    findings = _findings(job, lanes)
+    if findings.plan is None:
+        findings.costs = tuple(_search(job, lanes, findings))
+    assert findings.plan is not None
+    return findings.plan
 
 
-@functools.lru_cache(maxsize=_REMEMBERED)
-def remembered_plan(
-    job: Job[SumClaim], shapes: tuple[tuple[tuple[Point, Point], ...], ...] | None, durations: Hashable
-) -> Plan:
-    """Cache the search, since users often build one oracle after another on the same counter."""
-    return _best_plan(job, None if shapes is None else [dict(shape) for shape in shapes])
+def progress(job: Job[SumClaim], lanes: Sequence[Lanes] | None = None) -> Iterator[float]:
+    """Search pass by pass, and yield the least depth so far. If it runs to its end, `best_plan` recalls it.
+
+    Only a search for depth has passes. What is remembered is not searched for again.
+    """
+    if not (
+        job.objective.depth_first and job.claim.width and _LEAST_RACED <= tree_size(job) <= LARGEST_SEARCHED
+    ):
+        return
+    findings = _findings(job, lanes)
+    yield from (costs := findings.costs)
+    if findings.plan is None:
+        for cost in itertools.islice(_search(job, lanes, findings), len(costs), None):
+            findings.costs = costs = (*costs, cost)
+            yield cost
 
 
-def _best_plan(job: Job[SumClaim], lanes: Sequence[Lanes] | None) -> Plan:
+def _search(job: Job[SumClaim], lanes: Sequence[Lanes] | None, findings: _Findings) -> Iterator[float]:
+    """Yield the least cost before each pass of tuning for depth, and leave the best plan in `findings`."""
     prices = Prices(job)
     # Walking saves nothing where a touch costs no more than a CNOT.
     thrifty = Gait.TOUCHING if prices.even_steps else Gait.WALKING
@@ -78,24 +114,31 @@ def _best_plan(job: Job[SumClaim], lanes: Sequence[Lanes] | None) -> Plan:
         raise NoRoom
     size = len(trials[0].plan.edges) + 1
     if size <= LARGEST_SEARCHED and not job.device.all_to_all:
-        trials = (_shallowest if job.objective.depth_first else _cheapest)(trials, size, prices)
+        if job.objective.depth_first:
+            trials = yield from _shallowest(trials, size, prices)
+        else:
+            trials = _cheapest(trials, size, prices)
     elif not job.objective.depth_first and not job.device.all_to_all:
         trials = [Trial(combed(trial.plan, job.device), prices) for trial in trials]
     if job.objective.depth_first:
         trials += [
             trial.with_gait(thrifty if trial.plan.gait is Gait.PLAIN else Gait.PLAIN) for trial in trials
         ]
-    return pruned((min(trials, key=_rank) if trials[1:] else trials[0]).plan)
+    findings.plan = pruned((min(trials, key=_rank) if trials[1:] else trials[0]).plan)
 
 
-def _shallowest(trials: list[Trial], size: int, prices: Prices) -> list[Trial]:
-    """Anneal the trees for depth, keeping fewer of them in each pass, and return the last few."""
-    recipe = _BY_LOAD if prices.even_steps else _BY_TIMING
+def _shallowest(trials: list[Trial], size: int, prices: Prices) -> Generator[float, None, list[Trial]]:
+    """Anneal the trees for depth, keeping fewer of them in each pass, and return the last few.
+
+    Yield the least cost before each pass.
+    """
+    recipe = _BY_LOAD if prices.even_steps else _BY_TIMING if size <= SMALL_TREE else _BY_TIMING_IF_LARGE
     for trial in trials:
         trial.forest.anneal(recipe.shaping * size, _SHAPING_HEAT / size)
     share = _affordable_share(sum(count * steps for count, steps in recipe.tuning), size, prices, recipe)
     for seed, (count, steps) in enumerate(recipe.tuning):
         trials = sorted(trials, key=Trial.smoothed_cost)[:count]
+        yield trials[0].smoothed_cost()
         for trial in trials:
             trial.forest.anneal(
                 round(share * steps * size), recipe.heat, trial.smoothed_cost, seed, recipe.leeway

@@ -35,8 +35,9 @@ _BY_TIMING, _BY_LOAD = (0.3, 0.02, 0.05), (0.1, 0.02, 0.3)
 # Under the other objectives, a loss of 0.1% in fidelity counts as one layer, so that the same heat serves;
 # and a gate as more than any one move could save.
 _LAYERS_FOR_A_LOSS, _LAYERS_FOR_A_GATE = 1000, 100
-# A tree's *pace* is its depth after each round. Timing stops where it falls further behind the best tree's.
-_MOST_BEHIND = 1
+# A tree's *pace* is its depth after each round. Timing stops where it falls behind the best tree's. A tree
+# with up to so many sites may lag by a layer, since it has few moves that leave its depth alone.
+SMALL_TREE = 24
 
 
 class Prices:
@@ -71,6 +72,7 @@ class Trial:
         self._lanes = {number[site] for site in plan.lanes}
         self._fixed = self._lanes.union(number[site] for site in plan.bits)
         self._best_cost, self._best_pace = math.inf, list[int]()
+        self._most_behind = int(len(plan.edges) < SMALL_TREE)
         self._known_costs: dict[tuple[int, ...], float] = {}
         self._before = [(HOP, b, a) for a, b in self._numbered(plan.arrival)]
         self._after = [(SWAP, *swap) for swap in self._numbered([*plan.departure, *plan.arrival[::-1]])]
@@ -127,7 +129,7 @@ class Trial:
         for steps in self._rounds(self.forest.edges()):
             done = finish_times([steps], len(done), self._layers, done=done)
             depth = max(done)
-            if self._best_pace and depth > self._best_pace[len(pace)] + _MOST_BEHIND:
+            if self._best_pace and depth > self._best_pace[len(pace)] + self._most_behind:
                 return math.inf
             schedule.append(steps)
             pace.append(depth)

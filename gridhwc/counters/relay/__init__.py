@@ -74,9 +74,12 @@ def cost(job: Job[SumClaim]) -> Cost:
     return found._replace(cz_depth=depth, cz_count=gates_of_a_comb(n + width + 2 * lanes, width))
 
 
+def _allowed_shapes(job: Job[SumClaim]) -> list[Lanes]:
+    return [shape for shape in shapes(_reach(job)) if len(shape) <= job.placement.ancilla_cap]
+
+
 def build(job: Job[SumClaim]) -> Draft:
-    lanes = [shape for shape in shapes(_reach(job)) if len(shape) <= job.placement.ancilla_cap]
-    return gates.drafted(search.best_plan(job, lanes), job)
+    return gates.drafted(search.best_plan(job, _allowed_shapes(job)), job)
 
 
 METHOD = Method(
@@ -86,6 +89,7 @@ METHOD = Method(
     all_to_all=False,
     takes_given_inputs=True,
     searches_layout=True,
+    progress=lambda job: search.progress(job, _allowed_shapes(job)),
     low_bits=True,
     room=fourier.METHOD.room,
 )
