@@ -28,11 +28,12 @@ _REROUTED, _LONGEST_DETOUR = 0.3, 5
 
 
 class Shape(NamedTuple):
-    """How many inputs lie on the path, beside it, and behind those that are beside it."""
+    """How many inputs lie on the path, beside it, behind those, and as the third of a tooth that forks."""
 
     on_path: int
     beside: int = 0
     behind: int = 0
+    forked: int = 0
 
     def figures(self, claim: SumClaim, cnot: int = 1, step: int = 2) -> tuple[int, int]:
         """Return about the depth and the count, if a CNOT and a step take so many gates."""
@@ -42,6 +43,7 @@ class Shape(NamedTuple):
         stop = cnot * min(2, self.beside)
         depth = step * self.on_path + cnot * self.beside + (2 * step + stop) * width + 1 - stop
         if claim.undone:
+            gates += (width + 2) * cnot * self.forked
             saved = (step - cnot) * self.on_path + cnot * self.behind
             return depth, gates - saved + step * math.comb(width, 2) * (not claim.zero_test)
         # The outputs take a ladder of CNOTs, and about a step for each pair of them.
@@ -208,7 +210,7 @@ class _Search:
         if (key := tuple(path)) not in self.tried:
             kept = self._reserved(path)
             teeth = self._teeth(path, n - on_path, {*path, *kept})
-            shape = Shape(on_path, len(teeth), sum(map(len, teeth.values())) - 2 * len(teeth))
+            shape = Shape(on_path, *(sum(len(each) > size for each in teeth.values()) for size in (1, 2, 3)))
             price = (self._loss(path, teeth.values(), shape),) if self.losses else self._order(shape)
             self.tried[key] = _Try(n - sum(shape), (-len(kept), *price), path, teeth)
         return self.tried[key]
@@ -249,6 +251,11 @@ class _Search:
                         heapq.heappush(offers, (dearer * gate[b][c], b, c))
             else:
                 teeth[a] += (b,)
+        for first, tooth in teeth.items() if self.job.claim.undone else ():
+            if wanted and len(tooth) > 2 and (free := [c for c in near[first] if c not in used]):
+                used.add(third := min(free, key=gate[first].__getitem__))
+                teeth[first] += (third,)
+                wanted -= 1
         return teeth
 
     def _loss(self, path: Sequence[int], teeth: Collection[tuple[int, ...]], shape: Shape) -> float:

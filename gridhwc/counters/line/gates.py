@@ -125,11 +125,13 @@ class Teeth:
     ) -> None:
         self.cnot = cnot
         self.angles = scaled(weights, turn or 0)
-        # At each site of the path: a tooth's first site, any site that walks, and its inputs as they turn.
+        # At each site of the path: a tooth's first site, the sites that walk, and its inputs as they turn.
         self.at = dict[Site, list[tuple[Site, Sequence[Site], Sequence[Site]]]]()
         for tooth, hub in comb.teeth.items():
-            turning = () if turn is None else tooth[:: (-1) ** bit]
-            self.at.setdefault(hub, []).append((tooth[0], tooth[1 : len(turning)], turning))
+            # In a fork, the first site's own input takes its turn between the two others.
+            order = (tooth[1], tooth[0], tooth[2]) if tooth[2:] else tooth
+            turning = () if turn is None else order[:: (-1) ** bit]
+            self.at.setdefault(hub, []).append((tooth[0], tooth[1 : len(turning)][:: (-1) ** bit], turning))
 
     def served(self, hub: Site) -> Iterator[cirq.Operation]:
         """Yield the gates by which the traveller on this site serves the teeth there."""
@@ -141,11 +143,10 @@ class Teeth:
     def effects(self, way: Sequence[Site]) -> list[Effect]:
         """Return what those gates come to, for a traveller that goes this way."""
         teeth = [tooth for hub in way for tooth in self.at.get(hub, ())]
-        before, after = (
-            {first: self.angles[each[k]] for first, _, each in teeth if each[k:]} for k in (0, 1)
-        )
-        walks = [xor(behind, [first]) for first, behind, _ in teeth if behind]
-        found = [xor(way[:1], [first for first, _, _ in teeth]), phases(before), *walks, phases(after)]
+        found = [xor(way[:1], [first for first, _, _ in teeth])]
+        for k in range(max((len(turning) for _, _, turning in teeth), default=0)):
+            found.append(phases({first: self.angles[each[k]] for first, _, each in teeth if each[k:]}))
+            found += [xor([behind[k]], [first]) for first, behind, _ in teeth if behind[k:]]
         return [effect for effect in found if effect.targets]
 
 

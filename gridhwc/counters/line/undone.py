@@ -3,6 +3,8 @@
 The last traveller only takes the top output out of the inputs again. Here each input is XORed with the next
 instead, which takes one CNOT and leaves the top output in neither. The teeth are not taken down. The
 travellers then start as independent |+> states, and each output takes its own phase once a site holds it.
+
+Since no tooth need come back in order, one may *fork*: two sites behind its first walk in turn.
 """
 
 import functools
@@ -29,7 +31,8 @@ def stages(comb: Comb, weights: Mapping[Site, int], job: Job[SumClaim]) -> Count
     passed = [*(weights[site] for site in path[width:]), *(-(2**bit) for bit in range(width - 2) if meeting)]
     turns = [Fraction(1, 2 ** (bit + 1)) for bit in range(width)]
     own = [turn * (total + sum(passed[n : n + bit]) + 2 * job.claim.offset) for bit, turn in enumerate(turns)]
-    pairs = [(tooth[0], tooth[1]) for tooth in comb.teeth if tooth[1:]]
+    pairs = [(tooth[0], behind) for tooth in comb.teeth for behind in tooth[1:]]
+    pairs += [(tooth[1], tooth[0]) for tooth in comb.teeth if tooth[2:]]
     found = [_stage("prepare", pairs, {}, [*path[:width]])]
     for bit, turn in enumerate(turns):
         way = path[width - 1 - bit : width - bit + min(n + bit, len(passed))]
