@@ -20,6 +20,7 @@ from gridhwc.counters.fourier import all_pairs
 from gridhwc.counters.method import Candidate, counting_job
 from gridhwc.counters.siting import free_sites
 from gridhwc.devices import Site
+from gridhwc.devices.sites import distance
 from gridhwc.evaluations.ends import ControlAndTargets, finished, placed_ends
 from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout import Layout, Patch
@@ -105,7 +106,12 @@ def _drafted(job: Job[Claim], counter: Draft, ancillas: int, evaluate: Evaluate,
     parts, stays = (counter.parts or CountParts(shape.outputs, counter.stages)).without_last_moves()
     register = parts.register
     busiest = register[(len(register) - 1) // 2 * reads_all]
-    spare = itertools.chain(parts.reserved, free_sites(job, busiest, set(shape.sites)))
+    free = free_sites(job, busiest, set(shape.sites))
+    if reads_all and not job.device.all_to_all:
+        nearest = list(itertools.islice(free, len(register)))
+        nearest.sort(key=lambda site: sum(distance(site, bit) for bit in register))
+        free = itertools.chain(nearest, free)
+    spare = itertools.chain(parts.reserved, free)
     ends = placed_ends(job, spare)
     clean = tuple(itertools.islice(spare, ancillas))
     if len(clean) < ancillas and job.device.all_to_all:

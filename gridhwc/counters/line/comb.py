@@ -212,8 +212,13 @@ class _Search:
             teeth = self._teeth(path, n - on_path, {*path, *kept})
             shape = Shape(on_path, *(sum(len(each) > size for each in teeth.values()) for size in (1, 2, 3)))
             price = (self._loss(path, teeth.values(), shape),) if self.losses else self._order(shape)
+            if self.job.claim.zero_test:  # Its AND is cheaper if the ancilla lies in a bend of the outputs.
+                price = (price[0], -sum(self._outputs_beside(site, path) for site in kept), *price[1:])
             self.tried[key] = _Try(n - sum(shape), (-len(kept), *price), path, teeth)
         return self.tried[key]
+
+    def _outputs_beside(self, site: int, path: Sequence[int]) -> int:
+        return sum(other in path[-self.job.claim.width :] for other in self.near[site])
 
     def _reserved(self, path: Sequence[int]) -> list[int]:
         """Return the sites to keep free for an oracle beyond the outputs: those asked for, or fewer."""
@@ -224,7 +229,8 @@ class _Search:
             if len(reached) > wanted:
                 break
             free = (b for b in self.near[site] if b in self.for_travellers and b not in path)
-            reached += [b for b in free if b not in reached]
+            fresh = [b for b in free if b not in reached]
+            reached += sorted(fresh, key=lambda b: -self._outputs_beside(b, path)) if middle else fresh
         return reached[1 : wanted + 1]
 
     def _teeth(self, path: Sequence[int], wanted: int, used: set[int]) -> dict[int, tuple[int, ...]]:
