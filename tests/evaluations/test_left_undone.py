@@ -39,3 +39,14 @@ def test_the_line_needs_no_last_traveller(n, function, objective):
     assert gridhwc.validate(built).ok
     assert gridhwc.verify(built, trials=1).ok
     assert_stages_keep_their_claims(built)
+
+
+def test_an_equality_on_a_chip_with_teeth_that_fork():
+    options = {"device": "willow", "method": "line", "objective": "gates"}
+    built = gridhwc.symmetric_oracle(31, "exactly:15", phase=True, **options)
+    assert (
+        built.resources.cz_count
+        < 0.93 * 2 * gridhwc.hamming_weight(31, move_inputs=True, **options).resources.cz_count
+    )
+    assert gridhwc.validate(built).ok
+    assert_stages_keep_their_claims(built)
