@@ -18,7 +18,7 @@ Q = cirq.GridQubit
 
 @pytest.fixture(scope="module")
 def counter():
-    return gridhwc.hamming_weight(5, method="line", move_inputs=True)
+    return gridhwc.hamming_weight(5, method="line", device="sycamore", move_inputs=True)
 
 
 def test_a_layout_checks_its_final_inputs(counter):
