@@ -1,3 +1,5 @@
+import dataclasses
+
 import cirq
 import numpy as np
 import pytest
@@ -181,3 +183,13 @@ def test_each_input_of_a_tooth_keeps_its_weight(weights):
 
 def test_given_inputs_that_no_path_runs_through_make_a_comb():
     assert_keeps_its_claim(hamming_weight([Q(1, 1), Q(0, 1), Q(1, 0), Q(1, 2)], **LINE))
+
+
+def test_a_comb_keeps_off_poor_couplers():
+    layout = hamming_weight(7, device="willow", calibration=True, **LINE).layout
+    willow, usual = layout.device, layout.couplers[::3]
+    errors = tuple((pair, 0.2 if pair in usual else error) for pair, error in willow.errors)
+    worse = dataclasses.replace(willow, errors=errors, gate_errors=())
+    assert set(usual).isdisjoint(
+        hamming_weight(7, device=worse, objective="fidelity", **LINE).layout.couplers
+    )
