@@ -25,6 +25,10 @@ SECTIONS: dict[str, dict[str, tuple[str, Callable[[], Construction]]]] = {
             "`line` moves the inputs along one path, past the outputs.",
             partial(hamming_weight, 15, method="line", device="sycamore", move_inputs=True),
         ),
+        "line-with-teeth": (
+            "On a chip with CZs, `line` hangs most inputs beside its path.",
+            partial(hamming_weight, 31, method="line", device="willow", move_inputs=True),
+        ),
         "fourier-on-a-map": (
             "A chip of your own, read from a file in [maps](maps).",
             partial(hamming_weight, 20, method="fourier", device=HERE / "maps" / "dead_corner.txt"),
