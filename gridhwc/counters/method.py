@@ -52,6 +52,7 @@ class Method(NamedTuple):
     # What it offers an evaluation.
     low_bits: bool = False  # It can count only the low bits of the sum plus an offset.
     tests_zero: bool = False  # It takes fewer gates if its claim is a `zero_test`.
+    outputs_in_a_row: bool = False  # So parities of its outputs take more gates than in a cluster.
     # It copies the sum out and undoes the rest, so an oracle runs it once.
     computes_then_copies: bool = False
     # The rows and columns of a rectangle that its layout fills on an unbroken grid, and where that lies.

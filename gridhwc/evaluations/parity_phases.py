@@ -40,6 +40,8 @@ def compact(job: Job[PredicateClaim], counter: Candidate | None) -> Candidate | 
         if (top := job.claim.top_bit) and top[0] <= bits:  # Reading one bit is cheaper.
             return None
     values, cost = _table(job.claim, bits, job.device.all_to_all)
+    if counter.method.outputs_in_a_row:
+        cost = parities.in_a_row(cost, bits + job.claim.controlled + (not job.claim.phase), len(values))
     evaluate = functools.partial(look_up, values)
     return around_counter(job, counter, "compact", cost, evaluate, bits, reads_inputs=False)
 
@@ -96,6 +98,8 @@ def rotate(job: Job[PhaseClaim], counter: Candidate | None) -> Candidate | None:
     cost = parities.cost_of_parities(
         sum(mask.bit_count() > 1 for mask in split.turns), split.bits, job.device.all_to_all
     ).plus(of_turns(Counter(split.turns.values()).items()))
+    if counter.method.outputs_in_a_row:
+        cost = parities.in_a_row(cost, split.bits + job.claim.controlled)
     found = around_counter(job, counter, "rotate", cost, evaluate, split.bits, reads_inputs=False)
     if not split.slopes.any():
         return found

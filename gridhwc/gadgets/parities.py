@@ -22,6 +22,8 @@ from gridhwc.layout.tree import parity_pairs
 # Fitted on the grid, where a register's bits are not all neighbours: the CZs that fetch one of them, and
 # those of an average step from one parity to the next.
 _CZS_TO_REACH_A_BIT, _CZS_OF_A_PARITY = 8, 2
+# Fitted to bits in a row, against those figures: the cost of all parities, and of a few that lie far apart.
+_PERCENT_IN_A_ROW, _SPARSE_IN_A_ROW = 140, 2.1
 
 
 def xor_into(target: Site, sources: Collection[Site], device: Device) -> list[cirq.Operation]:
@@ -114,6 +116,13 @@ def cost(values: np.ndarray, oracle: PredicateClaim, all_to_all: bool) -> Cost:
             turns = turns.then(halved, of_any_turns((1 << gates) - 1))
             czs += cost_of_parities(terms, bits, all_to_all).cz_count
     return Cost(0, czs, czs, least).plus(turns)
+
+
+def in_a_row(cost: Cost, qubits: int, functions: int = 1) -> Cost:
+    """Return the cost of the same parities if their qubits lie in a row."""
+    every = functions * cost_of_parities(1 << qubits, qubits, all_to_all=False).cz_count
+    czs = min(round(_SPARSE_IN_A_ROW * cost.cz_count), _PERCENT_IN_A_ROW * every // 100)
+    return cost._replace(cz_depth=czs, cz_count=czs)
 
 
 def cost_of_parities(count: int, bits: int, all_to_all: bool) -> Cost:

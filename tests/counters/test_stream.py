@@ -1,7 +1,7 @@
 import pytest
 
 import gridhwc
-from tests.claims import assert_estimate_holds, assert_exact
+from tests.claims import assert_estimate_holds, assert_exact, assert_formula_holds, formula_of
 
 
 def stream(n, **options):
@@ -57,3 +57,9 @@ def test_auto_streams_on_a_large_grid(n, depth):
 @pytest.mark.parametrize("block_size", [3, 8, 13])
 def test_the_estimate_holds(n, block_size):
     assert_estimate_holds(n, method="stream", block_size=block_size)
+
+
+def test_the_formula_of_a_table_allows_for_outputs_in_a_row():
+    options = {"method": "stream", "function": "mod:5"}
+    built = gridhwc.symmetric_oracle(40, **options)
+    assert_formula_holds(formula_of(built, 40, options), built.resources, searched=False)

@@ -103,7 +103,7 @@ def test_every_method_on_a_complete_graph(method, function):
         options = {"device": device, "method": method}
         return symmetric_oracle(count, function, **options) if function else hamming_weight(count, **options)
 
-    if method in ("relay", "line", "tour"):
+    if method in ("relay", "stream", "line", "tour"):
         with pytest.raises(GridhwcError, match="for grids only"):
             build(n)
         return

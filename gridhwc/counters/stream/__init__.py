@@ -99,4 +99,6 @@ def build(job: Job[SumClaim], block_size: int = _SMALLEST_BLOCK) -> Draft:
     return stages(network, job.claim).draft(network.layout(job.device))
 
 
-METHOD = Method("stream", cost, build, settings, ("block_size",), all_to_all=False, low_bits=True)
+METHOD = Method(
+    "stream", cost, build, settings, ("block_size",), all_to_all=False, low_bits=True, outputs_in_a_row=True
+)
