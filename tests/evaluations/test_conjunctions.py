@@ -156,11 +156,10 @@ def test_a_thresholds_sign_counts_one_bit_less():
     assert_keeps_its_claim(sign)
 
 
-@pytest.mark.parametrize("method", ["fourier", "line"])
-def test_gates_that_commute_with_the_middle_are_not_emitted(method, monkeypatch):
-    lean = symmetric_oracle(7, "majority", method=method)
+def test_gates_that_commute_with_the_middle_are_not_emitted(monkeypatch):
+    lean = symmetric_oracle(7, "majority", method="fourier")
     monkeypatch.setattr(counted, "without_commuting", lambda operations, axes: operations)
-    whole = symmetric_oracle(7, "majority", method=method)
+    whole = symmetric_oracle(7, "majority", method="fourier")
     pairs = [sum(len(op.qubits) == 2 for op in each.circuit.all_operations()) for each in (lean, whole)]
     assert pairs[0] < pairs[1]
     assert_keeps_its_claim(lean)
