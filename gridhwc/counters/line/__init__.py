@@ -11,6 +11,7 @@ from gridhwc.counters.line import undone
 from gridhwc.counters.line.comb import best_comb, best_shape
 from gridhwc.counters.line.gates import stages
 from gridhwc.counters.method import Method
+from gridhwc.devices import Site
 from gridhwc.jobs import Job
 from gridhwc.layout import Corridor, Layout
 
@@ -34,7 +35,7 @@ def build(job: Job[SumClaim]) -> Draft:
     inputs = job.placement.inputs or tuple(ends)
     weights = dict(zip(inputs, job.claim.weights, strict=True))
     if job.claim.undone:
-        parts, spare = undone.stages(comb, weights, job), []
+        parts, spare = undone.stages(comb, weights, job), list[Site]()
     else:
         parts, *spare = stages(comb, weights, width, job.claim.offset)
     layout = Layout(
