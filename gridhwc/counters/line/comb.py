@@ -16,13 +16,13 @@ from gridhwc.layout.fitting import clear_of
 # A straight path serves five inputs for each of its sites: its own, and a tooth of two on each side.
 _INPUTS_FOR_A_SITE = 5
 # A try takes a step for each input, and a round's tries share so many, without and with a chip's errors.
-_QUICK_STEPS, _CAREFUL_STEPS = 10_000, 12_000
+_QUICK_STEPS, _CAREFUL_STEPS = 10_000, 20_000
 # So many paths set out. After each round the better half go on, with the same number of tries between them.
-_CLIMBERS = 32
+_QUICK_CLIMBERS, _CAREFUL_CLIMBERS = 32, 64
 # If the best has no place for some inputs, it goes on for up to so many rounds.
 _LAST_CHANCES = 12
-# How often a path goes straight on where it can.
-_STRAIGHT = 0.6
+# How often a path goes straight on where it can, and how often it takes the coupler of least error instead.
+_STRAIGHT, _GREEDY = 0.6, 0.4
 # How often a try changes the path's middle rather than an end, and by how many new sites at most.
 _REROUTED, _LONGEST_DETOUR = 0.3, 5
 
@@ -126,11 +126,12 @@ class _Search:
         n = self.job.claim.n
         if len(self.sites) < n + self.travellers:
             return None
-        tries = max(_CLIMBERS, (_CAREFUL_STEPS if self.losses else _QUICK_STEPS) // max(n, _CLIMBERS // 2))
+        steps, many = (_CAREFUL_STEPS, _CAREFUL_CLIMBERS) if self.losses else (_QUICK_STEPS, _QUICK_CLIMBERS)
+        tries = max(many, steps // max(n, many // 2))
         floor = (
             (0, (-self.job.placement.reserved_sites, *self._order(self.ideal))) if not self.losses else None
         )
-        climbers = sorted(self._judged(self._fresh()) for _ in range(tries))[:_CLIMBERS]
+        climbers = sorted(self._judged(self._fresh()) for _ in range(tries))[:many]
         while climbers[0][:2] != floor:
             climbers = sorted(self._climbed(each, tries // len(climbers)) for each in climbers)
             if len(climbers) == 1:
@@ -193,7 +194,9 @@ class _Search:
             free := [node for node in self.near[path[-1]] if node not in used and node in allowed]
         ):
             behind = sites[path[-2:][0]]
-            if chance() < _STRAIGHT:
+            if self.losses and chance() < _GREEDY:
+                free = [min(free, key=self.gate[path[-1]].__getitem__)]
+            elif chance() < _STRAIGHT:
                 free = [n for n in free if sites[n].row == behind.row or sites[n].col == behind.col] or free
             path.append(free[int(chance() * len(free))])
             used.add(path[-1])
