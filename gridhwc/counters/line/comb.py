@@ -165,7 +165,10 @@ class _Search:
         if len(path) <= lead:
             return self._fresh()
         if rng.random() < _REROUTED:
-            return self._rerouted(path)
+            other = self._rerouted(path)
+            # A sparse chip has few detours, and a careful search does not waste the try.
+            if other != path or not self.losses:
+                return other
         if self.job.placement.inputs:
             if rng.random() < 1 / 4:
                 kept = path[rng.randint(1, lead) :]
