@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from qiskit import QuantumRegister
+from qiskit import QuantumCircuit, QuantumRegister
 from qiskit.circuit import Instruction
 from qiskit.circuit.controlflow import get_control_flow_name_mapping
 from qiskit.circuit.library import CZGate
@@ -19,6 +19,8 @@ from gridhwc.placing.chip import Chip, Pair
 
 # What a device runs, besides CZ, if it lists no instructions.
 _USUAL = ("u", "measure", "reset", "delay")
+# These gates are the same in both directions, but Qiskit has no rule that turns them round.
+_SYMMETRIC = ("iswap", "cp")
 # SABRE keeps the best of so many trials, and the search for a layout with no swaps stops after so many calls.
 _TRIALS, _MOST_CALLS = 2, 300_000
 
@@ -47,6 +49,8 @@ def target_of(device: Device, width: int, own: Sequence[Any]) -> Target:
     bounded = [name for name in entries if not takes_any_angle(device, name) and name not in mended]
     if any(name in entries and name not in bounded for name in ENTANGLERS):
         entries = {name: table for name, table in entries.items() if name not in bounded}
+    for name in entries.keys() & _SYMMETRIC:  # `in_listed_directions` turns them back.
+        entries[name] = {pair[::-1]: cost for pair, cost in entries[name].items()} | entries[name]
     known = {each.name: each for each in own if isinstance(each, Instruction)} | standard_gates()
     target = Target(num_qubits=width)
     for name, table in entries.items():
@@ -55,6 +59,30 @@ def target_of(device: Device, width: int, own: Sequence[Any]) -> Target:
         elif name in known and table:
             target.add_instruction(known[name], table)
     return target
+
+
+def in_listed_directions(circuit: QuantumCircuit, device: Device) -> QuantumCircuit:
+    """Turn round each symmetric gate that the device runs only in the other direction."""
+    number_of = {site: number for number, site in device.numbers}
+    listed = {
+        (name, *map(number_of.get, sites))
+        for name, sites, error, _ in device.instructions
+        if name in _SYMMETRIC and sites and not is_dead(error)
+    }
+
+    def turned(block: QuantumCircuit, numbers: Sequence[int]) -> QuantumCircuit:
+        found = block.copy_empty_like()
+        for each in block.data:
+            on = [numbers[block.find_bit(qubit).index] for qubit in each.qubits]
+            operation, qubits = each.operation, each.qubits
+            if each.is_control_flow():
+                operation = operation.replace_blocks([turned(inner, on) for inner in operation.blocks])
+            elif (each.name, *on) not in listed and (each.name, *on[::-1]) in listed:
+                qubits = qubits[::-1]
+            found.append(operation, qubits, each.clbits, copy=False)
+        return found
+
+    return turned(circuit, range(circuit.num_qubits)) if listed else circuit
 
 
 class Sabre:

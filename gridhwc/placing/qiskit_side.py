@@ -29,7 +29,7 @@ from gridhwc.placing.chip import Chip, Link
 from gridhwc.placing.engine import best_plans
 from gridhwc.placing.plan import Plan
 from gridhwc.placing.qiskit_angles import within_bounds
-from gridhwc.placing.qiskit_chip import Sabre, target_of
+from gridhwc.placing.qiskit_chip import Sabre, in_listed_directions, target_of
 from gridhwc.placing.qiskit_steps import Reader, empty_like
 from gridhwc.placing.result import Placed
 from gridhwc.placing.routing import Swap
@@ -231,7 +231,7 @@ class _Placer:
     def _option(
         self, circuit: QuantumCircuit, initial: Mapping[Qubit, int], final: Mapping[Qubit, int]
     ) -> _Option:
-        circuit = within_bounds(circuit, self.device, self._target)
+        circuit = in_listed_directions(within_bounds(circuit, self.device, self._target), self.device)
         key = self._chip.key(self._links(circuit, range(self._width)))
         if self._chip.objective.saves_t_gates:
             cost = self.resources(circuit)
