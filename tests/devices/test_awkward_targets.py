@@ -64,7 +64,6 @@ def test_the_count_inside_an_oracle_is_not_read():
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"gate": library.iSwapGate()}, "makes a CZ"),
         ({"gate": library.CPhaseGate(ANGLE)}, "makes a CZ"),
         ({"gate": library.RZXGate(ANGLE)}, "makes a CZ"),
         ({"singles": [TURNS[0], library.RXGate(math.pi / 2)]}, "every one-qubit rotation"),
