@@ -1,0 +1,1 @@
+"""Proves a circuit's claim for every input and every measurement outcome, from its gates."""

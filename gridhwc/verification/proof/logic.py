@@ -1,0 +1,104 @@
+"""Answers the prover's one question: is this polynomial the same in every world, modulo 2?"""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from gridhwc.verification.proof.budget import Budget, Undecided
+from gridhwc.verification.proof.diagrams import cases_by_diagram
+from gridhwc.verification.proof.named_bits import NamedBits
+from gridhwc.verification.proof.polynomials import (
+    TWO,
+    Mask,
+    Polynomial,
+    World,
+    add,
+    bits,
+    distance_from_zero,
+    tidy,
+)
+from gridhwc.verification.proof.substitution import simplify, substitute
+from gridhwc.verification.proof.symmetry import cases_by_symmetry
+
+
+class SumFunction(NamedTuple):
+    """An angle that depends on a weighted sum of free variables, as a claim's table does."""
+
+    weights: Mapping[int, int]
+    angle: Callable[[int], int]
+
+
+class Decision(NamedTuple):
+    """A world that differs from world 0 by more than the slack, or None and the largest gap."""
+
+    world: World | None
+    spread: int = 0
+
+
+class Logic(NamedBits):
+    """The variables of one proof, and the ways to decide polynomials in them on one budget."""
+
+    def __init__(self, free: int, inputs: Mask, budget: Budget | None = None) -> None:
+        super().__init__(free, inputs)
+        self.budget = budget or Budget()
+
+    def rewrite(self, polynomial: Polynomial) -> Polynomial:
+        """Return the polynomial modulo 2, less a constant. It is empty if all terms cancel."""
+        return substitute(polynomial, self, self.budget)
+
+    def decide(self, polynomial: Polynomial, want: SumFunction | None = None, slack: int = 0) -> Decision:
+        """Decide whether polynomial - want is constant modulo 2, or raise `Undecided`."""
+        self.budget.spend(len(polynomial))
+        forms = [tidy(polynomial)]
+        for step in (simplify, substitute):
+            if want or forms[-1]:
+                forms.append(step(polynomial, self, self.budget))
+        if not want and not forms[-1]:
+            return Decision(None)
+        forms.sort(key=self._length)
+        weights, angle = want or SumFunction({}, lambda _: 0)
+        attempts = [*((cases_by_symmetry, form) for form in forms), (cases_by_diagram, forms[0])]
+        for way, form in attempts:
+            if (cases := way(form, weights, self, self.budget)) is None:
+                continue
+            spread = 0
+            for world, value, total in cases:  # Each form is 0 in world 0.
+                spread = max(spread, distance_from_zero(value - angle(total) + angle(0)))
+                if spread > slack:
+                    return Decision(world)
+            return Decision(None, spread)
+        raise Undecided("a question about the circuit's bits is too hard to decide")
+
+    def without_outcomes(self, polynomial: Polynomial) -> Polynomial:
+        """Return the polynomial with each outcome set to 0 where that provably changes nothing.
+
+        Each outcome is a small question about a few gates, where all at once are a large one.
+        """
+        if not self.outcomes:
+            return polynomial
+        if not simplify(polynomial, self, self.budget):
+            return {}
+        if any(mask & self.outcomes for each in self.definitions.values() for mask in each):
+            return polynomial
+        levels: dict[int, Polynomial] = defaultdict(dict)
+        kept: Polynomial = {}
+        for mask, c in polynomial.items():
+            add(levels[(mask & self.outcomes).bit_length() - 1], mask, c)
+        for outcome in bits(self.outcomes):
+            # Setting r to 1 changes c * (r XOR m) by c - 2 * c * m.
+            terms, change = levels.pop(outcome, {}), dict[Mask, int]()
+            for mask, c in terms.items():
+                add(change, mask ^ 1 << outcome, -2 * c)
+            if sum(terms.values()) % TWO or self.rewrite(change):
+                kept |= terms
+                continue
+            for mask, c in terms.items():
+                rest = mask ^ 1 << outcome
+                add(levels[(rest & self.outcomes).bit_length() - 1], rest, c)
+        return kept | levels[-1]
+
+    def _length(self, polynomial: Polynomial) -> int:
+        named, _ = self.cone(polynomial)
+        below = sum(len(self.definitions[variable]) for variable in named)
+        self.budget.spend(below)
+        return below + sum(mask.bit_count() for mask in polynomial)
