@@ -1,12 +1,13 @@
 """Our counter beside textbook counters put through general routers, on the same graphs.
 
-python -m benchmarks.against_peers [DEVICE:N ...] [--all]
+python -m benchmarks.against_peers [DEVICE:N ...] [--all | --reuse]
 
 N may be "block", for data that already fill a 4 × 4 block of the chip.
 """
 
 import argparse
 import math
+import re
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -15,8 +16,8 @@ import networkx as nx
 from qiskit import QuantumCircuit
 
 import gridhwc
-from benchmarks import peer_counters, routers
-from benchmarks.report import print_machine, print_table
+from benchmarks import peer_counters, routers, twine
+from benchmarks.report import print_machine, print_table, saved_rows
 from gridhwc.builders.estimates import light_cone
 
 CASES = [
@@ -26,6 +27,7 @@ CASES = [
 ]
 BLOCK = cirq.GridQubit.square(4, top=4, left=5)
 BLOCK_ANCILLAS = 16
+COSTS = {"CZ": routers.two_qubit_cost, "√iSWAP": routers.sqrt_iswap_cost}
 
 Counter = Callable[[int], QuantumCircuit]
 Router = Callable[[QuantumCircuit, nx.Graph], QuantumCircuit | cirq.Circuit]
@@ -65,8 +67,13 @@ def our_row(device: str, inputs: int | list[cirq.GridQubit], **options: Any) -> 
 
 
 def peer_row(counter: Counter, router: Router, n: int, graph: nx.Graph, gate: str) -> Row:
-    cost = routers.two_qubit_cost if gate == "CZ" else routers.sqrt_iswap_cost
-    return Row(f"{counter.__name__}, {router.__name__}", *cost(router(counter(n), graph)))
+    return Row(f"{counter.__name__}, {router.__name__}", *COSTS[gate](router(counter(n), graph)))
+
+
+def twine_rows(n: int, graph: nx.Graph | None, gate: str) -> list[Row]:
+    """Cost Parity Twine on the graph, or without one on the open grid. With no room, there is no row."""
+    found = twine.on_open_grid(n) if graph is None else twine.on_graph(n, graph)
+    return [Row(twine.NAME, *COSTS[gate](found.circuit))] if found else []
 
 
 def routers_for(counter: Counter, n: int, graph: nx.Graph) -> list[Router]:
@@ -82,12 +89,28 @@ def routers_for(counter: Counter, n: int, graph: nx.Graph) -> list[Router]:
     return chosen
 
 
-def peer_rows(device: str, n: int, everything: bool = False) -> Iterator[Row]:
+def routed_rows(device: str, n: int, everything: bool = False) -> Iterator[Row]:
     """Unless `everything`, the peers that are never the best are left out."""
     for counter in peer_counters.COUNTERS if everything else peer_counters.STRONGEST:
         graph = device_graph(device, counter(n).num_qubits)
         for router in routers_for(counter, n, graph):
             yield peer_row(counter, router, n, graph, gate_of(device))
+
+
+def saved_peers(device: str, n: int) -> list[Row]:
+    """Read the shallowest peer and the shortest from the saved results."""
+    return [
+        Row(row["Which"], *map(int, re.findall(r"\d+", row["Best peer"].replace(",", ""))))
+        for row in saved_rows("peers_depth") + saved_rows("peers_gates")
+        if (row["Device"], row["n"]) == (device, str(n))
+    ]
+
+
+def peer_rows(device: str, n: int, everything: bool = False, reuse: bool = False) -> list[Row]:
+    """With `reuse`, the best saved peers stand in for those that need a router."""
+    routed = (saved_peers(device, n) if reuse else []) or routed_rows(device, n, everything)
+    graph = None if device == "grid" else device_graph(device, 0)
+    return list(dict.fromkeys([*routed, *twine_rows(n, graph, gate_of(device))]))
 
 
 def settings(device: str, size: str) -> dict[str, dict[str, Any]]:
@@ -98,7 +121,7 @@ def settings(device: str, size: str) -> dict[str, dict[str, Any]]:
             "given 4 × 4, ancillas allowed": {"inputs": BLOCK, "max_ancillas": BLOCK_ANCILLAS},
         }
     found: dict[str, dict[str, Any]] = {"stay": {"inputs": int(size)}}
-    if device == "sycamore":
+    if device != "grid":
         found["may move"] = {"inputs": int(size), "move_inputs": True}
     return found
 
@@ -121,19 +144,21 @@ def _inputs(size: str) -> int:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=CASES, metavar="DEVICE:N")
-    parser.add_argument("--all", action="store_true", help="run the peers that are never the best too")
+    which = parser.add_mutually_exclusive_group()
+    which.add_argument("--all", action="store_true", help="run the peers that are never the best too")
+    which.add_argument("--reuse", action="store_true", help="take the routed peers from the saved results")
     arguments = parser.parse_args()
-    print_machine("qiskit", "pytket")
+    print_machine("qiskit", *([] if arguments.reuse else ["pytket"]))
     peers: dict[tuple[str, str], list[Row]] = {}
 
     def rows() -> Iterator[tuple[object, ...]]:
         for case in arguments.cases:
             device, size = case.split(":")
-            peers[device, size] = list(peer_rows(device, _inputs(size), arguments.all))
+            peers[device, size] = peer_rows(device, _inputs(size), arguments.all, arguments.reuse)
             yield from ((device, gate_of(device), size, row.name, row) for row in peers[device, size])
 
     whole = arguments.cases == CASES  # A run of some cases leaves the saved results alone.
-    print_table(["Device", "Gate", "n", "Peer, router", "Depth (count)"], rows(), "peers" if whole else None)
+    print_table(["Device", "Gate", "n", "Peer, router", "Depth (count)"], rows(), None)
     case, sides = ["Device", "Gate", "n", "Our inputs"], ["gridhwc", "Method; ancillas", "Best peer", "Which"]
     for objective, header in (
         ("depth", [*case, "Light cone", *sides, "Peer's depth ÷ ours"]),

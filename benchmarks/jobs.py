@@ -15,7 +15,8 @@ from qiskit import QuantumCircuit
 from qiskit.synthesis import synth_mcx_n_clean_m15
 
 import gridhwc
-from benchmarks import routers
+from benchmarks import routers, twine
+from benchmarks.against_peers import device_graph
 from benchmarks.report import print_machine, print_table
 
 BLOCK = cirq.GridQubit.rect(4, 4, top=4, left=5)
@@ -35,13 +36,31 @@ def toffoli_chain(n: int) -> QuantumCircuit:
     return circuit
 
 
-def routed_and(n: int) -> QuantumCircuit:
-    """The better of the routes on the least square grid that holds it, and on the next."""
-    chain = toffoli_chain(n)
-    assert gridhwc.verify(chain, inputs=range(n), function="and", phase=True).ok
-    side = math.isqrt(chain.num_qubits - 1) + 1
-    routes = (routers.qiskit(chain, nx.grid_2d_graph(each, each)) for each in (side, side + 1))
-    return min(routes, key=routers.two_qubit_cost)
+def toffoli_tree(n: int) -> QuantumCircuit:
+    """AND the first n qubits in pairs, by relative-phase Toffolis, until a CZ can join the last two."""
+    tree, waiting = QuantumCircuit(2 * n - 2), list(range(n))
+    for ancilla in range(n, 2 * n - 2):
+        tree.rccx(*waiting[:2], ancilla)
+        waiting = [*waiting[2:], ancilla]
+    circuit = tree.copy()
+    circuit.cz(*waiting)
+    return circuit.compose(tree.inverse())
+
+
+def routed_and(circuit: QuantumCircuit, n: int) -> QuantumCircuit:
+    """Return the best of the routes on Willow, on the least square grid that holds it, and on the next."""
+    assert gridhwc.verify(circuit, inputs=range(n), function="and", phase=True).ok
+    side = math.isqrt(circuit.num_qubits - 1) + 1
+    graphs = device_graph("willow", 0), *(nx.grid_2d_graph(each, each) for each in (side, side + 1))
+    return min((routers.qiskit(circuit, graph) for graph in graphs), key=routers.two_qubit_cost)
+
+
+def counted_twice(n: int) -> str:
+    """Cost Parity Twine on Willow and its inverse. What lies between them is granted for nothing."""
+    counter = twine.on_graph(n, device_graph("willow", 0))
+    assert counter, f"Willow has no room for {n} inputs."
+    depth, gates = routers.two_qubit_cost(counter.circuit)
+    return f"{2 * gates:,} ({2 * depth})"
 
 
 def _linear_part(n: int) -> QuantumCircuit:
@@ -118,17 +137,19 @@ def rows() -> Iterator[tuple[object, ...]]:
         "`exactly:0` as a phase, on a 2 × 3 block": partial(sign, SMALL_BLOCK, "exactly:0", max_ancillas=4),
     }
     for name, build in on_blocks.items():
-        yield name, *ours(build), "", "", ""
+        yield name, *ours(build), "", "", "", "", ""
     for n in (6, 8, 16):
-        yield f"AND as a phase, n = {n}", *ours(partial(sign, n, "and")), cost(routed_and(n)), "", ""
+        ands = (cost(routed_and(peer(n), n)) for peer in (toffoli_chain, toffoli_tree))
+        yield f"AND as a phase, n = {n}", *ours(partial(sign, n, "and")), *ands, "", "", ""
     for n in (6, 10, 31, 63):
         peers = swap_network(n), parity_network(n)
         for peer in peers:
             check_penalty(peer)
-        yield f"Penalty, n = {n}", *ours(partial(penalty, n)), "", *map(cost, peers)
+        yield f"Penalty, n = {n}", *ours(partial(penalty, n)), "", "", *map(cost, peers), counted_twice(n)
 
 
 if __name__ == "__main__":
     print_machine("qiskit")
     objectives = ['`objective="gates"`', '`objective="depth"`']
-    print_table(["Job", *objectives, "Toffoli chain", "Swap network", "Parity network"], rows(), "jobs")
+    peers = ["Toffoli chain", "Toffoli tree", "Swap network", "Parity network", "Parity Twine, twice"]
+    print_table(["Job", *objectives, *peers], rows(), "jobs")

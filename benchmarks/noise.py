@@ -1,8 +1,10 @@
 """How often our counter and the best peer give the right weight, and keep the data, under a chip's noise.
 
-python -m benchmarks.noise
+python -m benchmarks.noise [--reuse]
 """
 
+import argparse
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -16,9 +18,9 @@ from qiskit.transpiler import InstructionProperties, Target
 from qiskit_ibm_runtime.fake_provider import FakeBerlin
 
 import gridhwc
-from benchmarks import pauli_noise, peer_counters, routers
+from benchmarks import pauli_noise, peer_counters, routers, twine
 from benchmarks.pauli_noise import NoisyCircuit
-from benchmarks.report import print_machine, print_table, wilson
+from benchmarks.report import print_machine, print_table, saved_rows, wilson
 from gridhwc.circuits import lower, pack
 from gridhwc.circuits.bases import CZ
 from gridhwc.verification.simulation import ClusterSimulator
@@ -27,6 +29,7 @@ SIZES = (7, 11, 15)
 FAULTY_SHOTS = 800
 # A peer is simulated if its −ln(chance of no error) is within this factor of the least.
 CONTENDS = 1.5
+SHARES = ("Weight right", "Weight and data right")
 
 
 class Counter(NamedTuple):
@@ -46,6 +49,10 @@ class Share(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.value:.1%} ({100 * self.low:.1f}–{100 * self.high:.1f})"
+
+    @classmethod
+    def read(cls, text: str) -> "Share":
+        return cls(*(float(percent) / 100 for percent in re.findall(r"[\d.]+", text)))
 
 
 class Chip(NamedTuple):
@@ -101,13 +108,15 @@ def berlin() -> Chip:
 
 
 def peers(n: int, chip: Chip) -> Iterator[Counter]:
-    for peer in peer_counters.STRONGEST:
-        routed = routers.by_errors(peer(n), chip.target)
+    placed = {
+        peer.__name__: (routers.by_errors(peer(n), chip.target), peer_counters.registers(peer, n))
+        for peer in peer_counters.STRONGEST
+    }
+    for name, (routed, wires) in (placed | {twine.NAME: twine.by_errors(n, chip.target)}).items():
         starts, ends = routed.layout.initial_index_layout(), routed.layout.final_index_layout()
-        wires = peer_counters.registers(peer, n)
         inputs = [chip.sites[starts[wire]] for wire in wires.inputs]
         after = ([chip.sites[ends[wire]] for wire in role] for role in (wires.final_inputs, wires.outputs))
-        yield Counter(peer.__name__, chip.noisy(routed, inputs), inputs, *after)
+        yield Counter(name, chip.noisy(routed, inputs), inputs, *after)
 
 
 def shot(counter: Counter, gates: Iterable[cirq.Operation], rng: np.random.Generator) -> tuple[bool, bool]:
@@ -138,15 +147,26 @@ def verdict(ours: Share, theirs: Share) -> str:
     return "ahead" if ours.low > theirs.high else "behind" if ours.high < theirs.low else "level"
 
 
-def rows(chip: Chip, n: int) -> Iterator[tuple[object, ...]]:
+def peer_rows(chip: Chip, n: int) -> Iterator[tuple[object, ...]]:
+    placed = list(peers(n, chip))
+    floor = max(peer.circuit.no_error for peer in placed) ** CONTENDS
+    for peer in placed:
+        if peer.circuit.no_error >= floor:
+            yield *_row(chip, n, f"peer `{peer.name}`", peer), *shares(peer), ""
+
+
+def saved_peer_rows(chip: Chip, n: int) -> Iterator[tuple[object, ...]]:
+    for row in saved_rows("noise"):
+        if (row["Chip"], row["n"]) == (chip.name, str(n)) and row["Counter"].startswith("peer"):
+            yield tuple(Share.read(cell) if column in SHARES else cell for column, cell in row.items())
+
+
+def rows(chip: Chip, n: int, reuse: bool) -> Iterator[tuple[object, ...]]:
     """Each of our shares is judged against the highest of any peer that was simulated."""
-    routed = list(peers(n, chip))
-    floor = max(peer.circuit.no_error for peer in routed) ** CONTENDS
-    theirs = []
-    for peer in (peer for peer in routed if peer.circuit.no_error >= floor):
-        theirs.append(shares(peer))
-        yield *_row(chip, n, f"peer `{peer.name}`", peer), *theirs[-1], ""
-    best = [max(column) for column in zip(*theirs, strict=True)]
+    theirs = list((saved_peer_rows if reuse else peer_rows)(chip, n))
+    yield from theirs
+    their_shares = ([cell for cell in row if isinstance(cell, Share)] for row in theirs)
+    best = [max(column) for column in zip(*their_shares, strict=True)]
     ours = {"gridhwc": chip.ours(n, False)}
     if (moved := chip.ours(n, True)).final_inputs != moved.inputs:
         ours["gridhwc, inputs moved"] = moved
@@ -160,9 +180,14 @@ def _row(chip: Chip, n: int, name: str, counter: Counter) -> tuple[object, ...]:
     return chip.name, n, name, gates, f"{counter.circuit.no_error:.1%}"
 
 
-if __name__ == "__main__":
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--reuse", action="store_true", help="take the peers from the saved results")
+    reuse = parser.parse_args().reuse
     print_machine("qiskit", "qiskit-ibm-runtime")
-    header = ["Chip", "n", "Counter", "CZs", "No error", "Weight right", "Weight and data right", "We are"]
-    print_table(
-        header, (row for chip in (willow(), berlin()) for n in SIZES for row in rows(chip, n)), "noise"
-    )
+    table = (row for chip in (willow(), berlin()) for n in SIZES for row in rows(chip, n, reuse))
+    print_table(["Chip", "n", "Counter", "CZs", "No error", *SHARES, "We are"], table, "noise")
+
+
+if __name__ == "__main__":
+    main()

@@ -41,10 +41,10 @@ def qiskit_majority(n: int) -> QuantumCircuit:
 
 
 def majority() -> Iterator[tuple[object, ...]]:
-    """The peer counter is granted its comparison for nothing."""
+    """The peer counter is granted its comparison for nothing. Routed ones come from saved results."""
     for n in (15, 31, 63):
         ours = gridhwc.symmetric_oracle(n, "majority", device="willow").resources.cz_depth
-        counter = min(row.depth for row in peer_rows("willow", n))
+        counter = min(row.depth for row in peer_rows("willow", n, reuse=True))
         routed = routers.qiskit(qiskit_majority(n), device_graph("willow", 0))
         yield n, ours, 2 * counter, routers.two_qubit_cost(routed)[0]
 

@@ -60,24 +60,32 @@ def fourier_line(n: int) -> QuantumCircuit:
     return circuit
 
 
-def fourier_twine(n: int) -> QuantumCircuit:
+def fourier_twine(n: int, leaves: Sequence[int] = ()) -> QuantumCircuit:
     """The Fourier counter as a parity network on a line, after Parity Twine (arXiv:2501.14020).
 
-    The data start on the last n qubits and end on the first n. `twine_outputs` says where the sum is.
+    Each of `leaves` is an index on the line, beside which one more input stays, on a qubit after the line's.
+    `twine_registers` says where the data and the sum are.
     """
-    m = n.bit_length()
+    m, on_line = n.bit_length(), n - len(leaves)
+    beside: dict[int, list[int]] = {}
+    for leaf, index in enumerate(leaves, start=on_line + m + 1):
+        beside.setdefault(index, []).append(leaf)
     circuit = QuantumCircuit(n + m + 1)
     turns = [math.pi / 2 ** (bit + 1) for bit in range(m)]
     # What a traveller passes: the data, then the finished bits, which count against the sum.
-    worth = [1] * n + [-(2**bit) for bit in range(m - 1)]
+    worth = [1] * on_line + [-(2**bit) for bit in range(m - 1)]
     circuit.p(sum(turns), range(m + 1, m + 1 + n))
     for bit, turn in enumerate(turns):
         circuit.h(m - bit)
-        circuit.p(turn * sum(worth[: n + bit]), m - bit)
+        circuit.p(turn * (n + 1 - 2**bit), m - bit)
     circuit.cx(range(1, m + 1), range(m))
     for bit in range(m + 1):
-        way = list(itertools.pairwise(range(m - bit, m + n + 1)))
+        way = list(itertools.pairwise(range(m - bit, m + on_line + 1)))
         for passed, (here, ahead) in enumerate(way):
+            for leaf in beside.get(here, ()):
+                circuit.cx(here, leaf)
+                if bit < m:
+                    circuit.p(-turns[bit], leaf)
             if bit and (here, ahead) == way[-1]:  # It meets the traveller before, whose bit is finished.
                 circuit.cx(ahead, here)
                 circuit.h(ahead)
@@ -90,12 +98,6 @@ def fourier_twine(n: int) -> QuantumCircuit:
     return circuit
 
 
-def twine_outputs(n: int) -> list[int]:
-    """The qubits that hold the sum after `fourier_twine`, lowest bit first."""
-    m = n.bit_length()
-    return [*range(n, n + m - 1), n + m]
-
-
 class Registers(NamedTuple):
     """The outputs have the highest bit first, as ours do."""
 
@@ -104,13 +106,21 @@ class Registers(NamedTuple):
     outputs: Sequence[int]
 
 
+def twine_registers(n: int, leaves: int = 0) -> Registers:
+    """The inputs on the line move to its start, and the sum ends behind them."""
+    m, on_line = n.bit_length(), n - leaves
+    inputs = range(m + 1, m + 1 + n)
+    outputs = [on_line + m, *range(on_line, on_line + m - 1)[::-1]]
+    return Registers(inputs, [*range(on_line), *inputs[on_line:]], outputs)
+
+
 def registers(counter: Callable[[int], QuantumCircuit], n: int) -> Registers:
     """The wires of one of the `STRONGEST`."""
     m = n.bit_length()
     return {
         fourier: Registers(range(n), range(n), range(n, n + m)[::-1]),
         fourier_line: Registers(range(n), range(m, m + n), range(m)),
-        fourier_twine: Registers(range(m + 1, m + 1 + n), range(n), twine_outputs(n)[::-1]),
+        fourier_twine: twine_registers(n),
     }[counter]
 
 

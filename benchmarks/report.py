@@ -56,6 +56,11 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], name: s
         write_file(RESULTS / f"{name}.csv", saved.getvalue())
 
 
+def saved_rows(name: str) -> list[dict[str, str]]:
+    """Read back the table that `print_table` saved under this name."""
+    return list(csv.DictReader((RESULTS / f"{name}.csv").read_text(encoding="utf-8").splitlines()))
+
+
 def wilson(right: int, shots: int) -> tuple[float, float]:
     """The ends of Wilson's interval, at 95%."""
     middle = (right + 1.92) / (shots + 3.84)

@@ -10,6 +10,7 @@ from qiskit.transpiler import CouplingMap, Target
 
 SEEDS = 5
 BEAM = 2000
+CZ_BASIS = ["cz", "rz", "sx", "x"]
 
 
 def qiskit(circuit: QuantumCircuit, graph: nx.Graph) -> QuantumCircuit:
@@ -19,7 +20,7 @@ def qiskit(circuit: QuantumCircuit, graph: nx.Graph) -> QuantumCircuit:
         transpile(
             circuit,
             coupling_map=coupling,
-            basis_gates=["cz", "rz", "sx", "x"],
+            basis_gates=CZ_BASIS,
             optimization_level=3,
             qubits_initially_zero=False,
             seed_transpiler=seed,
