@@ -25,7 +25,7 @@ from gridhwc.circuits import lower, pack
 from gridhwc.circuits.bases import CZ
 from gridhwc.verification.simulation import ClusterSimulator
 
-SIZES = (7, 11, 15)
+SIZES = (7, 15)
 FAULTY_SHOTS = 800
 # A peer is simulated if its −ln(chance of no error) is within this factor of the least.
 CONTENDS = 1.5
