@@ -15,7 +15,7 @@ from gridhwc.errors import known_name, listed
 from gridhwc.jobs.objectives import objective_kind
 
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#000000", "#999999", "#882255")
-_MARKERS = "osD^vP*Xh<>"
+_MARKERS = "osD^vP*Xh<>p"
 # An oracle that needs no counter has the method "none".
 _STYLES: dict[str, dict[str, Any]] = {
     name: {"color": colour, "marker": marker}

@@ -155,7 +155,7 @@ def test_an_and_tree_is_listed_without_gates_and_within_its_bound(options, monke
 
 
 def test_a_claim_stands_for_many_inputs_without_listing_their_weights():
-    job, policy = estimates._job(10**8, {})
+    job, policy = estimates._job(10**8, {"method": "fourier"})
     assert candidates(job, policy)
     assert (job.claim.n, job.claim.width) == (10**8, 27)
     assert "weights" not in vars(job.claim)

@@ -12,9 +12,9 @@ import sympy
 
 import gridhwc
 from gridhwc import GridhwcError, hamming_weight, symmetric_oracle, verify, weight_phase, weighted_sum
+from gridhwc.builders import estimates
 from gridhwc.evaluations import pairs
 from gridhwc.jobs import Placement
-from tests.claims import counter_job
 
 GAMMA = sympy.Symbol("gamma")
 PRICES = [12000, 35000, 27001, 41000]
@@ -116,7 +116,7 @@ def test_a_count_modulo_two_costs_what_the_parity_oracle_does():
 
 
 def test_a_device_is_not_priced_by_the_gate_times_of_an_equal_one():
-    job = counter_job(2, device="willow", objective="fidelity")
+    job, _ = estimates._job(2, {"angle": lambda w: 0.3 * w * w, "device": "willow", "objective": "fidelity"})
     durations = tuple((family, 50 * time) for family, time in job.device.durations)
     slow = job._replace(placement=Placement(dataclasses.replace(job.device, durations=durations)))
     network = [(cirq.GridQubit(4, 5), cirq.GridQubit(4, 6)), (cirq.GridQubit(4, 6), cirq.GridQubit(4, 7))]

@@ -8,7 +8,7 @@ from gridhwc.counters import METHODS
 from tests.claims import assert_estimate_holds, assert_exact, assert_keeps_its_claim, distance_from_claim
 from tests.marks import long
 
-TAKERS = ("fourier", "relay", "line", "carry-save", "dynamic-fourier")
+TAKERS = ("fourier", "relay", "line", "stream", "carry-save", "dynamic-fourier")
 JOBS = {"modulus": ([1] * 5, 4), "signed": ([1, -1, 1, -1], None), "both": ([3, -2, 1, -1], 4)}
 
 

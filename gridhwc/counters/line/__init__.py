@@ -58,4 +58,5 @@ METHOD = Method(
     takes_given_inputs=True,
     low_bits=True,
     tests_zero=True,
+    outputs_in_a_row=True,
 )
