@@ -6,14 +6,17 @@ any polynomial, but can grow exponentially, so it gives up after a fixed number 
 
 import operator
 import sys
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 
 from gridhwc.verification.proof.budget import Budget
-from gridhwc.verification.proof.named_bits import NamedBits
-from gridhwc.verification.proof.polynomials import PRECISION, TWO, Polynomial, World, bits
+from gridhwc.verification.proof.named_bits import NamedBits, or_operands
+from gridhwc.verification.proof.polynomials import PRECISION, TWO, Mask, Polynomial, World, bits
 from gridhwc.verification.proof.symmetry import Case
 
 MOST_STEPS = 600_000
+_WIDEST_SUM = 1 << 22
 _COST = 4
 """The steps of the budget that one step here is worth."""
 _LEAF = sys.maxsize
@@ -22,53 +25,101 @@ _LEAF = sys.maxsize
 _Operation = Callable[[int, int], int]
 
 
-class _TooLargeError(Exception):
-    pass
+class TooLargeError(Exception):
+    """The diagrams have taken all the steps that one question is allowed."""
 
 
 def cases_by_diagram(
     polynomial: Polynomial, weights: Mapping[int, int], names: NamedBits, budget: Budget
 ) -> Iterator[Case] | None:
     """Return a case for each pair of value and sum that occurs, or None if that is too hard."""
-    diagrams = _Diagrams(min(MOST_STEPS, budget.left // _COST))
-    try:
-        for variable in names.cone(polynomial)[0]:
-            definition = diagrams.of(names.definitions[variable])
-            diagrams.named[variable] = diagrams.map(lambda v: v >> PRECISION & 1, definition)
-        # One leaf holds both numbers: the value is below TWO, and the sum counts in TWOs.
-        sums = [diagrams.scaled(diagrams.variable(i), w * TWO) for i, w in weights.items()]
-        total = diagrams.fold(operator.add, sums)
-        root = diagrams.apply(operator.add, diagrams.of(polynomial), total)
-    except _TooLargeError:
+    diagrams, span = Diagrams(budget), sum(map(abs, weights.values()))
+    if span > _WIDEST_SUM:
         return None
-    finally:
-        budget.spend(diagrams.steps * _COST)
-    return ((world, leaf % TWO, leaf // TWO) for world, leaf in diagrams.leaves(root))
+    order = sorted({*weights, *bits(names.cone(polynomial)[1])})
+    least = sum(weight for weight in weights.values() if weight < 0)
+    try:
+        # After each variable: the sums with which each node is reached, as bits counted from `least`.
+        levels = [{diagrams.with_names(polynomial, names): 1 << -least}]
+        for i in order:
+            diagrams.count(len(levels[-1]) * (1 + span // 1024))
+            reached, weight = defaultdict[int, int](int), weights.get(i, 0)
+            for diagram, sums in levels[-1].items():
+                low, high = diagrams.branches(diagram, i)
+                reached[low] |= sums
+                reached[high] |= sums << weight if weight > 0 else sums >> -weight
+            levels.append(reached)
+    except TooLargeError:
+        return None
+
+    def trace_back(diagram: int, position: int) -> World:
+        world = 0
+        for i, level in zip(reversed(order), reversed(levels[:-1]), strict=True):
+            diagram, position, value = next(
+                (parent, before, value)
+                for value, before in enumerate([position, position - weights.get(i, 0)])
+                for parent, sums in level.items()
+                if before >= 0 and sums >> before & 1 and diagrams.branches(parent, i)[value] == diagram
+            )
+            world |= value << i
+        return world
+
+    def cases() -> Iterator[Case]:
+        for leaf, sums in levels[-1].items():
+            budget.spend(sums.bit_count() + span // 16)
+            for position, digit in enumerate(reversed(f"{sums:b}")):
+                if digit == "1":
+                    yield partial(trace_back, leaf, position), diagrams.nodes[leaf][1], least + position
+
+    return cases()
 
 
-class _Diagrams:
+class Diagrams:
     """Diagrams that share their nodes. A diagram is the number of its top node.
 
     A node is (variable, diagram if that is 0, diagram if it is 1), and a leaf is (_LEAF, value, 0).
     """
 
-    def __init__(self, most_steps: int) -> None:
-        self.steps, self.most_steps = 0, most_steps
+    def __init__(self, budget: Budget) -> None:
+        self.budget, self.steps_left = budget, min(MOST_STEPS, budget.left // _COST)
         self.nodes: list[tuple[int, int, int]] = []
         self.numbers: dict[tuple[int, int, int], int] = {}
-        self.named: dict[int, int] = {}
-        self.zero, self.one = self._node(_LEAF, 0, 0), self._node(_LEAF, 1, 0)
+        self.zero, self.one = self.leaf(0), self.leaf(1)
+        self.known = {0: self.one}
+
+    def count(self, steps: int) -> None:
+        self.steps_left -= steps
+        if self.steps_left < 0:
+            raise TooLargeError
+        self.budget.spend(steps * _COST)
+
+    def leaf(self, value: int) -> int:
+        return self.node(_LEAF, value, 0)
 
     def variable(self, i: int) -> int:
-        return self.named[i] if i in self.named else self._node(i, self.zero, self.one)
+        return self.known[i] if i in self.known else self.node(i, self.zero, self.one)
+
+    def branches(self, diagram: int, i: int) -> tuple[int, int]:
+        """Return the diagram for each value of a variable that comes no later than its top one."""
+        top, low, high = self.nodes[diagram]
+        return (low, high) if top == i else (diagram, diagram)
+
+    def of_mask(self, mask: Mask) -> int:
+        return self.fold(operator.xor, map(self.variable, bits(mask)))
 
     def of(self, polynomial: Polynomial) -> int:
-        """Return the diagram of the polynomial modulo 2."""
-        terms = [
-            self.scaled(self.fold(operator.xor, map(self.variable, bits(mask))), c % TWO)
-            for mask, c in polynomial.items()
-        ]
+        """Return the diagram of the polynomial modulo 2, if its named bits are `known`."""
+        terms = [self.scaled(self.of_mask(mask), c % TWO) for mask, c in sorted(polynomial.items())]
         return self.fold(lambda a, b: (a + b) % TWO, terms)
+
+    def with_names(self, polynomial: Polynomial, names: NamedBits) -> int:
+        """Return the diagram of the polynomial modulo 2, after those of the named bits under it."""
+        for i in names.cone(polynomial)[0]:
+            if operands := or_operands(names.definitions[i]):
+                self.known[i] = self.apply(operator.or_, *map(self.of_mask, operands))
+            else:
+                self.known[i] = self.map(lambda v: v >> PRECISION & 1, self.of(names.definitions[i]))
+        return self.of(polynomial)
 
     def scaled(self, diagram: int, factor: int) -> int:
         return self.map(lambda value: value * factor, diagram)
@@ -96,32 +147,29 @@ class _Diagrams:
                 (f1 if i <= j else f, g1 if j <= i else g),
             )
             if i == j == _LEAF:
-                done[pair] = self._node(_LEAF, operation(f0, g0), 0)
+                done[pair] = self.node(_LEAF, operation(f0, g0), 0)
             elif low not in done or high not in done:
                 stack.append(high if low in done else low)
                 continue
             else:
-                done[pair] = self._node(min(i, j), done[low], done[high])
+                done[pair] = self.node(min(i, j), done[low], done[high])
             stack.pop()
-            self.steps += 1
-            if self.steps > self.most_steps:
-                raise _TooLargeError
+            self.count(1)
         return done[first, second]
 
-    def leaves(self, root: int) -> Iterator[tuple[World, int]]:
-        """Yield each leaf's value, with a world that leads to it."""
-        seen, stack = set(), [(root, 0)]
+    def values(self, root: int) -> Iterator[int]:
+        """Yield the value of each leaf."""
+        seen, stack = set(), [root]
         while stack:
-            diagram, world = stack.pop()
-            if diagram not in seen:
+            if (diagram := stack.pop()) not in seen:
                 seen.add(diagram)
                 i, low, high = self.nodes[diagram]
                 if i == _LEAF:
-                    yield world, low
+                    yield low
                 else:
-                    stack += (high, world | 1 << i), (low, world)
+                    stack += high, low
 
-    def _node(self, variable: int, low: int, high: int) -> int:
+    def node(self, variable: int, low: int, high: int) -> int:
         if low == high and variable != _LEAF:
             return low
         node = variable, low, high

@@ -1,11 +1,13 @@
 """Answers the prover's one question: is this polynomial the same in every world, modulo 2?"""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from gridhwc.verification.proof.budget import Budget, Undecided
+from gridhwc.verification.proof.by_sums import spread_by_sums
 from gridhwc.verification.proof.diagrams import cases_by_diagram
+from gridhwc.verification.proof.low_degree import spread_by_degree
 from gridhwc.verification.proof.named_bits import NamedBits
 from gridhwc.verification.proof.polynomials import (
     TWO,
@@ -18,14 +20,10 @@ from gridhwc.verification.proof.polynomials import (
     tidy,
 )
 from gridhwc.verification.proof.substitution import simplify, substitute
-from gridhwc.verification.proof.symmetry import cases_by_symmetry
+from gridhwc.verification.proof.sums import SumFunction
+from gridhwc.verification.proof.symmetry import Case, cases_by_symmetry
 
-
-class SumFunction(NamedTuple):
-    """An angle that depends on a weighted sum of free variables, as a claim's table does."""
-
-    weights: Mapping[int, int]
-    angle: Callable[[int], int]
+__all__ = ["Decision", "Logic", "SumFunction"]
 
 
 class Decision(NamedTuple):
@@ -56,17 +54,18 @@ class Logic(NamedBits):
         if not want and not forms[-1]:
             return Decision(None)
         forms.sort(key=self._length)
-        weights, angle = want or SumFunction({}, lambda _: 0)
-        attempts = [*((cases_by_symmetry, form) for form in forms), (cases_by_diagram, forms[0])]
-        for way, form in attempts:
-            if (cases := way(form, weights, self, self.budget)) is None:
-                continue
-            spread = 0
-            for world, value, total in cases:  # Each form is 0 in world 0.
-                spread = max(spread, distance_from_zero(value - angle(total) + angle(0)))
-                if spread > slack:
-                    return Decision(world)
-            return Decision(None, spread)
+        wanted = want or SumFunction({}, lambda _: 0)
+        for form in forms:
+            if (cases := cases_by_symmetry(form, wanted.weights, self, self.budget)) is not None:
+                return _judge(cases, wanted, slack)
+        if want:
+            spread = spread_by_degree(forms[0], want, slack, self, self.budget)
+            if spread is None:
+                spread = spread_by_sums(polynomial, want, self, self.budget)
+            if spread is not None and spread <= slack:
+                return Decision(None, spread)
+        if (cases := cases_by_diagram(forms[0], wanted.weights, self, self.budget)) is not None:
+            return _judge(cases, wanted, slack)
         raise Undecided("a question about the circuit's bits is too hard to decide")
 
     def without_outcomes(self, polynomial: Polynomial) -> Polynomial:
@@ -102,3 +101,13 @@ class Logic(NamedBits):
         below = sum(len(self.definitions[variable]) for variable in named)
         self.budget.spend(below)
         return below + sum(mask.bit_count() for mask in polynomial)
+
+
+def _judge(cases: Iterable[Case], want: SumFunction, slack: int) -> Decision:
+    """Compare each case with world 0, in which a polynomial without a constant is 0."""
+    spread, at_zero = 0, want.angle(0)
+    for find_world, value, total in cases:
+        spread = max(spread, distance_from_zero(value - want.angle(total) + at_zero))
+        if spread > slack:
+            return Decision(find_world())
+    return Decision(None, spread)

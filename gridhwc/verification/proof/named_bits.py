@@ -7,6 +7,14 @@ number in every world, and has no constant, so every named bit is 0 where all fr
 from gridhwc.verification.proof.polynomials import HALF, ONE, TWO, Mask, Polynomial, split
 
 
+def or_operands(definition: Polynomial) -> tuple[Mask, Mask] | None:
+    """Return p and q if the definition is (p + q + (p XOR q)) / 2, which is p OR q."""
+    if len(definition) != 3 or set(definition.values()) != {HALF}:
+        return None
+    p, q, r = sorted(definition, key=int.bit_count)
+    return (p, q) if p ^ q == r else None
+
+
 class NamedBits:
     """Hands out variables, and remembers what each named bit means.
 
@@ -68,10 +76,8 @@ class NamedBits:
 
     def _equality(self, name: Mask, fractions: Polynomial) -> tuple[Mask, Polynomial] | None:
         """Look for a form of the definition that can only be 0 or 1, and so is its own low bit."""
-        if len(fractions) == 3 and set(fractions.values()) == {HALF}:
-            p, q, r = fractions
-            if p ^ q == r:
-                return name, fractions  # p OR q = (p + q + (p XOR q)) / 2
+        if or_operands(fractions):
+            return name, fractions
         for sign in (1, -1):
             # Moving a coefficient by a whole number XORs its mask into the bit, or does nothing.
             # A bit of a count is the inputs' share less the share of the lower bits.

@@ -7,7 +7,8 @@ named bit under it, nor the claim's sum. Only the number of ones among such inpu
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from functools import partial
 
 from gridhwc.verification.proof.budget import Budget
 from gridhwc.verification.proof.named_bits import NamedBits
@@ -15,8 +16,8 @@ from gridhwc.verification.proof.polynomials import ONE, Mask, Polynomial, World,
 
 MOST_WORLDS = 70_000
 
-Case = tuple[World, int, int]
-"""A world, the polynomial's value in it, and the claim's weighted sum in it."""
+Case = tuple[Callable[[], World], int, int]
+"""A function that finds a world, the polynomial's value in it, and the claim's weighted sum in it."""
 
 
 def cases_by_symmetry(
@@ -46,7 +47,7 @@ def cases_by_symmetry(
                     value += c * (len(classes[k]) - ones[k] if odd(rest & world) else ones[k])
                 if variable and value & ONE:
                     world |= 1 << variable
-            yield world, value, sum(w * k for w, k in zip(class_weights, ones, strict=True))
+            yield partial(int, world), value, sum(w * k for w, k in zip(class_weights, ones, strict=True))
 
     return cases()
 
