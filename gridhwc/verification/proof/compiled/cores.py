@@ -2,8 +2,9 @@
 
 import dataclasses
 import functools
+import itertools
 import math
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import cirq
 import numpy as np
@@ -11,22 +12,19 @@ import numpy as np
 from gridhwc.circuits.one_qubit import IDENTITY, Matrix, from_array, product
 from gridhwc.verification.proof.compiled.turns import is_round, rounded, turns_of
 
-# What is charged, in operator norm, for computing one gate's matrix or one product of small matrices.
+# What is charged, in operator norm, for computing one gate's matrix or one product of 2 × 2 unitaries.
 ROUNDING = 1e-15
+# The same for a product of 4 × 4 unitaries, in the longest floats that the machine has.
+_LONG_ROUNDING = 16 * float(np.finfo(np.longdouble).eps)
 # No gate set takes more native gates than this for one core.
 _LONGEST_CORE = 6
+# A KAK decomposition loses digits very near a round gate. If it is this far off, each gate is read alone.
+_POOR_GUESS = 1e-10
 
 _I, _H, _Z = (cirq.unitary(gate) for gate in (cirq.I, cirq.H, cirq.Z))
 
-
-class Link(NamedTuple):
-    """One matrix on each qubit of the pair, and then a two-qubit gate, as the 16 entries of its matrix."""
-
-    first: Matrix
-    second: Matrix
-    entries: tuple[complex, ...]
-
-
+# One matrix on each qubit of the pair, and then a two-qubit gate, as the 16 entries of its matrix.
+Link: TypeAlias = tuple[Matrix, Matrix, tuple[complex, ...]]
 Block: TypeAlias = tuple[Link, ...]
 
 
@@ -58,6 +56,9 @@ class Core:
 def cores_of(block: Block) -> tuple[Core, ...]:
     """Return the block as one core or, if only that gives round angles, as several."""
     whole = _core(block)
+    if whole.error > _POOR_GUESS:
+        alone = ((Core((a, b), ()), _core(((IDENTITY, IDENTITY, entries),))) for a, b, entries in block)
+        return tuple(itertools.chain.from_iterable(alone))
     if whole.is_round or len(block) > 4 * _LONGEST_CORE:
         return (whole,)
     for size in range(min(len(block) - 1, _LONGEST_CORE), 0, -1):
@@ -72,18 +73,20 @@ def cores_of(block: Block) -> tuple[Core, ...]:
 @functools.lru_cache(maxsize=1024)
 def _core(block: Block) -> Core:
     """Guess a core from the block's KAK decomposition, and measure how far it is from the block."""
-    matrix = np.eye(4, dtype=complex)
+    matrix: np.ndarray = np.eye(4, dtype=np.clongdouble)
     for first, second, entries in block:
-        matrix = np.reshape(entries, (4, 4)) @ _on_both((first, second)) @ matrix
-    core = _guess(matrix)
+        matrix = np.reshape(entries, (4, 4)) @ (_on_both((first, second)) @ matrix)
+    try:
+        core = _guess(matrix.astype(complex))
+    except (ArithmeticError, ValueError):  # Cirq gave up. Any guess will do, since its error is measured.
+        core = Core((IDENTITY, IDENTITY), ())
     made = _on_both(core.before)
     for gate in (*core.gates, *[cirq.SWAP] * core.swaps):
         made = cirq.unitary(gate) @ made
     made = _on_both(core.after) @ made
-    distance = np.linalg.norm(matrix - made * np.exp(1j * np.angle(np.vdot(made, matrix))), 2)
-    return dataclasses.replace(
-        core, error=float(distance) + ROUNDING * (3 * len(block) + len(core.gates) + 3)
-    )
+    difference = matrix - made * np.exp(1j * np.angle(np.vdot(made, matrix)))
+    error = float(np.linalg.norm(difference.astype(complex), 2)) + ROUNDING * len(core.gates)
+    return dataclasses.replace(core, error=error + _LONG_ROUNDING * (3 * len(block) + len(core.gates) + 4))
 
 
 def _guess(matrix: np.ndarray) -> Core:
@@ -120,4 +123,4 @@ def _pair(matrices: np.ndarray) -> tuple[Matrix, Matrix]:
 
 
 def _on_both(pair: tuple[Matrix, Matrix]) -> np.ndarray:
-    return np.kron(np.reshape(pair[0], (2, 2)), np.reshape(pair[1], (2, 2)))
+    return np.kron(*np.array(pair, dtype=np.clongdouble).reshape(2, 2, 2))

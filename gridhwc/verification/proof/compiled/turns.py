@@ -5,16 +5,16 @@ import functools
 import math
 from typing import TypeAlias
 
-import cirq
 import numpy as np
 
 from gridhwc.circuits.one_qubit import Matrix
 
-# Rotations, first to last. Each is `cirq.X`, `cirq.Y` or `cirq.Z`, and its exponent.
-Turns: TypeAlias = tuple[tuple[cirq.Gate, float], ...]
+# Rotations, first to last. Each is an axis, "X", "Y" or "Z", and its exponent.
+Turns: TypeAlias = tuple[tuple[str, float], ...]
 
-# An angle is round if it is this near to a multiple of 1/_GRID.
+# An angle is taken for a multiple of 1/_GRID if it is this near to one. Failing that, a finer grid is tried.
 _GRID, _NEAR = 2.0**16, 1e-10
+_FINE_GRID, _VERY_NEAR = 2.0**32, 1e-13
 # What arithmetic alone does to an angle.
 _NOISE = 1e-14
 # The angles that are tried for the first of three rotations, roundest first.
@@ -24,26 +24,33 @@ _FIRST_ANGLES = np.array(sorted(range(4096), key=lambda k: -(k & -k or 4096))) /
 def rounded(angle: float, near: float = _NEAR) -> float:
     """Return the nearest round angle if it is near enough, and otherwise the angle itself."""
     nearest = round(angle * _GRID) / _GRID
-    return nearest if abs(angle - nearest) < near else angle
+    if abs(angle - nearest) < near:
+        return nearest
+    nearest = round(angle * _FINE_GRID) / _FINE_GRID
+    return nearest if abs(angle - nearest) < _VERY_NEAR else angle
 
 
 def is_round(angle: float) -> bool:
-    return (angle * _GRID).is_integer()
+    return (angle * _FINE_GRID).is_integer()
 
 
-def turns_of(matrix: Matrix) -> Turns:
-    """Return rotations that make the matrix once some Z rotation follows them. They are round if possible."""
+def turns_of(matrix: Matrix, strength: float = 1.0) -> Turns:
+    """Return rotations that make the matrix once some Z rotation follows them. They are round if possible.
+
+    The matrix leads into an interaction of this `strength`. The weaker that is, the rougher is the matrix.
+    """
     a, b, _, _ = matrix
-    tilt = rounded(2 * math.atan2(abs(b), abs(a)) / math.pi)
+    noise = _NOISE / strength
+    tilt = rounded(2 * math.atan2(abs(b), abs(a)) / math.pi, _NEAR + noise)
     if tilt == 0:
         return ()
     if tilt == 1:
-        return ((cirq.X, 1.0),)
+        return (("X", 1.0),)
     first = cmath.phase(1j * b * a.conjugate()) / math.pi
     if not is_round(tilt) and (three := _three_turns(round(first, 12), round(tilt, 12))):
         return three
     # The nearer the tilt is to a whole number, the fewer digits the matrix holds of the first angle.
-    return (cirq.Z, rounded(first, _NEAR + _NOISE / abs(a * b))), (cirq.X, tilt)
+    return ("Z", rounded(first, _NEAR + noise / abs(a * b))), ("X", tilt)
 
 
 @functools.lru_cache(maxsize=4096)
@@ -56,6 +63,4 @@ def _three_turns(first: float, tilt: float) -> Turns:
     angles = np.array([_FIRST_ANGLES, np.arctan2(y, z) / np.pi, np.arctan2(-x, np.hypot(y, z)) / np.pi])
     nearest = np.round(angles * _GRID) / _GRID
     found = np.flatnonzero((abs(angles - nearest) < _NEAR).all(axis=0))
-    return (
-        tuple(zip((cirq.Z, cirq.X, cirq.Y), nearest[:, found[0]].tolist(), strict=True)) if len(found) else ()
-    )
+    return tuple(zip("ZXY", nearest[:, found[0]].tolist(), strict=True)) if len(found) else ()

@@ -1,7 +1,9 @@
 """Rewriting a compiled circuit in round angles, with a bound on how far the result is from it."""
 
 import cmath
+import collections
 import functools
+import itertools
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -13,99 +15,116 @@ import sympy
 from gridhwc.circuits.blocks import grouped
 from gridhwc.circuits.gate_cache import gate_cache
 from gridhwc.circuits.one_qubit import IDENTITY, Matrix, from_array, matrix_of, product
-from gridhwc.verification.proof.compiled.cores import ROUNDING, Core, Link, cores_of
+from gridhwc.verification.proof.compiled.cores import ROUNDING, Core, cores_of
 from gridhwc.verification.proof.compiled.turns import Turns, rounded, turns_of
 
 # A matrix that is further from unitary could magnify the errors before it.
 _UNITARY_WITHIN = 1e-13
-_ROTATIONS = {cirq.XPowGate: cirq.X, cirq.Rx: cirq.X, cirq.YPowGate: cirq.Y, cirq.Ry: cirq.Y}
-_ROTATIONS |= {cirq.ZPowGate: cirq.Z, cirq.Rz: cirq.Z}
+_PAULIS = {"X": cirq.X, "Y": cirq.Y, "Z": cirq.Z}
+_ROTATIONS = {cirq.XPowGate: "X", cirq.Rx: "X", cirq.YPowGate: "Y", cirq.Ry: "Y"}
+_ROTATIONS |= {cirq.ZPowGate: "Z", cirq.Rz: "Z"}
 
 
 def untangled(operations: Iterable[cirq.Operation]) -> tuple[list[cirq.Operation], float]:
     """Return the same circuit up to a global phase, and a bound on the distance in operator norm."""
-    untangler = _Untangler()
-    entries: dict[int, Any] = {}
+    wires: dict[cirq.Qid, int] = collections.defaultdict(itertools.count().__next__)
+    known: dict[int, tuple[Any, Any]] = {}
     marked = []
     for op in operations:
-        if (key := id(gate := op.gate)) not in entries:
-            entries[key] = gate, _entries(gate)  # Holding the gate keeps its id from being used again.
-        marked.append(((op, found := entries[key][1]), op.qubits, found is not None))
-    for qubits, group in grouped(marked):
-        if len(qubits) == 2:
-            untangler.block(qubits, group)
-        elif qubits:
-            for _, matrix in group:
-                untangler.hold(qubits[0], matrix)
+        if (key := id(gate := op.gate)) not in known:
+            known[key] = gate, _entries(gate)  # Holding the gate keeps its id from being used again.
+        on, entries = tuple(map(wires.__getitem__, op.qubits)), known[key][1]
+        marked.append((((op, on, entries)), on, entries is not None))
+    untangler = _Untangler(list(wires))
+    for on, group in grouped(marked):
+        if len(on) == 2:
+            untangler.block(on, group)
+        elif on:
+            for _, _, entries in group:
+                untangler.hold(on[0], entries)
         else:
-            untangler.other(group[0][0])
-    for qubit in list(untangler.held):
-        untangler.release(qubit)
+            untangler.other(*group[0][:2])
+    for wire in wires.values():
+        untangler.release(wire)
     return untangler.written, untangler.error + ROUNDING * len(marked)
 
 
 class _Untangler:
-    """The gates read so far are those `written`, and then the matrix `held` on each qubit, within `error`."""
+    """The gates read so far are those `written`, and then the matrix `held` on each wire, within `error`."""
 
-    def __init__(self) -> None:
+    def __init__(self, qubits: Sequence[cirq.Qid]) -> None:
+        self.qubits = qubits
         self.written: list[cirq.Operation] = []
-        self.held: dict[cirq.Qid, Matrix] = {}
+        self.held: list[Matrix] = [IDENTITY] * len(qubits)
         self.error = 0.0
+        self._operations: dict[tuple[int, tuple[int, ...]], cirq.Operation] = {}
 
-    def hold(self, qubit: cirq.Qid, matrix: Matrix) -> None:
+    def hold(self, wire: int, matrix: Matrix) -> None:
         if matrix is not IDENTITY:
-            self.held[qubit] = product(matrix, self.held.get(qubit, IDENTITY))
+            self.held[wire] = product(matrix, self.held[wire])
             self.error += ROUNDING
 
-    def write(self, qubit: cirq.Qid, turns: Turns) -> None:
-        """Write the rotations, and hold their inverse in return."""
+    def write(self, gate: cirq.Gate, on: tuple[int, ...]) -> None:
+        if (op := self._operations.get(key := (id(gate), on))) is None:
+            op = self._operations[key] = cirq.GateOperation(gate, [self.qubits[wire] for wire in on])
+        self.written.append(op)
+
+    def peel(self, wire: int, turns: Turns) -> None:
+        """Write the rotations, and take them off the start of what is held."""
         gates, inverse = _gates_and_inverse(turns)
-        self.written += [cirq.GateOperation(gate, (qubit,)) for gate in gates]
-        self.held[qubit] = product(self.held.get(qubit, IDENTITY), inverse)
+        for gate in gates:
+            self.write(gate, (wire,))
+        self.held[wire] = product(self.held[wire], inverse)
         self.error += 2 * ROUNDING * len(gates)
 
-    def straighten(self, qubit: cirq.Qid, strength: float = 2.0) -> None:
-        """Write rotations until what is held commutes with a diagonal gate of this strength.
+    def straighten(self, wire: int, strength: float = 2.0) -> None:
+        """Peel rotations off until what is held commutes with a diagonal gate of this strength.
 
         A little is left off the diagonal. Dropping it costs its size. Taking it past the gate costs its size
         times the strength, and is what a weak gate needs, because its matrix holds few digits of its axes.
         """
-        if turns := turns_of(self.held.get(qubit, IDENTITY)):
-            self.write(qubit, turns)
-        a, b, c, d = self.held.get(qubit, IDENTITY)
-        self.error += max(abs(b), abs(c)) * min(strength, 1)
-        if strength >= 1:
-            self.held[qubit] = a, 0, 0, d
+        if turns := turns_of(self.held[wire], strength):
+            self.peel(wire, turns)
+        a, b, c, d = self.held[wire]
+        if strength < 1:
+            self.error += max(abs(b), abs(c)) * strength
+        else:
+            self.error += max(abs(b), abs(c))
+            self.held[wire] = a, 0, 0, d
 
-    def release(self, qubit: cirq.Qid, but: Matrix = IDENTITY) -> None:
-        """Write all that is held on the qubit, but for a diagonal matrix that stays held."""
-        self.straighten(qubit)
-        a, _, _, d = self.held[qubit]
-        kept = cmath.phase(but[3] / but[0]) / math.pi
-        angle = rounded(cmath.phase(d / a) / math.pi - kept)
-        self.write(qubit, ((cirq.Z, angle),))
-        a, _, _, d = self.held[qubit]
-        phase = cmath.exp(1j * cmath.phase(a / but[0]))
+    def release(self, wire: int, but: Matrix = IDENTITY) -> None:
+        """Write all that is held on the wire, but for a diagonal matrix that stays held."""
+        if self.held[wire] is but:
+            return
+        self.straighten(wire)
+        a, _, _, d = self.held[wire]
+        self.peel(wire, (("Z", rounded(cmath.phase(d * but[0] * (a * but[3]).conjugate()) / math.pi)),))
+        a, _, _, d = self.held[wire]
+        phase = cmath.exp(1j * cmath.phase(a * but[0].conjugate()))
         self.error += max(abs(a - phase * but[0]), abs(d - phase * but[3])) + ROUNDING
-        self.held[qubit] = but
+        self.held[wire] = but
 
-    def block(self, pair: Sequence[cirq.Qid], group: Sequence[tuple[cirq.Operation, Any]]) -> None:
-        """Read a block on the pair. Each operation comes with the entries of its matrix."""
-        if len(group) == 1 and type(gate := group[0][0].gate) is cirq.CZPowGate:
-            return self.core(pair, Core((IDENTITY, IDENTITY), (gate,)))
+    def block(
+        self, pair: tuple[int, ...], group: Sequence[tuple[cirq.Operation, tuple[int, ...], Any]]
+    ) -> None:
+        """Read a block on the pair. Each operation comes with its wires and the entries of its matrix."""
+        if len(group) == 1 and type(group[0][0].gate) is cirq.CZPowGate:
+            self.straighten(pair[0])
+            self.straighten(pair[1])
+            return self.written.append(group[0][0])
         links, between = [], [IDENTITY, IDENTITY]
-        for op, entries in group:
-            index = pair.index(op.qubits[0])
-            if len(op.qubits) == 1:
-                between[index] = product(entries, between[index])
-            else:
-                links.append(Link(between[0], between[1], _exchanged(entries) if index else entries))
+        for _, on, entries in group:
+            side = on[0] != pair[0]
+            if len(on) == 2:
+                links.append((between[0], between[1], _exchanged(entries) if side else entries))
                 between = [IDENTITY, IDENTITY]
-        self.error += ROUNDING * (len(group) - len(links))
+            else:
+                self.error += ROUNDING * (between[side] is not IDENTITY)
+                between[side] = product(entries, between[side])
         for core in cores_of(tuple(links)):
             self.core(pair, core)
 
-    def core(self, pair: Sequence[cirq.Qid], core: Core) -> None:
+    def core(self, pair: tuple[int, ...], core: Core) -> None:
         first, second = pair
         self.hold(first, core.before[0])
         self.hold(second, core.before[1])
@@ -118,49 +137,47 @@ class _Untangler:
         elif core.gates:
             self.straighten(first, core.strength)
             self.straighten(second, core.strength)
-        self.written += [cirq.GateOperation(gate, pair) for gate in core.gates]
+        for gate in core.gates:
+            self.write(gate, pair)
         if core.swaps:
-            self.written.append(cirq.GateOperation(cirq.SWAP, pair))
-            self.held[first], self.held[second] = (
-                self.held.get(second, IDENTITY),
-                self.held.get(first, IDENTITY),
-            )
+            self.write(cirq.SWAP, pair)
+            self.held[first], self.held[second] = self.held[second], self.held[first]
         self.hold(first, core.after[0])
         self.hold(second, core.after[1])
         self.error += core.error
 
-    def other(self, op: cirq.Operation) -> None:
+    def other(self, op: cirq.Operation, on: tuple[int, ...]) -> None:
         """Read an operation that has no small matrix."""
-        gate, qubits = op.gate, op.qubits
+        gate: Any = op.gate
         if type(gate) is cirq.PhasedXZGate:
             axis = gate.axis_phase_exponent
-            for turn in (cirq.Z, -axis), (cirq.X, gate.x_exponent), (cirq.Z, axis), (cirq.Z, gate.z_exponent):
-                self.turn(qubits[0], *turn)
+            for turn in ("Z", -axis), ("X", gate.x_exponent), ("Z", axis), ("Z", gate.z_exponent):
+                self.turn(on[0], *turn)
         elif type(gate) in _ROTATIONS and cirq.qid_shape(gate) == (2,):
-            self.turn(qubits[0], _ROTATIONS[type(gate)], gate.exponent)
+            self.turn(on[0], _ROTATIONS[type(gate)], gate.exponent)
         else:
-            for qubit in qubits:
-                self.release(qubit)
+            for wire in on:
+                self.release(wire)
             self.written.append(op)
 
-    def turn(self, qubit: cirq.Qid, axis: cirq.Gate, exponent: Any) -> None:
+    def turn(self, wire: int, axis: str, exponent: Any) -> None:
         """Read a rotation whose angle may hold symbols. Only the terms with symbols are written."""
         number, formula = _number_and_formula(exponent)
         if number:
-            self.hold(qubit, matrix_of(axis**number))
+            self.hold(wire, matrix_of(_PAULIS[axis] ** number))
             self.error += ROUNDING * (1 + abs(number))
         if formula is not None:
             onto_z, back = _ONTO_Z[axis]
-            self.hold(qubit, onto_z)
-            self.straighten(qubit)
-            self.written.append(cirq.ZPowGate(exponent=formula).on(qubit))
-            self.hold(qubit, back)
+            self.hold(wire, onto_z)
+            self.straighten(wire)
+            self.written.append(cirq.ZPowGate(exponent=formula).on(self.qubits[wire]))
+            self.hold(wire, back)
 
 
-_ONTO_Z: dict[cirq.Gate, tuple[Matrix, Matrix]] = {
-    cirq.X: (matrix_of(cirq.H), matrix_of(cirq.H)),
-    cirq.Y: (matrix_of(cirq.X**0.5), matrix_of(cirq.X**-0.5)),
-    cirq.Z: (IDENTITY, IDENTITY),
+_ONTO_Z: dict[str, tuple[Matrix, Matrix]] = {
+    "X": (matrix_of(cirq.H), matrix_of(cirq.H)),
+    "Y": (matrix_of(cirq.X**0.5), matrix_of(cirq.X**-0.5)),
+    "Z": (IDENTITY, IDENTITY),
 }
 
 
@@ -191,7 +208,7 @@ def _exchanged(entries: tuple[complex, ...]) -> tuple[complex, ...]:
 
 @functools.lru_cache(maxsize=4096)
 def _gates_and_inverse(turns: Turns) -> tuple[list[cirq.Gate], Matrix]:
-    gates, inverse = [axis**angle for axis, angle in turns if angle], IDENTITY
+    gates, inverse = [_PAULIS[axis] ** angle for axis, angle in turns if angle], IDENTITY
     for gate in gates:
         inverse = product(inverse, from_array(cirq.unitary(gate).conj().T))
     return gates, inverse
