@@ -49,7 +49,7 @@ class Core:
 
     @property
     def is_round(self) -> bool:
-        return all(is_round(float(gate.exponent)) for gate in self.gates)
+        return self.error <= _POOR_GUESS and all(is_round(float(gate.exponent)) for gate in self.gates)
 
 
 @functools.lru_cache(maxsize=1024)

@@ -15,13 +15,16 @@ import sympy
 from gridhwc.circuits.blocks import grouped
 from gridhwc.circuits.gate_cache import gate_cache
 from gridhwc.circuits.one_qubit import IDENTITY, Matrix, from_array, matrix_of, product
-from gridhwc.verification.proof.compiled.cores import ROUNDING, Core, cores_of
+from gridhwc.verification.proof.budget import Undecided
+from gridhwc.verification.proof.compiled.cores import ROUNDING, Block, Core, cores_of
 from gridhwc.verification.proof.compiled.turns import Turns, rounded, turns_of
 
 # A matrix that is further from unitary could magnify the errors before it.
 _UNITARY_WITHIN = 1e-13
+# Guessing takes about a millisecond for each new gate in a block, or rotation. So many are allowed.
+_MOST_GUESSES = 20_000
 _PAULIS = {"X": cirq.X, "Y": cirq.Y, "Z": cirq.Z}
-_ROTATIONS = {cirq.XPowGate: "X", cirq.Rx: "X", cirq.YPowGate: "Y", cirq.Ry: "Y"}
+_ROTATIONS: dict[type, str] = {cirq.XPowGate: "X", cirq.Rx: "X", cirq.YPowGate: "Y", cirq.Ry: "Y"}
 _ROTATIONS |= {cirq.ZPowGate: "Z", cirq.Rz: "Z"}
 
 
@@ -57,7 +60,17 @@ class _Untangler:
         self.written: list[cirq.Operation] = []
         self.held: list[Matrix] = [IDENTITY] * len(qubits)
         self.error = 0.0
+        self._met: set[Block | Turns] = set()
+        self._guesses = 0
         self._operations: dict[tuple[int, tuple[int, ...]], cirq.Operation] = {}
+
+    def count(self, guessed: Block | Turns) -> None:
+        """Count the work for a block or some rotations, unless they were met before."""
+        if guessed not in self._met:
+            self._met.add(guessed)
+            self._guesses += len(guessed)
+            if self._guesses > _MOST_GUESSES:
+                raise Undecided("The circuit has too many different gates.")
 
     def hold(self, wire: int, matrix: Matrix) -> None:
         if matrix is not IDENTITY:
@@ -71,6 +84,7 @@ class _Untangler:
 
     def peel(self, wire: int, turns: Turns) -> None:
         """Write the rotations, and take them off the start of what is held."""
+        self.count(turns)
         gates, inverse = _gates_and_inverse(turns)
         for gate in gates:
             self.write(gate, (wire,))
@@ -121,7 +135,8 @@ class _Untangler:
             else:
                 self.error += ROUNDING * (between[side] is not IDENTITY)
                 between[side] = product(entries, between[side])
-        for core in cores_of(tuple(links)):
+        self.count(block := tuple(links))
+        for core in cores_of(block):
             self.core(pair, core)
 
     def core(self, pair: tuple[int, ...], core: Core) -> None:
