@@ -1,0 +1,271 @@
+"""The state of a circuit on all its inputs at once, and the rules that change it.
+
+The invariant: in every world, that is for each basis input and each run of measurement outcomes,
+the circuit so far has made the state
+
+    frame · queue · groups · exp(iπ·phase) |values>
+
+times a factor that does not depend on the input. Read from the right:
+
+- `values` has a mask for each wire, and `phase` is a polynomial;
+- `groups` are rotations that commute with each other, each by an angle that depends on the world;
+- `queue` holds later rotations, each of which failed to commute with something before it;
+- `frame` is a Clifford operator, the same in every world.
+
+Since a circuit is linear, that fixes what it does to every superposition. Each method keeps the
+invariant by an identity, which its docstring gives. The order in which groups are resolved decides
+whether a proof is found, but not whether it is right.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+
+from gridhwc.verification.proof.budget import Undecided
+from gridhwc.verification.proof.logic import Logic
+from gridhwc.verification.proof.paulis import Frame, Pauli, anticommute, separator, times, turned
+from gridhwc.verification.proof.polynomials import HALF, ONE, PRECISION, Mask, Polynomial, add, bits, tidy
+from gridhwc.verification.proof.rotations import Group, Queue, Rotation
+from gridhwc.verification.proof.rounding import Rounding
+
+# A Toffoli is four rotations about its target's X. A group of that size is tried at once.
+_TOFFOLI = 4
+# So many tests of one Pauli against another cost one step of the budget.
+_TESTS_A_STEP = 8
+
+
+class State:
+    """The state that the module describes. It starts as the basis state `values`."""
+
+    def __init__(self, values: Sequence[Mask], logic: Logic, rounding: Rounding) -> None:
+        self.logic, self.budget, self.rounding = logic, logic.budget, rounding
+        self.values = list(values)
+        self.phase: Polynomial = {}
+        # More of the phase: each formula in symbols, and the polynomial that multiplies it.
+        self.symbolic: dict[Hashable, Polynomial] = defaultdict(dict)
+        self.groups: dict[int, Group] = {}  # By the X part of their axes, which is never 0.
+        self.queue = Queue(self.budget)
+        self.frame = Frame(len(values))
+        # The end of the queue while it is being placed, last first.
+        self._unplaced: list[Rotation] = []
+        # The groups that hold up the queue, and the length of the queue at which they are next tried.
+        self._blocking: dict[int, None] = {}
+        self._patience = 0
+        # The wires k that still hold variable k + 1, so that `read` can take them all at once.
+        self._plain = sum(1 << wire for wire, mask in enumerate(values) if mask == 2 << wire)
+
+    def read(self, diagonal: Pauli) -> Mask:
+        """Return the mask m for which the Pauli, which is ± a product of Zs, is (−1)^m on |values>."""
+        plain = diagonal[2] & self._plain
+        mask, others = diagonal[0] >> 1 ^ plain << 1, diagonal[2] ^ plain
+        self.budget.spend(1 + others.bit_count() // 2)
+        for wire in bits(others):
+            mask ^= self.values[wire]
+        return mask
+
+    def rotate(self, *rotations: Rotation) -> None:
+        """Apply rotations, whose axes have been pulled back through the frame as it is now."""
+        self._place_all(rotations)
+        if len(self.queue.rotations) > self._patience:
+            self._advance()
+
+    def pauli_if(self, pauli: Pauli, condition: Mask) -> None:
+        """Apply a pulled-back Pauli where the mask is 1. It reverses the rotations that anticommute."""
+        queued = self.queue.rotations
+        self.budget.spend(len(queued) + len(self.groups) // _TESTS_A_STEP)
+        for place, rotation in enumerate(queued):
+            if anticommute(pauli, rotation.axis):
+                queued[place] = rotation._replace(sign=rotation.sign ^ condition)
+        for group in self._anticommuting(pauli):
+            group.sign ^= condition
+        self._flip(pauli, condition)
+
+    def measure(self, wire: int) -> Mask:
+        """Measure the wire's Z and return the outcome's mask, if that says nothing about the input."""
+
+        def is_ready() -> bool:
+            pauli = self.frame.zs[wire]
+            if not self.queue.commutes_with(pauli):
+                return False
+            return bool(self._separator(pauli[1])) if pauli[1] else not self._anticommuting(pauli)
+
+        self._settle(is_ready)
+        pauli = self.frame.zs[wire]
+        if pauli[1]:
+            return self._toss(pauli)
+        mask = self.read(pauli)
+        known = mask & (self.logic.outcomes | 1)
+        if mask != known and (world := self.logic.decide({mask ^ known: ONE}).world) is not None:
+            raise Undecided("a measurement may learn about the input", world)
+        return known
+
+    def finish(self) -> None:
+        """Resolve every rotation, which leaves only the frame, the phase and the basis state."""
+        self._settle(lambda: not self.groups and not self.queue.rotations)
+
+    def _toss(self, pauli: Pauli) -> Mask:
+        """Measure a Pauli P that commutes with the queue, and whose X part has a separator D.
+
+        The state has D = (−1)^m and P anticommutes with D, so the outcome r is a fair coin in every
+        world. Projecting on it is (1 ± P·D)/√2 = exp(−iπ/4 · iPD) · (D·P)^(r XOR m).
+        """
+        stabilizer = 0, 0, self._separator(pauli[1])
+        self._make_way(pauli, stabilizer)
+        outcome = self.logic.outcome()
+        self._flip(times(stabilizer, pauli), outcome ^ self.read(stabilizer))
+        self._absorb(times(pauli, stabilizer, 1))
+        if self.queue.rotations:
+            self._place_again()
+        return outcome
+
+    def _flip(self, pauli: Pauli, condition: Mask) -> None:
+        """Apply i^p · X^x · Z^z to |values> where f is 1. With Z^z = (−1)^m, the phase is f·p/2 + f·m."""
+        if condition:
+            power, x, z = pauli
+            self._add_product(condition, self.read((0, 0, z)))
+            add(self.phase, condition, power * HALF)
+            self.budget.spend(x.bit_count())
+            for wire in bits(x):
+                self.values[wire] ^= condition
+            self._plain ^= self._plain & x
+
+    def _add_product(self, first: Mask, second: Mask) -> None:
+        """Add a·b = (a + b − (a XOR b))/2 to the phase."""
+        if first and second:
+            add(self.phase, first, HALF)
+            add(self.phase, second, HALF)
+            add(self.phase, first ^ second, -HALF)
+
+    def _absorb(self, axis: Pauli) -> None:
+        """Move exp(−iπ·axis/4), which commutes with the groups, past the queue and into the frame."""
+        self.budget.spend(len(self.values) // _TESTS_A_STEP + len(self._unplaced))
+        self.frame.absorb(axis)
+        queued, self._unplaced = (
+            [rotation._replace(axis=turned(rotation.axis, axis)) for rotation in rotations]
+            for rotations in (self.queue.rotations, self._unplaced)
+        )
+        self.queue = Queue(self.budget, queued)
+
+    def _anticommuting(self, pauli: Pauli) -> list[Group]:
+        _, x, z = pauli
+        self.budget.spend(len(self.groups) // _TESTS_A_STEP)
+        return [
+            group for part, group in self.groups.items() if (part & z ^ group.axis[2] & x).bit_count() & 1
+        ]
+
+    def _separator(self, x: int) -> int:
+        """Return a Z part that anticommutes with the X part `x` and commutes with all groups, or 0."""
+        if not x or x in self.groups:
+            return 0
+        own = x
+        for part in self.groups:
+            own ^= own & part
+        if own:
+            return own & -own
+        self.budget.spend(len(self.groups) ** 2 // _TESTS_A_STEP)
+        return separator(x, self.groups)
+
+    def _make_way(self, pauli: Pauli, stabilizer: Pauli) -> None:
+        """Make every group commute with the Pauli, given a separator D of its X part.
+
+        D commutes with the groups and is (−1)^m on |values>, so an axis A acts as A·D·(−1)^m does.
+        """
+        for group in self._anticommuting(pauli):
+            group.axis = times(group.axis, stabilizer)
+            group.sign ^= self.read(stabilizer)
+
+    def _place(self, rotation: Rotation) -> None:
+        """Add the rotation to the phase or to a group if it can get there, and else to the queue."""
+        axis = rotation.axis
+        if self.queue.rotations and not self.queue.commutes_with(axis):
+            self.queue.append(rotation)
+        elif not (blocking := self._anticommuting(axis)):
+            self._join(rotation)
+        elif rotation.term is None and (z := self._separator(axis[1])):
+            self._make_way(axis, (0, 0, z))
+            self._join(rotation)
+        else:
+            self._blocking |= dict.fromkeys(group.axis[1] for group in blocking)
+            self.queue.append(rotation)
+
+    def _join(self, rotation: Rotation) -> None:
+        """Apply a rotation that commutes with the queue and the groups.
+
+        If its axis P is diagonal it is a phase. If P has the X part of a group's axis A, then A·P is
+        diagonal and commutes with the groups, so P acts as ±A does, with a sign that can be read.
+        """
+        axis, angle, sign, term = rotation
+        if not axis[1]:
+            add(self.phase if term is None else self.symbolic[term], self.read(axis) ^ sign, angle)
+            return
+        if term is not None:
+            raise Undecided("a rotation by a symbol acts on a qubit in superposition")
+        group = self.groups.get(axis[1]) or self.groups.setdefault(axis[1], Group(axis))
+        group.parts.append((self.read(times(group.axis, axis)) ^ sign ^ group.sign, angle))
+        if len(group.parts) == _TOFFOLI:
+            self._resolve(group, insist=False)
+
+    def _resolve(self, group: Group, insist: bool) -> bool:
+        """Apply the one rule: a rotation by a whole number Θ of half turns about A is (−i)^Θ · A^(Θ mod 2).
+
+        Θ mod 2 becomes a named bit. A further quarter turn that is the same in all worlds goes to the
+        frame. Return whether the rule applied; with `insist`, try every way and raise if it does not.
+        """
+        self.budget.spend(len(group.parts))
+        angle, sign = group.polynomial()
+        charged = self.rounding.total
+        for mask in [mask for mask, c in angle.items() if c % self.rounding.grid]:
+            angle[mask] = self.rounding.snap(angle[mask])
+        if not self._is_whole(angle, insist):
+            self.rounding.total = charged  # The group stays as it was.
+            return False
+        del self.groups[group.axis[1]]
+        if angle[1] % ONE:
+            # A quarter turn about (−1)^s·A is one about A, and a half turn about (−1)^s·A where s is 1.
+            self._absorb(group.axis)
+            angle[1] -= HALF
+            add(angle, sign, ONE)
+        bit = self.logic.bit(angle) ^ (angle[1] >> PRECISION & 1)
+        for mask, coefficient in angle.items():
+            add(self.phase, mask, -coefficient // 2)  # Only the constant can be odd.
+        self._add_product(bit, sign)
+        self._flip(group.axis, bit)
+        return True
+
+    def _is_whole(self, angle: Polynomial, insist: bool) -> bool:
+        """Return whether the angle is a whole number in every world, or that plus 1/2 in every world."""
+        world: int | None = 0
+        if not angle[1] % HALF:
+            doubled = tidy({mask: 2 * coefficient for mask, coefficient in angle.items()})
+            if not doubled:
+                return True
+            if not insist:
+                return len(angle) > _TOFFOLI and not self.logic.rewrite(doubled)
+            world = self.logic.decide(doubled).world
+        if insist and world is not None:
+            raise Undecided("the rotations about one axis do not add up to a Clifford gate", world)
+        return world is None
+
+    def _place_again(self) -> None:
+        queued, self.queue, self._blocking = self.queue.rotations, Queue(self.budget), {}
+        self._place_all(queued)
+
+    def _place_all(self, rotations: Sequence[Rotation]) -> None:
+        self._unplaced = list(rotations[::-1])
+        while self._unplaced:
+            self._place(self._unplaced.pop())
+
+    def _advance(self) -> None:
+        """Resolve the groups that hold up the queue, as far as that is easy, and let the queue move up."""
+        while [
+            x for x in self._blocking if x not in self.groups or self._resolve(self.groups[x], insist=False)
+        ]:
+            self._place_again()
+        self._patience = 2 * len(self.queue.rotations)
+
+    def _settle(self, is_ready: Callable[[], bool]) -> None:
+        """Resolve groups by every means, until the state is ready."""
+        if not is_ready():
+            self._advance()
+        while not is_ready():
+            self._resolve(self.groups[next(iter(self._blocking or self.groups))], insist=True)
+            self._advance()
