@@ -11,7 +11,8 @@ Stim checks such flows too, but takes no rotations, and checks their signs only 
 """
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import TypeAlias
 
 import cirq
 import numpy as np
@@ -26,6 +27,9 @@ from gridhwc.verification.simulation.frame import ones
 from gridhwc.verification.simulation.program import Do, Factors, Instruction, instructions, translate
 from gridhwc.verification.simulation.state import TOLERANCE
 from gridhwc.verification.trial import Fault, Outcome
+
+# Turns gates into instructions, given each qubit's wire.
+Reader: TypeAlias = Callable[[Sequence[cirq.Operation], Mapping[cirq.Qid, int]], list[Instruction]]
 
 
 class Broken(Exception):
@@ -73,7 +77,10 @@ class Flows:
 
     def turn(self, factors: Factors, angle: float) -> None:
         """Track the turn's axis, unless it commutes with all that is tracked, and so changes nothing."""
-        if self._anticommuting(factors):
+        if angle % (math.pi / 2) == 0:
+            for _ in range(round(angle / (math.pi / 2)) % 4):
+                self.quarter_turn(factors)
+        elif self._anticommuting(factors):
             self.angles[len(self.tracked)] = angle
             self.track(factors)
 
@@ -152,6 +159,11 @@ class Flows:
 
 def prove_stage(part: Stage, scratch: Collection[cirq.Qid], advance: Advance | None = None) -> Outcome:
     """Raise a `Fault` unless the gates do what the effects say, with `scratch` in |0> before and after."""
+    return Outcome(max(leftover_angles(part, scratch, translate), default=0.0))
+
+
+def leftover_angles(part: Stage, scratch: Collection[cirq.Qid], read: Reader) -> list[float]:
+    """Prove the stage, and return the tiny rotations by which it misses its claim, in radians."""
     named = (site for effect in part.effects for site in (*effect.sources, *effect.targets))
     qubits = list(dict.fromkeys([*named, *(qubit for op in part.operations for qubit in op.qubits)]))
     wires = {qubit: wire for wire, qubit in enumerate(qubits)}
@@ -167,7 +179,7 @@ def prove_stage(part: Stage, scratch: Collection[cirq.Qid], advance: Advance | N
         example = Counterexample(reason=reason, input="any", expected=expected, found=found, stage=part.name)
         return Fault(example, np.zeros((0, 0), dtype=bool))
 
-    program, flows = translate(part.operations, wires), Flows(len(qubits))
+    program, flows = read(part.operations, wires), Flows(len(qubits))
     for wire in data:
         flows.track(((wire, X),))
         flows.track(((wire, Z),))
@@ -186,28 +198,28 @@ def prove_stage(part: Stage, scratch: Collection[cirq.Qid], advance: Advance | N
         what = spelled(flows.tracked[ones(broken.args[0])[-1]])
         raise fault(f"{what} follows from the data alone", "it depends on a random outcome") from None
 
-    error = 0.0
+    leftovers = []
     for factors, angle in _net_rotations(flows, data).items():
         if abs(rest := math.remainder(angle, math.pi / 2)) > TOLERANCE:
             raise fault("no rotation beyond the claim's", f"one of {rest:.6g} about {spelled(factors)}")
-        error = max(error, abs(rest))
+        leftovers.append(abs(rest))
         for _ in range(round(angle / (math.pi / 2)) % 4):
             flows.quarter_turn(factors)
     for index, (sign, factors) in enumerate(flows.read(data)[:kept]):
         wanted = flows.tracked[index]
         if (sign, factors) != (1, wanted if index < 2 * len(data) else ()):
             raise fault(f"{spelled(wanted)} as claimed", spelled(factors, sign))
-    return Outcome(error)
+    return leftovers
 
 
 def _net_rotations(flows: Flows, data: Sequence[int]) -> dict[Factors, float]:
     """Return the total angle about each axis, once all rotations are moved to the stage's start."""
-    paulis, net = flows.read(data), dict[Factors, float]()
+    paulis, net = flows.read(data), dict[Factors, list[float]]()
     for index, angle in flows.angles.items():
         sign, factors = paulis[index]
         if factors:
-            net[factors] = net.get(factors, 0) + sign * angle
+            net.setdefault(factors, []).append(sign * angle)
     axes = {factor for factors in net for factor in factors}
     if len(axes) > len(dict(axes)):
         raise CannotSimulate("A stage turns a qubit about two axes, which flows cannot follow.")
-    return net
+    return {factors: math.fsum(angles) for factors, angles in net.items()}
