@@ -1,8 +1,8 @@
 """Decides a polynomial that depends on the inputs only through the bits of the claim's sums.
 
 Each sum, plus an offset, is given new variables for its bits. Where `registers` has proved that a
-mask equals such a bit, the bit replaces it. If no input is then left, a decision diagram covers
-every value of the sums. That includes values that no input gives, so this way only ever proves.
+mask equals such a bit, the bit replaces it. A decision diagram then covers every value of the
+sums, and of whatever else is left. That includes values that no input gives, so this way only proves.
 """
 
 import bisect
@@ -16,7 +16,7 @@ from gridhwc.verification.proof.diagrams import Diagrams, TooLargeError
 from gridhwc.verification.proof.named_bits import NamedBits
 from gridhwc.verification.proof.polynomials import HALF, ONE, TWO, Mask, Polynomial, add, distance_from_zero
 from gridhwc.verification.proof.registers import RegisterFinder
-from gridhwc.verification.proof.substitution import simplify, substitute
+from gridhwc.verification.proof.substitution import simplify
 from gridhwc.verification.proof.sums import Part, SumFunction
 
 _MOST_VALUES = 100_000
@@ -40,16 +40,17 @@ def spread_by_sums(polynomial: Polynomial, want: SumFunction, names: NamedBits, 
         if any(part.weights.values()):
             found = [(each, finder.register(each.weights)) for each in _divided(part)]
             change.add_register(*max(found, key=lambda pair: len(pair[1])))
+    if not change.identities:
+        return None
     renamed = change.names()
+    forms = []
     for candidate in _without_linear_share(polynomial, change.registers):
-        for step in (simplify, substitute):
-            form = step(change.translate(candidate), renamed, budget)
-            if not renamed.cone(form)[1] & names.inputs:
-                try:
-                    return _spread(form, want, change, renamed)
-                except TooLargeError:
-                    return None
-    return None
+        forms.append(simplify(change.translate(candidate), renamed, budget))
+    form = min(forms, key=lambda form: (renamed.cone(form)[1] % (1 << names.size)).bit_count())
+    try:
+        return _spread(form, want, change, renamed)
+    except TooLargeError:
+        return None
 
 
 class _ChangeOfVariables:
@@ -83,10 +84,16 @@ class _ChangeOfVariables:
         return translated
 
     def names(self) -> NamedBits:
-        """Return the named bits with their definitions translated, which may give them constants."""
+        """Return the named bits that come after the sums, with their definitions translated.
+
+        The earlier ones become free, since an evaluation may borrow them but must work for any value.
+        """
         names = NamedBits(self.size - 1, self.old.inputs)
-        names.named = self.old.named
-        names.definitions = {i: self.translate(each) for i, each in self.old.definitions.items()}
+        newest = max(self.identities, default=0)
+        names.definitions = {
+            i: self.translate(each) for i, each in self.old.definitions.items() if i > newest
+        }
+        names.named = sum(1 << i for i in names.definitions)
         return names
 
     def _reduce(self, mask: Mask) -> Mask:

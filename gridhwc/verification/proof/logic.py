@@ -1,7 +1,9 @@
 """Answers the prover's one question: is this polynomial the same in every world, modulo 2?"""
 
+import random
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from gridhwc.verification.proof.budget import Budget, Undecided
@@ -10,6 +12,7 @@ from gridhwc.verification.proof.diagrams import cases_by_diagram
 from gridhwc.verification.proof.low_degree import spread_by_degree
 from gridhwc.verification.proof.named_bits import NamedBits
 from gridhwc.verification.proof.polynomials import (
+    PRECISION,
     TWO,
     Mask,
     Polynomial,
@@ -18,12 +21,16 @@ from gridhwc.verification.proof.polynomials import (
     bits,
     distance_from_zero,
     tidy,
+    value_in,
 )
 from gridhwc.verification.proof.substitution import simplify, substitute
 from gridhwc.verification.proof.sums import SumFunction
 from gridhwc.verification.proof.symmetry import Case, cases_by_symmetry
 
 __all__ = ["Decision", "Logic", "SumFunction"]
+
+
+_PROBES, _LONGEST_PROBED = 8, 50_000
 
 
 class Decision(NamedTuple):
@@ -58,6 +65,8 @@ class Logic(NamedBits):
         for form in forms:
             if (cases := cases_by_symmetry(form, wanted.weights, self, self.budget)) is not None:
                 return _judge(cases, wanted, slack)
+        if (probed := _judge(self._probes(forms[0], wanted), wanted, slack)).world is not None:
+            return probed
         if want:
             spread = spread_by_degree(forms[0], want, slack, self, self.budget)
             if spread is None:
@@ -95,6 +104,18 @@ class Logic(NamedBits):
                 rest = mask ^ 1 << outcome
                 add(levels[(rest & self.outcomes).bit_length() - 1], rest, c)
         return kept | levels[-1]
+
+    def _probes(self, polynomial: Polynomial, want: SumFunction) -> Iterator[Case]:
+        """Yield a few arbitrary cases. They prove nothing, but show most faults at little cost."""
+        named, _ = self.cone(polynomial)
+        draw = random.Random(0)
+        for _ in range(_PROBES if len(polynomial) < _LONGEST_PROBED else 0):
+            world = draw.getrandbits(self.size) & ~self.named & ~1
+            for variable in named:
+                self.budget.spend(len(self.definitions[variable]))
+                world |= (value_in(world, self.definitions[variable]) >> PRECISION & 1) << variable
+            total = sum(weight for i, weight in want.weights.items() if world >> i & 1)
+            yield partial(int, world), value_in(world, polynomial), total
 
     def _length(self, polynomial: Polynomial) -> int:
         named, _ = self.cone(polynomial)

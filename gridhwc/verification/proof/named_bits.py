@@ -4,6 +4,8 @@ A *named bit* is defined as a polynomial in older variables, modulo 2. That poly
 number in every world, and has no constant, so every named bit is 0 where all free bits are 0.
 """
 
+from collections.abc import Callable, Iterable
+
 from gridhwc.verification.proof.polynomials import HALF, ONE, TWO, Mask, Polynomial, split
 
 
@@ -25,7 +27,10 @@ class NamedBits:
         self.size = free + 1
         self.inputs = inputs
         self.outcomes: Mask = 0
+        self.hidden: Mask = 0
         self.named: Mask = 0
+        # Only a hint: lists masks that qubits held when the newest bit was named.
+        self.held: Callable[[], Iterable[Mask]] = tuple
         self.definitions: dict[int, Polynomial] = {}
         # Where known: a mask that holds the bit, and a polynomial that equals that mask as an
         # integer, and not merely modulo 2.
@@ -36,6 +41,12 @@ class NamedBits:
         """Return a new free variable, for the outcome of a measurement."""
         variable = self._fresh()
         self.outcomes |= variable
+        return variable
+
+    def hide(self) -> Mask:
+        """Return a new free variable, for a branch of a superposition."""
+        variable = self._fresh()
+        self.hidden |= variable
         return variable
 
     def bit(self, polynomial: Polynomial) -> Mask:

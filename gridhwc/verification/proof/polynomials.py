@@ -42,6 +42,11 @@ def add(polynomial: Polynomial, mask: Mask, coefficient: int) -> None:
         polynomial[mask] = polynomial.get(mask, 0) + coefficient
 
 
+def value_in(world: World, polynomial: Polynomial) -> int:
+    """Return the polynomial's value in the world, less its constant."""
+    return sum(c for mask, c in polynomial.items() if (mask & world).bit_count() & 1)
+
+
 def split(polynomial: Polynomial) -> tuple[Polynomial, Mask]:
     """Return `fractions` and `whole`, with polynomial = constant + fractions + whole modulo 2.
 

@@ -33,6 +33,9 @@ class RegisterFinder:
                 self.columns.append(self._evaluate(names.definitions[variable]))
             else:
                 self.columns.append(_packed(random.random(self.count) < density))
+        # Where several masks have the same values, one that a qubit held is the likeliest to be proved.
+        self.held = {self._column(mask & ~1): mask & ~1 for mask in names.held()}
+        self.held |= {column ^ self.columns[0]: mask ^ 1 for column, mask in self.held.items()}
         # A row is a column's values, above the mask of the variables whose XOR has those values.
         self.rows: dict[int, int] = {}
         for variable, column in enumerate(self.columns):
@@ -57,7 +60,8 @@ class RegisterFinder:
         for bit in range(width):
             longer = {}
             for offset, masks in offsets.items():
-                mask = self._reduce(_packed((sums + offset) >> bit & 1) << self.names.size)
+                column = _packed((sums + offset) >> bit & 1)
+                mask = self.held.get(column) or self._reduce(column << self.names.size)
                 if not mask >> self.names.size:
                     longer[offset], longer[offset + (1 << bit)] = [*masks, mask], [*masks, mask ^ 1]
                     guesses.append(longer[offset])
@@ -82,12 +86,16 @@ class RegisterFinder:
         dropped = PRECISION - 63
         total = np.full(self.count, ONE >> dropped + 1, np.uint64)
         for mask, coefficient in definition.items():
-            self.budget.spend(mask.bit_count())
-            column = 0
-            for variable in bits(mask):
-                column ^= self.columns[variable]
-            total += self._unpacked(column).astype(np.uint64) * np.uint64(coefficient >> dropped)
+            values = self._unpacked(self._column(mask)).astype(np.uint64)
+            total += values * np.uint64(coefficient >> dropped)
         return _packed(total >> np.uint64(63))
+
+    def _column(self, mask: Mask) -> int:
+        self.budget.spend(mask.bit_count())
+        column = 0
+        for variable in bits(mask):
+            column ^= self.columns[variable]
+        return column
 
     def _unpacked(self, column: int) -> np.ndarray:
         data = np.frombuffer(column.to_bytes(self.count // 8 + 1, "little"), np.uint8)
