@@ -46,6 +46,7 @@ class Logic(NamedBits):
     def __init__(self, free: int, inputs: Mask, budget: Budget | None = None) -> None:
         super().__init__(free, inputs)
         self.budget = budget or Budget()
+        self.suspects: list[World] = []  # Where a branch was opened, in case that leads nowhere.
 
     def rewrite(self, polynomial: Polynomial) -> Polynomial:
         """Return the polynomial modulo 2, less a constant. It is empty if all terms cancel."""

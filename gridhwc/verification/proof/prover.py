@@ -57,9 +57,10 @@ def _attempt(
         symbols = sorted({symbol.name for term in terms for symbol in term.free_symbols})
         verdict = Verdict(PROVED, symbols=tuple(symbols))
     except (Refuted, Undecided) as stop:
-        worlds = [] if stop.world is None else [stop.world]
+        worlds = [world for world in [stop.world, *logic.suspects[:1]] if world is not None]
         suspects = np.array([[world >> k + 1 & 1 for world in worlds] for k in range(free)], dtype=bool)
-        verdict = Verdict(REFUTED if isinstance(stop, Refuted) else UNDECIDED, stop.reason, suspects)
+        is_certain = isinstance(stop, Refuted) and not logic.hidden  # Branches may interfere.
+        verdict = Verdict(REFUTED if is_certain else UNDECIDED, stop.reason, suspects)
     if rounding.bound > TOLERANCE and verdict.status != UNDECIDED:
         verdict = Verdict(UNDECIDED, "the rounding of angles adds up to too much", verdict.suspects)
     return dataclasses.replace(verdict, rounding=rounding.bound)

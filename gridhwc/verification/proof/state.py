@@ -17,9 +17,12 @@ invariant by an identity, which its docstring gives. The order in which groups a
 whether a proof is found, but not whether it is right.
 """
 
+import functools
+import operator
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 
+from gridhwc.verification.proof import branches, two_axes
 from gridhwc.verification.proof.budget import Undecided
 from gridhwc.verification.proof.logic import Logic
 from gridhwc.verification.proof.paulis import Frame, Pauli, anticommute, separator, times, turned
@@ -50,6 +53,7 @@ class State:
         # The groups that hold up the queue, and the length of the queue at which they are next tried.
         self._blocking: dict[int, None] = {}
         self._patience = 0
+        self._branches: dict[int, branches.Branch] = {}  # The open ones, by X part.
         # The wires k that still hold variable k + 1, so that `read` can take them all at once.
         self._plain = sum(1 << wire for wire, mask in enumerate(values) if mask == 2 << wire)
 
@@ -101,6 +105,8 @@ class State:
     def finish(self) -> None:
         """Resolve every rotation, which leaves only the frame, the phase and the basis state."""
         self._settle(lambda: not self.groups and not self.queue.rotations)
+        if self._branches:
+            raise Undecided("a qubit may end in superposition")
 
     def _toss(self, pauli: Pauli) -> Mask:
         """Measure a Pauli P that commutes with the queue, and whose X part has a separator D.
@@ -224,7 +230,7 @@ class State:
             self._absorb(group.axis)
             angle[1] -= HALF
             add(angle, sign, ONE)
-        bit = self.logic.bit(angle) ^ (angle[1] >> PRECISION & 1)
+        bit = self._name(angle)
         for mask, coefficient in angle.items():
             add(self.phase, mask, -coefficient // 2)  # Only the constant can be odd.
         self._add_product(bit, sign)
@@ -256,9 +262,7 @@ class State:
 
     def _advance(self) -> None:
         """Resolve the groups that hold up the queue, as far as that is easy, and let the queue move up."""
-        while [
-            x for x in self._blocking if x not in self.groups or self._resolve(self.groups[x], insist=False)
-        ]:
+        while [x for x in self._blocking if x not in self.groups or self._try_easy_rules(self.groups[x])]:
             self._place_again()
         self._patience = 2 * len(self.queue.rotations)
 
@@ -267,5 +271,87 @@ class State:
         if not is_ready():
             self._advance()
         while not is_ready():
-            self._resolve(self.groups[next(iter(self._blocking or self.groups))], insist=True)
+            group = self.groups[next(iter(self._blocking or self.groups))]
+            if group.axis[1] in self._branches:
+                self._close(group)
+            try:
+                self._resolve(group, insist=True)
+            except Undecided as stop:
+                if stop.world is None or not self._open(group):
+                    raise
+                self.logic.suspects.append(stop.world)
             self._advance()
+
+    def _try_easy_rules(self, group: Group) -> bool:
+        return self._resolve(group, insist=False) or (len(group.parts) <= _TOFFOLI and self._multiply(group))
+
+    def _multiply(self, group: Group) -> bool:
+        """Apply the rule of `two_axes` to the group and the rotations that follow it, if it holds."""
+        x, queued = group.axis[1], self.queue.rotations
+        others = [other.axis for other in self.groups.values() if other is not group]
+        places = list(two_axes.movable(x, queued, others, self.budget))
+        rotations = [Rotation(group.axis, angle, mask ^ group.sign) for mask, angle in group.parts]
+        rotations += [queued[place] for place in places]
+        found = two_axes.multiply(x, rotations, self._read_z, len(group.parts) + 1, self.budget)
+        if found is None:
+            return False
+        del self.groups[x]
+        taken = places[: found.length - len(group.parts)]
+        self.queue = Queue(self.budget, (each for place, each in enumerate(queued) if place not in taken))
+        bit, sign = self._name(found.flip), 1
+        self._flip((0, x, 0), bit)
+        if any(self.values[wire] < self.values[wire] ^ bit for wire in bits(x)):
+            # This undoes an earlier step. If U†|w> = c|v> then U|v> = c*|w>, and that form cancels.
+            inverse = [each._replace(angle=-each.angle) for each in reversed(rotations[: found.length])]
+            if back := two_axes.multiply(x, inverse, self._read_z, found.length, self.budget):
+                found, sign = back._replace(distance=back.distance + found.distance), -1
+        self.rounding.charge_distance(found.distance)
+        for mask, coefficient in found.phase.items():
+            add(self.phase, mask, sign * coefficient)
+        return True
+
+    def _open(self, group: Group) -> bool:
+        """Follow the group's two `branches`, if it holds up the queue."""
+        axis = group.axis
+        angle, sign = group.polynomial()
+        angle = {mask: self.rounding.snap(c) for mask, c in angle.items()}
+        held_up = next((each.axis for each in self.queue.rotations if anticommute(axis, each.axis)), None)
+        if held_up is None or not branches.can_open(angle, self.logic):
+            return False
+        del self.groups[axis[1]]
+        if held_up[1] & axis[1] == axis[1]:  # A quarter turn goes to the frame, as in `_resolve`.
+            self._absorb(axis)
+            angle[1] -= HALF
+            add(angle, sign, ONE)
+        branch = self._branches[axis[1]] = branches.open_branch(angle, self.logic)
+        self._add_product(branch.taken, sign)
+        self._flip(axis, branch.taken)
+        return True
+
+    def _close(self, group: Group) -> None:
+        """Take the open branch about this axis off the basis state, and add its rotation to the group."""
+        branch, (_, sign) = self._branches.pop(group.axis[1]), group.polynomial()
+        self._add_product(branch.taken, sign)
+        self._flip(group.axis, branch.taken)
+        group.parts += branch.parts(sign ^ group.sign)
+        self.phase = {mask: self.rounding.snap(c) for mask, c in self.phase.items() if c and mask > 1}
+        masks = [*self.values, *(each.sign for each in [*self.groups.values(), *self.queue.rotations])]
+        masks += [mask for each in self.groups.values() for mask, _ in each.parts]
+        self.budget.spend(len(masks) + len(self.phase))
+        is_round = not any(c % branches.UNIT for c in self.phase.values()) and not self.symbolic
+        if not is_round or branches.depends_on(branch.hidden, masks, self.logic):
+            raise Undecided("a qubit in superposition may be entangled with others")
+
+    def _read_z(self, z: int) -> Mask:
+        return self.read((0, 0, z))
+
+    def _name(self, whole: Polynomial) -> Mask:
+        """Return the mask of a whole number modulo 2. If that is a new bit, note what the qubits hold."""
+        size, bit = self.logic.size, self.logic.bit(whole)
+        if self.logic.size > size:
+            self.logic.held = functools.partial(_held, list(self.frame.zs), list(self.values))
+        return bit ^ (whole[1] >> PRECISION & 1)
+
+
+def _held(zs: Sequence[Pauli], values: Sequence[Mask]) -> list[Mask]:
+    return [functools.reduce(operator.xor, (values[wire] for wire in bits(z)), 0) for _, x, z in zs if not x]
