@@ -70,7 +70,7 @@ class _Untangler:
             self._met.add(guessed)
             self._guesses += len(guessed)
             if self._guesses > _MOST_GUESSES:
-                raise Undecided("The circuit has too many different gates.")
+                raise Undecided("the circuit has too many different gates")
 
     def hold(self, wire: int, matrix: Matrix) -> None:
         if matrix is not IDENTITY:
