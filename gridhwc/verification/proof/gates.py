@@ -1,7 +1,7 @@
 """The rule for each kind of step, and for measurements, resets and conditions."""
 
 import itertools
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 
 import cirq
 
@@ -27,6 +27,8 @@ class Runner:
         self.state, self.frame, self.wires = state, state.frame, wires
         self._snap = state.rounding.snap
         self._held = [0] * len(state.values)
+        # The same for rotations by symbols: on some wires, the factor of each term.
+        self._held_terms: dict[int, dict[Hashable, int]] = {}
         self._records: dict[str, list[Mask]] = {}
 
     def run(self, operations: Iterable[cirq.Operation], inverted: bool = False) -> None:
@@ -58,8 +60,13 @@ class Runner:
         elif kind is Kind.SWAP:
             self.frame.swap(first, last)
             self._held[first], self._held[last] = self._held[last], self._held[first]
+            if held := self._held_terms:
+                held |= {new: held.pop(old) for old, new in ((first, last), (last, first)) if old in held}
         elif kind is Kind.X:
             self._x(first, self._snap(angle) % TWO)
+        elif term is not None and first == last:
+            factors = self._held_terms.setdefault(first, {})
+            factors[term] = factors.get(term, 0) + angle
         elif term is not None:
             for some, share in _parities([wires[place] for place in places], angle):
                 self.state.rotate(Rotation(self._zs(some), share, 0, term))
@@ -88,6 +95,8 @@ class Runner:
 
     def _release(self, wire: int) -> None:
         """Apply the Z rotation that is held on the wire. A multiple of 1/2 is a power of S."""
+        if wire in self._held_terms:
+            self._release_terms(wire)
         if self._held[wire]:
             angle, self._held[wire] = self._snap(self._held[wire]), 0
             if angle % HALF:
@@ -96,8 +105,18 @@ class Runner:
                 for _ in range(angle // HALF % 4):
                     self.frame.s(wire)
 
+    def _release_terms(self, wire: int) -> None:
+        """Apply the held rotations by symbols. A factor that cancels but for rounding is dropped."""
+        for term, factor in self._held_terms.pop(wire, {}).items():
+            if abs(factor) > self.state.rounding.reach:
+                self.state.rotate(Rotation(self.frame.zs[wire], factor, 0, term))
+            else:
+                self.state.rounding.charge(factor)
+                self.state.symbolic.setdefault(term, {})
+
     def _x(self, wire: int, angle: int) -> None:
         if angle == ONE:
+            self._release_terms(wire)
             self._held[wire] *= -1  # X · Z^t = Z^−t · X
         elif angle:
             self._release(wire)
@@ -119,6 +138,7 @@ class Runner:
 
     def _measure(self, wire: int) -> Mask:
         self._held[wire] = 0  # It would be a phase that depends on the outcome alone.
+        self._release_terms(wire)
         return self.state.measure(wire)
 
     def _conditioned(self, op: cirq.Operation, wires: list[int]) -> None:
