@@ -35,7 +35,10 @@ def prove(
     operations, budget = list(operations), budget or Budget()
     drift = 0.0
     if not all(map(is_readable, {id(gate := op.gate): gate for op in operations}.values())):
-        operations, drift = untangled(operations)
+        try:
+            operations, drift = untangled(operations)
+        except Undecided as stop:
+            return Verdict(UNDECIDED, stop.reason, np.zeros((len(task.free), 0), dtype=bool))
     verdict = _attempt(operations, drift, task, budget, x_basis=False)
     if verdict.status == UNDECIDED and task.outputs and not task.claim.counts and budget.left > 0:
         second = _attempt(operations, drift, task, budget, x_basis=True)
