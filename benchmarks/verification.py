@@ -1,31 +1,48 @@
-"""How `verify` scales, and how many faults it catches.
+"""What a proof costs beside a sample, and how many faults `verify` catches.
 
 python -m benchmarks.verification
 """
 
 import random
+import tempfile
 from collections import Counter
 from collections.abc import Iterator
+from pathlib import Path
 
 import gridhwc
 from benchmarks.report import in_fresh_process, print_machine, print_table, timed
 from tests.claims import distance_from_claim
 from tests.mutants import KINDS, mutant, without_smallest_rotation
 
+SCALING = [
+    "Device",
+    "n",
+    "Proof, s",
+    "Sample, s",
+    "Time ratio",
+    "Proof, MB",
+    "Sample, MB",
+    "Memory ratio",
+    "Rounding",
+]
 
-def measure(device: str, n: int) -> tuple[int, float]:
-    """Gates × qubits, and seconds."""
-    counter = gridhwc.hamming_weight(n, device=device, method="fourier")
-    report, seconds = timed(gridhwc.verify, counter)
-    assert report.ok
-    size = sum(map(len, counter.circuit)) * len(counter.layout.sites)
-    return size, seconds
+
+def measure(path: Path, method: str) -> tuple[float, float | None]:
+    """Return the seconds that `verify` takes, and its bound on rounding. Loading is not timed."""
+    report, seconds = timed(gridhwc.verify, gridhwc.load(path), method=method)
+    assert report.ok and report.proof == (method == "auto"), report
+    return seconds, report.rounding
 
 
 def scaling() -> Iterator[tuple[object, ...]]:
+    """Yield the default, which proves, beside a sample. Each loads the counter in a process of its own."""
     for device, n in (("willow", 98), ("grid", 1023), ("grid", 10230)):
-        (size, seconds), memory = in_fresh_process(measure, device, n)
-        yield device, n, size, seconds, memory
+        with tempfile.TemporaryDirectory() as folder:
+            gridhwc.hamming_weight(n, device=device, method="fourier").save(path := Path(folder, "c.json"))
+            (proof, rounding), proof_memory = in_fresh_process(measure, path, "auto")
+            (sample, _), sample_memory = in_fresh_process(measure, path, "clusters")
+        times = proof, sample, proof / sample
+        yield device, n, *times, proof_memory, sample_memory, proof_memory / sample_memory, f"{rounding:.1g}"
 
 
 def faults(n: int, count: int) -> Iterator[tuple[object, ...]]:
@@ -44,7 +61,7 @@ def faults(n: int, count: int) -> Iterator[tuple[object, ...]]:
 
 if __name__ == "__main__":
     print_machine("numpy")
-    print_table(["Device", "n", "Gates × qubits", "s", "Peak MB"], scaling(), "verification")
+    print_table(SCALING, scaling(), "verification")
     header = ["n", "Mutation", "Mutants", "Wrong in Cirq", "Failed", "Passed", "Not checked"]
     print_table(
         header,

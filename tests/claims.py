@@ -4,6 +4,7 @@ import warnings
 
 import cirq
 import numpy as np
+import sympy
 
 import gridhwc
 from gridhwc.builders import estimates
@@ -14,10 +15,22 @@ from gridhwc.verification.subject import subject_of
 from gridhwc.verification.symbols import SPANS, Values
 from gridhwc.verification.verifier import MixedRuns
 
+# The methods and evaluations that the prover cannot always decide. The manual lists them too.
+NOT_YET_PROVED: set[str] = set()
+
+
+def is_promised_a_proof(construction):
+    """Return whether nothing was dropped, the angles are linear in any symbols, and no exception applies."""
+    if construction.error_bound or NOT_YET_PROVED & {construction.method, construction.evaluation}:
+        return False
+    gates = {op.gate for op in construction.circuit.all_operations() if cirq.is_parameterized(op)}
+    angles = (sympy.S(getattr(gate, "exponent", 0)) for gate in gates)
+    return all(angle.diff(symbol).is_number for angle in angles for symbol in angle.free_symbols)
+
 
 def assert_keeps_its_claim(construction):
     """What every construction's test calls: it is placed validly, it keeps its claim, and so do its
-    inverse, its compiled form and each of its stages."""
+    inverse, its compiled form and each of its stages. Where a proof is promised, a sample will not do."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*has no feed-forward")
         compiled = construction.compile()
@@ -25,6 +38,7 @@ def assert_keeps_its_claim(construction):
     for variant in (construction, construction.inverse(), compiled):
         assert (placement := gridhwc.validate(variant)).ok, placement
         assert (report := gridhwc.verify(variant)).ok, report
+        assert report.proof or not is_promised_a_proof(variant), report
     # Flows cannot follow a Boolean function, so those stages are run, as unmeasured ones are.
     kinds = {effect.kind for stage in construction.stages for effect in stage.effects}
     if construction._measures and "compute" not in kinds:

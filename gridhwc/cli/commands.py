@@ -256,13 +256,13 @@ def validate(file: Path, output: Path | None = None, json: bool = False, **given
         parse=lambda text: parsing.qubits([text], "--control"),
     ),
     switch("--inverse", "It undoes what the rest describes."),
-    option("--method NAME", "state-vector or clusters.", default="auto"),
-    option("--trials COUNT", "How many independent runs to make.", int),
+    option("--method NAME", "prover, state-vector, clusters or stages.", default="auto"),
+    option("--trials COUNT", "Leave the prover out, and make so many runs.", int),
     option("--seed NUMBER", "The same seed gives the same report.", int, 0),
     option("--jobs -j COUNT", "Processes to run trials in.", int, 1, min=1),
 )
 def verify(file: Path, jobs: int, json: bool = False, **given: Any) -> None:
-    """Run a circuit's gates against its claim. Status 1 means failed, or not checked.
+    """Prove that a circuit keeps its claim, or else simulate it. Status 1 means failed, or not checked.
 
     FILE is a saved construction, Cirq's JSON, or OpenQASM. One that gridhwc wrote needs no options.
     """

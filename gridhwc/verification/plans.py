@@ -87,13 +87,17 @@ class Plan(NamedTuple):
 
 @dataclasses.dataclass
 class Planner:
-    """Makes the plans for checking one subject."""
+    """Makes the plans for checking one subject. Every sample includes the prover's `suspects`.
+
+    Symbols are given `values`, or else stay in the gates if it `keeps_symbols`."""
 
     subject: Subject
     trials: int | None
     seed: int
     budget: Budget | None
     values: Values | None = None
+    suspects: np.ndarray | None = None
+    keeps_symbols: bool = False
 
     @functools.cached_property
     def weights(self) -> Weights:
@@ -106,10 +110,17 @@ class Planner:
 
     @functools.cached_property
     def _moments(self) -> list[list[cirq.Operation]]:
-        return unrolled(self.subject.circuit, self.budget, wide=True, values=self.values)
+        circuit, symbolic = self.subject.circuit, self.keeps_symbols
+        moments = unrolled(circuit, self.budget, wide=True, values=self.values, compiling=symbolic)
+        if not symbolic:
+            return moments
+        # Along with the symbols, noisy measurements and global phases were let through.
+        if any(getattr(op.gate, "confusion_map", None) for moment in moments for op in moment):
+            raise CannotSimulate("A measurement is noisy.")
+        return [[op for op in moment if op.qubits] for moment in moments]
 
     @functools.cached_property
-    def _operations(self) -> list[cirq.Operation]:
+    def operations(self) -> list[cirq.Operation]:
         """The unrolled operations, without a final readout of every qubit that is used or named."""
         subject, task = self.subject, self.subject.task
         operations = [op for moment in self._moments for op in moment]
@@ -121,7 +132,15 @@ class Planner:
 
     @property
     def leaves_out_readout(self) -> bool:
-        return len(self._operations) < sum(map(len, self._moments))
+        return len(self.operations) < sum(map(len, self._moments))
+
+    @property
+    def measured(self) -> bool:
+        return any(isinstance(op.gate, cirq.MeasurementGate | cirq.ResetChannel) for op in self.operations)
+
+    @property
+    def suits_state_vector(self) -> bool:
+        return max(_FEWEST_OPERATIONS, len(self.operations)) << len(self.subject.task.qubits) <= _VECTOR_WORK
 
     @property
     def _erases(self) -> bool:
@@ -130,14 +149,29 @@ class Planner:
 
     def has_fine_rotations(self) -> bool:
         """Return whether a rotation is so small that a simulation would not notice its absence."""
-        exponents = (op.gate.exponent for op in self._operations if isinstance(op.gate, cirq.EigenGate))
+        exponents = (op.gate.exponent for op in self.operations if isinstance(op.gate, cirq.EigenGate))
         return any(0 < abs(exponent) < _FINEST_ROTATION for exponent in exponents)
+
+    def covering_task(self) -> Task:
+        """Return the task with the qubits that gates allocate as ancillas, and keep it as the subject's."""
+        task = self.subject.task.covering(qubit for op in self.operations for qubit in op.qubits)
+        self.subject = self.subject._replace(task=task)
+        return task
+
+    def require_room(self) -> None:
+        """Raise if a tableau of all the qubits would take too much memory."""
+        qubits = len(self.subject.task.qubits)
+        if qubits > _WIDEST_RUN:
+            raise CannotSimulate(f"A whole run holds {_WIDEST_RUN:,} qubits, and this has {qubits:,}.")
+        if self.budget is not None and qubits > _LARGEST_TABLEAU:
+            raise CannotSimulate(
+                f"The file has {qubits:,} qubits, and over {_LARGEST_TABLEAU:,} take more than 1 GiB. "
+                "To spend that, load the circuit and pass it instead of its path."
+            )
 
     def plans(self, method: str) -> Iterator[Plan]:
         """Yield the plans for `method`, best first. The next is needed only if one cannot be simulated."""
-        operations = self._operations
-        task = self.subject.task.covering(qubit for op in operations for qubit in op.qubits)
-        self.subject = self.subject._replace(task=task)
+        operations, task = self.operations, self.covering_task()
         qubits, everything = len(task.qubits), 1 << len(task.free)
         size = max(_FEWEST_OPERATIONS, len(operations))
         large = self.subject.stages and qubits > _LARGEST_MEASURED_RUN and not self._erases
@@ -145,9 +179,9 @@ class Planner:
             yield self._plan_by_stages()
         if method == STAGES:
             return
-        measured = any(isinstance(op.gate, cirq.MeasurementGate | cirq.ResetChannel) for op in operations)
+        measured = self.measured
         count = _MEASURED_TRIALS if measured else _TRIALS
-        if method == STATE_VECTOR or (method == AUTO and size << qubits <= _VECTOR_WORK):
+        if method == STATE_VECTOR or (method == AUTO and self.suits_state_vector):
             if qubits > _LARGEST_VECTOR:
                 raise CannotSimulate(
                     f"A state vector holds {_LARGEST_VECTOR} qubits, and this has {qubits:,}."
@@ -158,13 +192,7 @@ class Planner:
             more = (Run(functools.partial(dense, each)) for each in self._aimed_draws())
             yield Plan(STATE_VECTOR, runs, more, measured)
             return
-        if qubits > _WIDEST_RUN:
-            raise CannotSimulate(f"A whole run holds {_WIDEST_RUN:,} qubits, and this has {qubits:,}.")
-        if self.budget is not None and qubits > _LARGEST_TABLEAU:
-            raise CannotSimulate(
-                f"The file has {qubits:,} qubits, and over {_LARGEST_TABLEAU:,} take more than 1 GiB. "
-                "To spend that, load the circuit and pass it instead of its path."
-            )
+        self.require_room()
         program = translate(operations, task.wires, self.budget)
         if self.trials is None and not measured and size * everything <= _EVERY_INPUT_WORK:
             trial = functools.partial(run_trial, task, program, _WHOLE.widest)
@@ -182,7 +210,7 @@ class Planner:
         return Draws.of_trial(self.seed, index)
 
     def _aimed_draws(self) -> Iterator[Draws]:
-        for index, aim in enumerate(aims(self._operations) if self.trials is None else ()):
+        for index, aim in enumerate(aims(self.operations) if self.trials is None else ()):
             yield dataclasses.replace(self._draws(index), aim=aim)
 
     def _plan_by_stages(self) -> Plan:
@@ -227,6 +255,7 @@ class Planner:
         enough = min(enough, _SAMPLE_BITS // (batch * len(task.free)))
         first = [cases(index) for index in range(count)]
         rare, doubt = witnesses(task, self.weights, first, rng)
+        rare = rare if self.suspects is None else np.hstack([rare, self.suspects])
         more = (run(index, cases(index)) for index in range(count, enough))
         return [run(index, values, rare) for index, values in enumerate(first)], more, doubt
 

@@ -1,19 +1,24 @@
 """What a verification found, and how much that is worth."""
 
 import dataclasses
+import decimal
 import html
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from gridhwc.errors import aligned, brief, plural, printable
 from gridhwc.verification.simulation.state import TOLERANCE
 
 PASSED, FAILED, NOT_CHECKED = "passed", "failed", "not checked"
-AUTO, STATE_VECTOR, CLUSTERS, STAGES = METHODS = "auto", "state-vector", "clusters", "stages"
+METHODS = "auto", "prover", "state-vector", "clusters", "stages"
+AUTO, PROVER, STATE_VECTOR, CLUSTERS, STAGES = METHODS
 
 _HOW = {STATE_VECTOR: "Cirq's state vector", CLUSTERS: "the cluster simulator", STAGES: "stage by stage"}
 _LONGEST_SHOWN, _LONGEST_NUMBER = 96, 2048
 _MOST_SYMBOLS = 4
+# A count of basis states is written out up to so many bits, and as a power of two beyond. Python's JSON
+# refuses an integer of much over the second number.
+_LONGEST_COUNT, _LONGEST_IN_JSON = 20, 14_000
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -61,11 +66,11 @@ class VerificationReport:
     Attributes:
         status: "passed", "failed" or "not checked".
         claim: What the circuit should compute, in words.
-        method: How it was checked: "state-vector", "clusters" or "stages". None if no method could.
+        method: How it was checked: "prover", "state-vector", "clusters" or "stages". None if none could.
         seed: The seed that gives this report again.
         free_qubits: How many qubits may start in any state: inputs, borrowed ones and an oracle's targets.
-        inputs: How many distinct basis states of those were tried, out of 2^free_qubits.
-        trials: The number of independent runs.
+        inputs: How many distinct basis states of those were tried or proved, out of 2^free_qubits.
+        trials: The number of independent runs. The prover makes none.
         measured: Whether the circuit measures.
         proof: Whether it is `exact`, and no input and no measurement outcome was left out.
         counterexample: For a failure, an input that shows it.
@@ -77,8 +82,12 @@ class VerificationReport:
             was tried both on and off.
         weights_total: How many sums they can have. None if those are too many to list.
         symbols: Each set of values that symbols were given. A failure is at the last. The other figures
-            are those of the last set, but `trials` counts them all.
+            are those of the last set, but `trials` counts them all. The prover gives symbols no values.
         readout_left_out: Whether the circuit ends by measuring every qubit, and was checked without that.
+        rounding: The prover's bound on all that it rounded: no final state is farther than this from the
+            claimed one. None unless the prover gave the proof. It grows in proportion to any symbol above 1.
+        symbols_proved: The names of the symbols, all of whose values the proof covers.
+        why_no_proof: Why the prover gave no proof, if it was tried and `proof` is false.
     """
 
     status: str
@@ -99,6 +108,9 @@ class VerificationReport:
     weights_total: int | None = None
     symbols: tuple[dict[str, float], ...] = ()
     readout_left_out: bool = False
+    rounding: float | None = None
+    symbols_proved: tuple[str, ...] = ()
+    why_no_proof: str = ""
 
     @property
     def ok(self) -> bool:
@@ -109,8 +121,9 @@ class VerificationReport:
         return self.ok
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the fields and `ok` as JSON values."""
-        return {"ok": self.ok, **dataclasses.asdict(self)}
+        """Return the fields and `ok` as JSON values. Past 2^14000, `inputs` is text, such as "2^20000"."""
+        inputs = f"2^{self.free_qubits}" if self.inputs > 1 << _LONGEST_IN_JSON else self.inputs
+        return {"ok": self.ok, **dataclasses.asdict(self), "inputs": inputs}
 
     def _repr_html_(self) -> str:
         colour = {PASSED: "#009e73", FAILED: "#d55e00"}.get(self.status, "#e69f00")
@@ -120,13 +133,27 @@ class VerificationReport:
         function = [f"Function: {self.function}."] if self.function else []
         if self.readout_left_out:
             function.append("The final readout, which measures every qubit, was left out.")
+        why = [f"The prover gave no proof. {printable(self.why_no_proof)}"] if self.why_no_proof else []
         if self.method is None or self.status == NOT_CHECKED:
-            return "\n".join([f"Not checked: {self.claim}.", *function, printable(self.obstacle)])
+            why = [] if self.why_no_proof == self.obstacle else why
+            return "\n".join([f"Not checked: {self.claim}.", *function, printable(self.obstacle), *why])
+        if self.method == PROVER:
+            return "\n".join([f"Passed: {self.claim} (the prover).", *function, *self._proof_lines()])
         run = f"{self.claim} ({_HOW[self.method]}, {plural(self.trials, 'trial')}, seed {self.seed})."
         if self.counterexample is not None:
             function += [f"With {_spelled(values)}." for values in self.symbols[-1:]]
             return "\n".join([f"Failed: {run}", *function, str(self.counterexample)])
-        return "\n".join([f"Passed: {run}", *function, *self._coverage_lines()])
+        return "\n".join([f"Passed: {run}", *function, *self._coverage_lines(), *why])
+
+    def _proof_lines(self) -> Iterator[str]:
+        count = f"{self.inputs:,}" if self.free_qubits <= _LONGEST_COUNT else f"2^{self.free_qubits}"
+        outcomes = ", and all measurement outcomes" if self.measured else ""
+        yield f"A proof: all {count} basis states, in superposition{outcomes}."
+        if self.symbols_proved:
+            yield f"It holds for all values of {_first_few(map(_shortened, self.symbols_proved))}."
+        if self.rounding:
+            where = ", for values from -1 to 1" if self.symbols_proved else ""
+            yield f"Rounding adds up to at most {_rounded_up(self.rounding)}{where}."
 
     def _coverage_lines(self) -> Iterator[str]:
         everything = self.inputs == 1 << self.free_qubits
@@ -157,8 +184,17 @@ class VerificationReport:
             yield f"Not a proof for all values of the symbols. Tried: {tried}."
 
 
+def _rounded_up(bound: float) -> str:
+    """Return a bound to one digit, so that it is still a bound."""
+    return f"{decimal.Context(prec=1, rounding=decimal.ROUND_UP).create_decimal(repr(bound)):e}"
+
+
 def _spelled(values: dict[str, float]) -> str:
-    shown = [f"{_shortened(name)} = {value:.4g}" for name, value in sorted(values.items())]
+    return _first_few(f"{_shortened(name)} = {value:.4g}" for name, value in sorted(values.items()))
+
+
+def _first_few(symbols: Iterable[str]) -> str:
+    shown = list(symbols)
     return ", ".join(shown[:_MOST_SYMBOLS]) + (", …" if shown[_MOST_SYMBOLS:] else "")
 
 

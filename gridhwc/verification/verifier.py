@@ -8,7 +8,7 @@ import itertools
 import os
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import cirq
 import numpy as np
@@ -25,7 +25,8 @@ from gridhwc.files.access import stored_size
 from gridhwc.files.budget import OPERATION, Budget
 from gridhwc.verification import report
 from gridhwc.verification.plans import Plan, Planner
-from gridhwc.verification.report import METHODS, STAGES, STATE_VECTOR, VerificationReport
+from gridhwc.verification.proving import concluded, try_to_prove
+from gridhwc.verification.report import AUTO, METHODS, PROVER, STAGES, STATE_VECTOR, VerificationReport
 from gridhwc.verification.simulation.cluster import CannotSimulate, TooWide
 from gridhwc.verification.simulation.outcomes import Draws
 from gridhwc.verification.simulation.program import READOUTS, instructions, translate
@@ -74,7 +75,10 @@ def verify(
     inverse: bool | None = None,
     constraints: ConstraintsLike = None,
 ) -> VerificationReport:
-    """Check that a circuit computes what it should, by simulating its gates on inputs in superposition.
+    """Check that a circuit computes what it should, from its gates, for inputs in superposition.
+
+    It first tries to prove that for all inputs and measurement outcomes, and for all values of any symbols.
+    Where the prover finds a fault or cannot decide, it simulates, and includes the inputs that are suspect.
 
     It checks the outputs, that inputs, ancillas and borrowed qubits are restored, that each phase is
     the claimed one, and that no measurement reveals anything about the input. If a circuit that is not a
@@ -92,24 +96,26 @@ def verify(
         weights: One for each input, of either sign. All 1 by default.
         function: Check an oracle for this function of the sum: a name, a callable or a table.
         phase: Check an oracle that flips the sign, and has no outputs.
-        method: "state-vector", "clusters", "stages", or "auto" for the strongest that is quick.
-        trials: How many independent runs to make. By default, enough to try every weight, within a fixed
-            amount of work that is worth about a minute.
+        method: "prover", or to simulate, "state-vector", "clusters" or "stages". "auto" tries the prover, and
+            then the strongest simulation that is quick.
+        trials: Leave the prover out, and make so many independent runs. By default, a sample has enough to
+            try every weight, within a fixed amount of work that is worth about a minute.
         seed: The same seed gives the same report, on any executor.
         executor: Runs the trials; by default they run here, one after another.
         final_inputs: Where each input ends, if not where it began. A sum's outputs may then be qubits on
             which inputs start.
         modulus: Check that the outputs hold the sum modulo this power of two.
-        angle: Check a phase, as in `weight_phase`. Symbols, and Qiskit's parameters of the same names, are
-            given a few seeded values.
+        angle: Check a phase, as in `weight_phase`. Symbols, and Qiskit's parameters of the same names, get a
+            few seeded values in a simulation.
         control: The oracle or the phase acts only where this qubit is 1.
         inverse: Check the inverse of the claim. Name the registers as for the forward circuit.
         constraints: Check an oracle for these, as in `constraint_oracle`.
 
     >>> import gridhwc
-    >>> verify(gridhwc.hamming_weight(5))
-    Passed: Hamming weight of 5 inputs (Cirq's state vector, 1 trial, seed 0).
-    A proof: all 32 basis states, in superposition, exact up to rounding.
+    >>> verify(gridhwc.hamming_weight(5))  # doctest: +ELLIPSIS
+    Passed: Hamming weight of 5 inputs (the prover).
+    A proof: all 32 basis states, in superposition.
+    Rounding adds up to at most ...
     """
     given = {name: value for name, value in dict(locals()).items() if value is not None}
     checked = subject_of(subject, {name: given[name] for name in given if name not in _NOT_OF_THE_CLAIM})
@@ -118,6 +124,8 @@ def verify(
     if trials is not None and trials > _MOST_TRIALS:
         way_out = "For more, call verify again with other seeds."
         raise problem(f"trials must be at most {_MOST_TRIALS:,}.", way_out, given=brief(trials))
+    if trials is not None and method == PROVER:
+        raise problem("The prover makes no trials.", "Leave out trials, or name another method.")
     if executor is not None and not isinstance(executor, Executor):
         raise problem(
             "executor must be a concurrent.futures.Executor.",
@@ -134,13 +142,23 @@ def verify(
         function=function_of(task.claim),
     )
 
-    def check(checked: Subject, values: Values | None) -> VerificationReport:
+    def planner(checked: Subject, **options: Any) -> Planner:
         budget = _budget_for(subject) if isinstance(subject, str | os.PathLike) else None
-        return _try_plans(Planner(checked, trials, seed, budget, values), method, blank, executor)
+        return Planner(checked, trials, seed, budget, **options)
 
-    if not task.claim.angles:
-        return check(checked, None)
-    return _at_seeded_values(check, checked, blank, spans_for(task.claim))
+    def simulate(suspects: np.ndarray | None) -> VerificationReport:
+        def check(checked: Subject, values: Values | None) -> VerificationReport:
+            plans = planner(checked, values=values, suspects=suspects)
+            return _try_plans(plans, AUTO if method == PROVER else method, blank, executor)
+
+        if not task.claim.angles:
+            return check(checked, None)
+        return _at_seeded_values(check, checked, blank, spans_for(task.claim))
+
+    if trials is not None or method not in (AUTO, PROVER):
+        return simulate(None)
+    attempt = try_to_prove(planner(checked, keeps_symbols=bool(task.claim.angles)), blank)
+    return concluded(attempt, simulate, may_sample=method == AUTO)
 
 
 def _at_seeded_values(

@@ -21,8 +21,8 @@ BOTH = pytest.mark.parametrize("method", ["state-vector", "clusters"])
 @pytest.mark.parametrize(
     ("n", "method", "proof"), [(8, "state-vector", True), (15, "clusters", True), (40, "clusters", False)]
 )
-def test_says_whether_it_is_a_proof(n, method, proof):
-    report = verify(hamming_weight(n), seed=5)
+def test_a_simulation_says_whether_it_is_a_proof(n, method, proof):
+    report = verify(hamming_weight(n), method=method, seed=5)
     assert (report.ok, report.method, report.proof, report.seed) == (True, method, proof, 5)
     assert report.inputs == 2**n if proof else 500 < report.inputs <= 1024
     assert ("A proof" if proof else "not a proof") in str(report)
@@ -98,7 +98,7 @@ def test_a_state_that_is_too_wide_is_not_checked():
         cirq.H.on_each(qubits), [cirq.CZ(a, b) ** 0.3 for a, b in itertools.combinations(qubits, 2)]
     )
     circuit = HALF_ADDER + tangle + cirq.Circuit(cirq.X.on_each(qubits) * 2) + cirq.inverse(tangle)
-    assert "entangled" in verify(circuit, inputs=[A, B], outputs=[C, D]).obstacle
+    assert "entangled" in verify(circuit, inputs=[A, B], outputs=[C, D], method="clusters").obstacle
     assert verify(hamming_weight(40), method="state-vector").status == "not checked"
 
 
@@ -141,7 +141,8 @@ def test_takes_a_path(tmp_path, name):
 
 def assert_same_reports(executor):
     for counter in (hamming_weight(30), without_smallest_rotation(hamming_weight(30)), hamming_weight(3)):
-        assert verify(counter, executor=executor, seed=3) == verify(counter, seed=3)
+        options = {"method": "state-vector" if len(counter.inputs) == 3 else "clusters", "seed": 3}
+        assert verify(counter, executor=executor, **options) == verify(counter, **options)
 
 
 def test_a_process_pool_gives_the_same_report():
@@ -160,14 +161,14 @@ def test_a_dask_cluster_gives_the_same_report():
         assert_same_reports(client.get_executor(pure=False))
 
 
-@pytest.mark.parametrize("terminal", [True, False])
-def test_a_long_run_shows_progress_on_a_terminal_only(terminal, monkeypatch):
+@pytest.mark.parametrize(("terminal", "method"), [(True, "auto"), (True, "clusters"), (False, "clusters")])
+def test_a_long_run_shows_progress_on_a_terminal_only(terminal, method, monkeypatch):
     stream = io.StringIO()
     stream.isatty = lambda: terminal
     monkeypatch.setattr(sys, "stderr", stream)
     monkeypatch.setattr("gridhwc.progress._QUIET_SECONDS", 0)
     monkeypatch.setenv("TERM", "xterm")
-    assert verify(hamming_weight(30)).ok
+    assert verify(hamming_weight(30), method=method).ok
     assert ("Verifying" in stream.getvalue()) == terminal
 
 

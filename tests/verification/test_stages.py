@@ -72,7 +72,8 @@ def test_the_chain_notices_another_claim():
 def test_the_report_says_what_was_proved_and_what_sampled():
     counter = gridhwc.hamming_weight(12, method="dynamic-fourier")
     with ProcessPoolExecutor(2) as pool:
-        assert (report := gridhwc.verify(counter, executor=pool)) == gridhwc.verify(counter)
+        report = gridhwc.verify(counter, method="stages", executor=pool)
+    assert report == gridhwc.verify(counter, method="stages")
     assert (report.method, report.proof) == ("stages", False)
     assert "proved for every input and outcome" in str(report)
 

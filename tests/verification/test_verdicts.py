@@ -24,10 +24,10 @@ def prices(n, digits, signs=(1,)):
 
 
 def of_nothing(given, function, *, flip=False, control=False, **keywords):
-    """The report on an oracle that does nothing, or that always flips its target."""
+    """The report of a sample on an oracle that does nothing, or that always flips its target."""
     *inputs, target, switch = cirq.LineQubit.range(len(given) + 2)
     circuit = cirq.Circuit([cirq.CNOT(switch, target) if control else cirq.X(target)] * flip)
-    keywords |= {"control": switch} if control else {}
+    keywords |= {"method": "clusters"} | ({"control": switch} if control else {})
     return verify(circuit, inputs=inputs, outputs=[target], weights=given, function=function, **keywords)
 
 
@@ -163,9 +163,10 @@ def test_values_at_which_a_formula_is_not_real_are_left_out(formula, tmp_path):
     pytest.importorskip("qiskit")
     built = weight_phase(2, lambda w: formula * w * w)
     built.save(path := tmp_path / "phase.qasm")
-    circuit, expected = built.to_qiskit(), verify(built).symbols
+    circuit, expected = built.to_qiskit(), verify(built, method="state-vector").symbols
     keywords = {"inputs": circuit.metadata["inputs"], "angle": lambda w: formula * w * w}
-    for report in (verify(path, angle=keywords["angle"]), verify(circuit, **keywords)):
+    for each, given in ((path, {"angle": keywords["angle"]}), (circuit, keywords)):
+        report = verify(each, **given, method="state-vector")
         assert report.ok and report.symbols == expected and len(expected) < 3
 
 
@@ -177,14 +178,14 @@ def test_only_the_gates_are_not_real(tmp_path):
     path = tmp_path / "root.qasm"
     path.write_text("OPENQASM 3; input float gamma; qubit q; p(sqrt(gamma)) q; p(-sqrt(gamma)) q;")
     for each in (circuit, path):
-        report = verify(each, inputs=[0], angle=[0, 0])
+        report = verify(each, inputs=[0], angle=[0, 0], method="state-vector")
         assert report.ok and len(report.symbols) == 2
 
 
 def test_a_sample_of_many_inputs_keeps_to_its_memory(monkeypatch):
     monkeypatch.setattr(plans, "_BATCH_BITS", 2000 * 256)
     monkeypatch.setattr(plans, "_SAMPLE_BITS", 2000 * 256 * 5)
-    report = verify(cirq.Circuit(), inputs=cirq.LineQubit.range(2000), angle=[0] * 2001)
+    report = verify(cirq.Circuit(), inputs=cirq.LineQubit.range(2000), angle=[0] * 2001, method="clusters")
     assert report.ok and report.trials == 5 and report.inputs <= 256 * 5
     assert report.weights_tried < report.weights_total
 

@@ -56,7 +56,7 @@ def test_the_cases_have_every_sum_with_the_control_on_and_off(seed):
     ],
 )
 def test_small_trials_go_on_until_every_weight_is_tried(narrow, build, total, method):
-    report = verify(build())
+    report = verify(build(), method=method)
     assert (report.ok, report.method, report.weights_tried, report.weights_total) == (
         True,
         method,
@@ -69,7 +69,7 @@ def test_small_trials_go_on_until_every_weight_is_tried(narrow, build, total, me
 def test_it_says_when_work_or_trials_run_out(narrow, monkeypatch):
     counter = hamming_weight(20)
     monkeypatch.setattr(verifier, "WORK", 1)
-    for report, trials in ((verify(counter, trials=2), 2), (verify(counter), 4)):
+    for report, trials in ((verify(counter, trials=2), 2), (verify(counter, method="clusters"), 4)):
         assert (report.ok, report.trials, report.to_dict()["weights_total"]) == (True, trials, 21)
         assert 3 * trials <= report.weights_tried <= 3 * trials + 1
         assert f"Not every weight was tried: {report.weights_tried} of 21" in str(report)
@@ -78,14 +78,15 @@ def test_it_says_when_work_or_trials_run_out(narrow, monkeypatch):
 def test_sums_too_many_to_list():
     inputs, outputs = cirq.LineQubit.range(30), cirq.LineQubit.range(30, 60)
     copy = cirq.Circuit(map(cirq.CNOT, inputs, outputs))
-    report = verify(copy, inputs=inputs, outputs=outputs[::-1], weights=[1 << k for k in range(30)])
+    claim = {"inputs": inputs, "outputs": outputs[::-1], "weights": [1 << k for k in range(30)]}
+    report = verify(copy, **claim, method="clusters")
     assert (report.ok, report.weights_total, report.weights_tried) == (True, None, report.inputs)
     assert "too many to list" in str(report)
 
 
 @pytest.mark.parametrize("n", long(255, 1023))
 def test_every_weight_of_a_large_oracle(n):
-    report = verify(symmetric_oracle(n, "majority", control=True))
+    report = verify(symmetric_oracle(n, "majority", control=True), method="clusters")
     assert (report.ok, report.weights_tried, report.weights_total) == (True, n + 1, n + 1)
 
 
