@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import cirq
 
@@ -23,7 +23,7 @@ _WHAT_IS_READ = "Pass OpenQASM, a saved construction, or what cirq.to_json write
 
 
 def read_circuit(
-    path: PathLike, every_branch: bool = False, inputs: Callable[[str], float] | None = None
+    path: PathLike, every_branch: bool = False, inputs: Callable[[str], Any] | None = None
 ) -> saved.Contents | Listing:
     """Read a saved construction, Cirq's JSON or OpenQASM. The options are those of `from_qasm`."""
     text = read_text(path, "circuit")

@@ -73,15 +73,15 @@ def from_qiskit(
     return Listing(gates, unfollowed=list(reader.unfollowed), positions=reader.positions)
 
 
-def before_transpiling(circuit: QuantumCircuit) -> Listing:
+def before_transpiling(circuit: QuantumCircuit, symbols: bool = False) -> Listing:
     """Read the circuit on the qubits that its author wrote, with swaps at the end that undo the routing."""
     if circuit.layout is None:
-        return from_qiskit(circuit)
+        return from_qiskit(circuit, symbols=symbols)
     starts = circuit.layout.initial_index_layout(filter_ancillas=False)
     if len(starts) != circuit.num_qubits:
         raise problem("The circuit has gained qubits since it was transpiled.", "Transpile it again.")
     numbers = np.argsort(starts).tolist()
-    listing, final = from_qiskit(circuit, numbers), circuit.layout.final_layout
+    listing, final = from_qiskit(circuit, numbers, symbols=symbols), circuit.layout.final_layout
     ends = [] if final is None else [final[qubit] for qubit in circuit.qubits]
     swaps = map(cirq.Moment, permutation_swaps(ends, list(map(cirq.LineQubit, numbers))))
     return listing._replace(circuit=cirq.FrozenCircuit.from_moments(*listing.circuit, *swaps))
@@ -147,6 +147,8 @@ class _Reader:
             if op.name != "u":  # Every other standard gate is defined by U and CNOT in the end.
                 return self._block(op.definition, qubits, scope)
             theta, phi, lam = map(from_qiskit_angle, op.params)
+            if not all(map(library.is_held, (theta, phi, lam))):
+                self._cannot_follow("an angle cannot be held exactly")
             turns = zip((cirq.Z, cirq.Y, cirq.Z), (lam, theta, phi), strict=True)
             self._add_gates((axis(*qubits) ** settled(a / np.pi) for axis, a in turns), scope.when)
         elif (gate := self._gates.gate(instruction)) is not None:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import cirq
+import sympy
 
 from gridhwc.circuits.stages import PackedStage
 from gridhwc.claims.claim import Claim
@@ -50,7 +51,7 @@ class Subject(NamedTuple):
     stages: tuple[PackedStage, ...] = ()
     error_bound: float = 0.0  # It is above 0 if rotations were dropped.
     obstacle: str = ""  # Why it cannot be checked, if the reader could not follow all of it.
-    # Reads the circuit again with numbers for its parameters, if its reader keeps no symbols.
+    # Reads the circuit again with numbers for its parameters, which a simulation needs.
     reread: Callable[[Values], tuple[cirq.AbstractCircuit, str]] | None = None
     bare: bool = True  # Whether it came without a construction.
     spare: frozenset[cirq.Qid] = frozenset()  # The chip's other qubits, which a transpiler has added.
@@ -81,7 +82,7 @@ def subject_of(thing: object, given: dict[str, Any]) -> Subject:
         task = _task(circuit, thing.claim, registers, thing.layout.moved_inputs or ())
         return Subject(circuit, task, thing.stages, thing.error_bound, bare=False)
     if is_qiskit_circuit(thing):
-        listing = before_transpiling(thing)
+        listing = before_transpiling(thing, symbols="angle" in given)
         named = {
             name: qubits_named(thing, _items(given[name], name), name) for name in _NAMING if name in given
         }
@@ -146,9 +147,16 @@ def _from_listing(listing: Listing, given: dict[str, Any], path: PathLike) -> Su
     replaced = _JOBS if _JOBS & given.keys() else ()
     keywords = {name: value for name, value in stated.keywords.items() if name not in replaced}
     task = _task_from_keywords(circuit, {"inverse": stated.inverse, **keywords, **roles, **given, **passed})
-    reread = functools.partial(_reread_file, path, renamed_inputs(listing.notes.comments, path))
-    obstacle = _obstacle(listing.unfollowed, "file")
-    return Subject(circuit, task, (), stated.error_bound, obstacle, reread if obstacle else None)
+    names = renamed_inputs(listing.notes.comments, path)
+    if not listing.unfollowed:
+        return Subject(circuit, task, (), stated.error_bound)
+    if task.claim.angles:  # The prover can take the file's inputs as symbols.
+        with contextlib.suppress(GridhwcError):
+            again = read_circuit(path, inputs=lambda name: sympy.Symbol(names.get(name, name)))
+            if isinstance(again, Listing) and not again.unfollowed:
+                circuit, listing = placed(again), again
+    reread = functools.partial(_reread_file, path, names)
+    return Subject(circuit, task, (), stated.error_bound, _obstacle(listing.unfollowed, "file"), reread)
 
 
 def _require_claim(stated: Stated, given: dict[str, Any], path: PathLike) -> None:

@@ -44,7 +44,7 @@ def test_estimate_and_verify_take_the_same_options():
     with open("mine.qasm", "w") as file:
         file.write('OPENQASM 3; include "stdgates.inc"; input float g; qubit[2] q; cp(g) q[1], q[0];')
     line = "verify mine.qasm --inputs 0 --control 1 --weights -1 --angle"
-    assert "Tried: g = " in run(f"{line} -g*w").stdout
+    assert "It holds for all values of g." in run(f"{line} -g*w").stdout
     assert "A phase is wrong" in run(f"{line} g*w", 1).stdout
     run(f"{line} g*w --inverse")
 

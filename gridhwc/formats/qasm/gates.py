@@ -8,7 +8,7 @@ from openqasm3 import ast
 
 from gridhwc.errors import plural
 from gridhwc.files.budget import OPERATION, Budget
-from gridhwc.formats.qasm import library, values
+from gridhwc.formats.qasm import library, symbolic, values
 from gridhwc.formats.qasm.forms import SOME_ANGLE, Form, GateExpander, PlacedForm, sequence
 from gridhwc.formats.qasm.logic import Refused, Undeclared, Unknown
 from gridhwc.formats.qasm.names import Names, Qubits, constant
@@ -36,6 +36,7 @@ class GateCalls:
         self._called: set[str] = set()
         self.opaque: set[str] = set()
         self._depth = 0
+        self.symbols = symbolic.Symbols(names)
 
     def define(self, node: ast.QuantumGateDefinition) -> None:
         name = node.name.name
@@ -47,6 +48,15 @@ class GateCalls:
         return name in self._definitions
 
     def angles(self, node: ast.QuantumGate | ast.QuantumPhase) -> tuple[Any, ...]:
+        if self.symbols and self._takes_formulas(node):
+            formulas = tuple(map(self.symbols.formula, node.arguments))  # type: ignore[union-attr]
+            if (
+                None not in formulas
+                and symbolic.has_formula(formulas)
+                and all(map(library.is_held, formulas))
+            ):
+                self._budget.spend(20 * OPERATION, "gates that all differ")
+                return formulas
         return tuple(
             map(self._angle, node.arguments if isinstance(node, ast.QuantumGate) else [node.argument])
         )
@@ -92,6 +102,10 @@ class GateCalls:
                 raise Refused("a gate is given one qubit twice")
             yield qubits
 
+    def _takes_formulas(self, node: ast.QuantumGate | ast.QuantumPhase) -> bool:
+        is_plain = isinstance(node, ast.QuantumGate) and not node.modifiers
+        return is_plain and (name := node.name.name) in symbolic.GATES and not self.defines(name)  # type: ignore[union-attr]
+
     def _count(self, node: Any) -> int:
         if not (count := self._names.size(node)):
             raise Refused("the number of controls is 0")
@@ -124,6 +138,8 @@ class GateCalls:
             self._unfollowed(f"the gate {name} has no definition")
             return Form(name, size, library.Opaque(name, size))
         _require_signature(name, library.SIGNATURES[name], angles, size)
+        if self.symbols and name in symbolic.GATES and symbolic.has_formula(angles):
+            return Form(name, size, symbolic.gate_with_formulas(name, angles))
         disputed = name in library.DISPUTED_PHASE and (name, angles[0]) != ("U", 0)
         return Form(name, size, library.standard_gate(name, angles), disputed=name * disputed)
 

@@ -190,6 +190,12 @@ def controlled(gate: cirq.Gate, on: Sequence[int]) -> cirq.Gate:
     return gate.controlled(len(on), on) if on else gate
 
 
+def is_held(angle: Any) -> bool:
+    """Tell whether a number, or a formula's constant term, is at most `LARGEST_ANGLE` in size."""
+    constant = angle.as_coeff_Add()[0] if hasattr(angle, "as_coeff_Add") else angle
+    return bool(abs(complex(constant)) <= LARGEST_ANGLE)
+
+
 def standard_gate(name: str, angles: Sequence[Any]) -> cirq.Gate:
     """Return the gate of this name. If an angle is a symbol and Cirq needs a number, return a stand-in."""
     if name in _FIXED:

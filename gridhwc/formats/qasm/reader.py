@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import cirq
+import sympy
 from openqasm3 import ast
 
 from gridhwc.errors import GridhwcError, brief, problem
@@ -45,12 +46,12 @@ _QISKIT_NAMES = {
 
 
 def from_qasm(
-    text: str, path: PathLike, every_branch: bool = False, inputs: Callable[[str], float] | None = None
+    text: str, path: PathLike, every_branch: bool = False, inputs: Callable[[str], Any] | None = None
 ) -> Listing:
     """Read OpenQASM 2 or 3 onto LineQubits, numbered as its comments say or else as they are declared.
 
     With `every_branch`, a bit that is never set may hold anything. `inputs` gives the value of each real
-    input, by its name."""
+    input, by its name: a number, or a SymPy symbol."""
     notes = read_notes(text, path)
     budget, paid = Budget(path), min(1.0, _USUAL_PACKING * (stored_size(path) or len(text)) / len(text))
     budget.spend(int((1 - paid) * len(text)) // 4, _UNPACKED)
@@ -78,7 +79,7 @@ class _Reader:
         budget: Budget,
         out: Operations,
         every_branch: bool,
-        inputs: Callable[[str], float] | None,
+        inputs: Callable[[str], Any] | None,
     ) -> None:
         self._every_branch, self._inputs = every_branch, inputs
         self._source, self._budget, self._out = source, budget, out
@@ -199,15 +200,18 @@ class _Reader:
             warnings.warn(f"Line {self._out.line}: {what} is not read, and so not checked.", stacklevel=2)
 
     def _variable(self, node: Any) -> Thing:
-        name = node.identifier.name
+        name, symbol = node.identifier.name, None
         if getattr(node, "io_identifier", None) is ast.IOKeyword.input:
             start: values.Value = Unknown(f"the input {name} has no value")
             if self._inputs and isinstance(node.type, ast.FloatType):
-                start = self._inputs(name)
+                given = self._inputs(name)
+                start, symbol = (start, given) if isinstance(given, sympy.Symbol) else (given, None)
         else:
             is_zero = isinstance(node.type, ast.BitType) and not self._every_branch
             start = 0 if is_zero else Unknown(f"{name} has not been given a value")
         variable = self._names.create(node.type, start, self._flow.when)
+        if symbol is not None:
+            self._gates.symbols.declare(variable, symbol)
         if isinstance(variable, Variable) and variable.kind == "bit" and variable.size is not None:
             self._name(REGISTER, register=(name, variable.size))
         if (initial := getattr(node, "init_expression", None)) is not None:
@@ -217,6 +221,7 @@ class _Reader:
         return variable
 
     def _assign(self, target: Thing, node: Any, operation: str = "") -> None:
+        self._gates.symbols.forget(target)
         if isinstance(node, ast.QuantumMeasurement | ast.QuantumCallExpression):
             return self._measure(node, target)
         if isinstance(target, list):
