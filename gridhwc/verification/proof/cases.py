@@ -5,7 +5,8 @@ chosen so that every world gives all those forms the same values as one of them.
 therefore known on every input once it is known on the cases. For a block of b equal weights there are b + 1.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+import functools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from gridhwc.verification.proof.budget import Budget
 from gridhwc.verification.proof.polynomials import ONE, PRECISION, TWO, Mask, Polynomial, World, bits, odd
 
-# Pairs of a variable and its coefficient.
+# Pairs of a coefficient and the set of inputs that have it, as bits. No input is in two sets.
 Form: TypeAlias = frozenset[tuple[int, int]]
 Forms: TypeAlias = frozenset[Form]
 
@@ -30,7 +31,23 @@ class Table(NamedTuple):
 
 
 def parity_form(mask: Mask) -> Form:
-    return frozenset((variable, ONE) for variable in bits(mask))
+    return frozenset([(ONE, mask)] if mask else [])
+
+
+def linear_form(coefficients: Mapping[Mask, int]) -> Form:
+    """Return the form with these coefficients, each under the mask of a single input."""
+    members: dict[int, int] = {}
+    for single, coefficient in coefficients.items():
+        members[coefficient % TWO] = members.get(coefficient % TWO, 0) | single
+    return frozenset(pair for pair in members.items() if pair[0])
+
+
+def value_of(form: Iterable[tuple[int, int]], world: World) -> int:
+    return sum(coefficient * (members & world).bit_count() for coefficient, members in form) % TWO
+
+
+def inputs_of(forms: Forms) -> int:
+    return functools.reduce(int.__or__, (members for form in forms for _, members in form), 0)
 
 
 class Functions:
@@ -42,30 +59,46 @@ class Functions:
         self._cases: dict[Forms, Cases] = {}
 
     def cases(self, forms: Forms) -> "Cases":
-        """Find the forms' cases as for subset sum: take in one input at a time, and merge equal sums."""
+        """Find the forms' cases as for subset sum: take in a few inputs at a time, and merge equal sums."""
         if forms not in self._cases:
-            columns = [dict(form) for form in forms]
-            reached: dict[tuple[int, ...], World] = {(0,) * len(columns): 1}
-            for variable in sorted({variable for column in columns for variable in column}):
-                self.budget.spend(len(reached) * (1 + len(columns)))
-                steps = [column.get(variable, 0) for column in columns]
+            reached: dict[tuple[int, ...], World] = {(0,) * len(forms): 1}
+            for bundle in self._bundles(forms):
+                self.budget.spend(len(reached) * (1 + len(forms)))
+                steps = [value_of(form, bundle) for form in forms]
                 for sums, world in list(reached.items()):
                     larger = tuple((total + step) % TWO for total, step in zip(sums, steps, strict=True))
-                    reached.setdefault(larger, world | 1 << variable)
+                    reached.setdefault(larger, world | bundle)
             self._cases[forms] = Cases(self, list(reached.values()))
         return self._cases[forms]
+
+    def _bundles(self, forms: Forms) -> Iterator[int]:
+        """Split inputs that all the forms treat alike into 1, 2, 4, … and the rest, which make any number."""
+        classes = [inputs_of(forms)]
+        for _, members in (pair for form in forms for pair in form):
+            self.budget.spend(len(classes))
+            classes = [part for each in classes for part in (each & members, each & ~members) if part]
+        for alike in classes:
+            singles = [1 << variable for variable in bits(alike)]
+            for power in range(len(singles).bit_length()):
+                yield sum(singles[(1 << power) - 1 : (2 << power) - 1])
+
+    def linear_part(self, polynomial: Polynomial) -> Polynomial:
+        """Return the terms that are single inputs."""
+        return {
+            mask: each for mask, each in polynomial.items() if mask.bit_count() == 1 and mask & self.inputs
+        }
 
     def forms_of(self, polynomial: Polynomial) -> Forms:
         """Return forms that fix all that the inputs and the tables give to the polynomial."""
         self.budget.spend(sum(mask.bit_count() for mask in polynomial))
-        linear, forms = set(), set[Form]()
-        for mask, coefficient in polynomial.items():
-            if mask.bit_count() == 1 and mask & self.inputs:
-                linear.add((mask.bit_length() - 1, coefficient))
-                continue
+        linear = self.linear_part(polynomial)
+        forms = {linear_form(linear)}
+        for mask in (mask for mask in polynomial if mask not in linear):
             forms.add(parity_form(mask & self.inputs))
-            forms.update(*(self.tables[each].forms for each in bits(mask) if each in self.tables))
-        return frozenset(filter(None, [*forms, frozenset(linear)]))
+            forms.update(
+                *(self.tables[each].forms for each in bits(mask & ~self.inputs) if each in self.tables)
+            )
+        return frozenset(filter(None, forms))
 
     def tabulate(self, variable: int, forms: Forms, values: Iterable[int]) -> None:
         """Define the variable by its value in each of the forms' cases."""
@@ -84,7 +117,7 @@ class Functions:
                 result[mask] = coefficient
                 continue
             group = {mask: coefficient}
-            read = sum({1 << variable for form in self.forms_of(group) for variable, _ in form})
+            read = inputs_of(self.forms_of(group))
             if read & seen:
                 self.budget.spend(len(groups))
                 for other in [other for other in groups if other & read]:
@@ -127,10 +160,7 @@ class Cases:
         if forms not in self._keys:
             self._functions.budget.spend(len(self.worlds) * sum(map(len, forms)))
             ordered = sorted(map(sorted, forms))
-            self._keys[forms] = [
-                tuple(sum(step for variable, step in form if world >> variable & 1) % TWO for form in ordered)
-                for world in self.worlds
-            ]
+            self._keys[forms] = [tuple(value_of(form, world) for form in ordered) for world in self.worlds]
         return self._keys[forms]
 
     def values(self, mask: Mask) -> np.ndarray:
@@ -147,7 +177,9 @@ class Cases:
 
     def angles(self, polynomial: Polynomial) -> np.ndarray:
         """Return the polynomial's value in each world, in grains and modulo a full turn."""
-        total = np.zeros(len(self.worlds), dtype=np.int64)
-        for mask, coefficient in polynomial.items():
-            total = (total + coefficient % TWO // GRAIN * self.values(mask)) % TURN
+        linear = self._functions.linear_part(polynomial)
+        sums = self.keys(frozenset([linear_form(linear)]))
+        total = np.array([angle // GRAIN for (angle,) in sums], dtype=np.int64)
+        for mask in (mask for mask in polynomial if mask not in linear):
+            total = (total + polynomial[mask] % TWO // GRAIN * self.values(mask)) % TURN
         return total

@@ -20,8 +20,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from gridhwc.claims.claim import Claim
 from gridhwc.verification.proof.budget import Undecided
-from gridhwc.verification.proof.cases import GRAIN, HALF_TURN, TURN, Cases, Functions
+from gridhwc.verification.proof.cases import GRAIN, HALF_TURN, TURN, Cases, Forms, Functions
 from gridhwc.verification.proof.polynomials import ONE, TWO, Mask, Polynomial, add, bits
 from gridhwc.verification.simulation.program import Do, Factors, Instruction
 
@@ -59,7 +60,35 @@ class Composition:
             elif step is Do.PERMUTE:
                 self._permute(dict(zip(*arguments, strict=True)))
             else:
-                raise Undecided("a stage claims a Boolean function or angles")
+                self._compute(*arguments)
+
+    def _compute(self, claim: Claim, sources: Sequence[int], targets: Sequence[int]) -> None:
+        """Apply an oracle or a phase, which must read functions of the inputs."""
+        masks = [self.masks.get(wire, 0) for wire in sources]
+        if not self.open.keys().isdisjoint([*sources, *targets]) or not all(map(self.is_function, masks)):
+            raise Undecided("a stage applies a function to a qubit in superposition")
+        forms = frozenset().union(*(self._functions.forms_of({mask: ONE}) for mask in masks))
+        cases = self._functions.cases(forms)
+        read = np.array([cases.values(mask) for mask in masks], dtype=bool).reshape(-1, len(cases.worlds))
+        flips, negated = claim.effect(read)
+        for wire, flip in zip(targets, flips, strict=True):
+            self.masks[wire] = self.masks.get(wire, 0) ^ self._named(forms, flip)
+        add(self.phase, self._named(forms, negated), ONE)
+        if claim.angles:
+            # Each binary digit of the angle, in grains, is a function like any other.
+            exact = np.remainder(claim.radians(read) / math.pi, 2) * HALF_TURN
+            grains = np.round(exact).astype(np.int64)
+            self.rounding += math.pi / HALF_TURN + 4 * math.ulp(abs(claim.radians(read)).max())
+            for place in range(HALF_TURN.bit_length()):
+                add(self.phase, self._named(forms, grains >> place & 1), GRAIN << place)
+
+    def _named(self, forms: Forms, values: np.ndarray) -> Mask:
+        """Return a mask that has these values in the forms' cases."""
+        if values.all() or not values.any():
+            return int(values.any())
+        self._newest += 1
+        self._functions.tabulate(self._newest, forms, values.astype(int).tolist())
+        return 1 << self._newest
 
     def _xor(self, source: int, target: int) -> None:
         if source in self.open or target in self.open:
@@ -137,9 +166,9 @@ class Composition:
             # An XOR of several functions gets one table, so that it costs the cases of one.
             theta = {1 << variable: ONE for variable in bits(mask)}
         simpler = self._functions.as_sums(theta)
-        self._newest += 1
         if (function := self._determined(simpler)) is not None:
             return function
+        self._newest += 1
         self.guesses[self._newest], self._as_sums[self._newest] = theta, simpler
         return 1 << self._newest
 
@@ -160,12 +189,7 @@ class Composition:
             possible &= self._angles(self._as_sums[guess], cases, values) != (1 - values[guess]) * HALF_TURN
         angles = self._angles(theta, cases, values)
         zero, one = (((angles == angle) | ~possible).all(axis=1) for angle in (0, HALF_TURN))
-        if not (zero | one).all():
-            return None
-        if zero.all() or one.all():
-            return int(one.all())
-        self._functions.tabulate(self._newest, forms, one.astype(int).tolist())
-        return 1 << self._newest
+        return self._named(forms, one) if (zero | one).all() else None
 
     def _guesses_behind(self, theta: Polynomial) -> list[int]:
         """Return the guesses in Θ, those in the Θ of each of them, and so on."""

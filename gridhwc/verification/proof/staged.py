@@ -1,20 +1,32 @@
 """Proving a measured circuit stage by stage, where wrong guesses stay in superposition.
 
 A stage's effects are only a hint. `flows` proves from the gates that the stage has them, on any state and for
-every measurement outcome. `composing` then runs all the effects on symbolic inputs, and this module compares
-the state that they leave with the claim.
+every measurement outcome, and `prove` does so for a stage that is an oracle or a phase. `composing` then
+runs all the effects on symbolic inputs, and this module compares what they leave with the claim.
 """
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
+import cirq
 import numpy as np
 
 from gridhwc.circuits.stages import Stage
+from gridhwc.claims.long_angles import has_symbols
 from gridhwc.verification.flows import leftover_angles
 from gridhwc.verification.proof.budget import STEPS, Budget, Undecided
-from gridhwc.verification.proof.cases import GRAIN, HALF_TURN, Cases, Form, Forms, Functions, parity_form
+from gridhwc.verification.proof.cases import (
+    GRAIN,
+    HALF_TURN,
+    Cases,
+    Form,
+    Forms,
+    Functions,
+    linear_form,
+    parity_form,
+)
 from gridhwc.verification.proof.composing import Composition, reduced
 from gridhwc.verification.proof.polynomials import ONE, Mask
+from gridhwc.verification.proof.prover import prove
 from gridhwc.verification.proof.rounding import TOLERANCE
 from gridhwc.verification.proof.stage_gates import FLOAT_ROUNDING, StageReader
 from gridhwc.verification.proof.verdict import PROVED, UNDECIDED, Verdict
@@ -25,6 +37,8 @@ from gridhwc.verification.trial import Fault
 
 # Merely reading the effects is work, so the budget has this many more steps for each operation.
 _STEPS_PER_OPERATION = 10
+# Working out so many bits of the claimed states counts as one step.
+_BITS_IN_A_STEP = 256
 
 
 def prove_by_stages(task: Task, parts: Sequence[Stage]) -> Verdict:
@@ -46,8 +60,9 @@ def prove_by_stages(task: Task, parts: Sequence[Stage]) -> Verdict:
 def _rounding_of_proof(task: Task, parts: Sequence[Stage], budget: Budget) -> float:
     """Prove the claim and return the bound on rounding, or raise `Undecided`."""
     qubits = set(task.qubits)
-    if task.claim.angles or any(part.erases for part in parts):
-        raise Undecided("angles and erased adders cannot be proved stage by stage")
+    claims = [task.claim, *(each.claim for part in parts for each in part.effects if each.claim)]
+    if any(has_symbols(claim.angles) for claim in claims) or any(part.erases for part in parts):
+        raise Undecided("symbols and erased adders cannot be proved stage by stage")
     if any(qubit.dimension != 2 for qubit in task.qubits):
         raise Undecided("there is no rule for qudits")
     if not all(set(each.sources + each.targets) <= qubits for part in parts for each in part.effects):
@@ -60,6 +75,9 @@ def _rounding_of_proof(task: Task, parts: Sequence[Stage], budget: Budget) -> fl
         scratch.intersection_update(task.qubits[wire] for wire in ends["ancillas"])
     reader = StageReader()
     for part in parts:
+        if any(effect.claim for effect in part.effects):
+            rounding += _prove_evaluation(part, scratch, budget)
+            continue
         try:
             rounding += sum(leftover_angles(part, scratch, reader))
         except Fault:
@@ -67,6 +85,20 @@ def _rounding_of_proof(task: Task, parts: Sequence[Stage], budget: Budget) -> fl
         except CannotSimulate as error:
             raise Undecided(f"flows cannot follow the stage {part.name!r}") from error
     return rounding + reader.rounding
+
+
+def _prove_evaluation(part: Stage, scratch: Set[cirq.Qid], budget: Budget) -> float:
+    """Prove a stage that is one oracle or phase as a circuit of its own, and return the rounding."""
+    effect, *others = part.effects
+    if others or effect.claim is None or effect.claim.counts:
+        raise Undecided(f"the stage {part.name!r} is more than one oracle or phase")
+    rest = {qubit for op in part.operations for qubit in op.qubits}.difference(effect.sources, effect.targets)
+    clean, dirty = tuple(sorted(rest & scratch)), tuple(sorted(rest - scratch))
+    task = Task(effect.claim, effect.sources, effect.targets, clean, dirty)
+    verdict = prove(part.operations, task, budget=budget)
+    if verdict.status != PROVED:
+        raise Undecided(f"the stage {part.name!r} is not proved to have its effect")
+    return verdict.rounding
 
 
 def _compose(task: Task, parts: Sequence[Stage], budget: Budget) -> float:
@@ -85,8 +117,7 @@ def _compose(task: Task, parts: Sequence[Stage], budget: Budget) -> float:
     if state.open or state.guesses:
         raise Undecided("the stages' effects leave a qubit in superposition")
     _check_bits(task, state, start, functions, sums)
-    _check_phase(task, state, functions, sums)
-    return state.rounding + turns * FLOAT_ROUNDING
+    return _check_phase(task, state, functions, sums) + state.rounding + turns * FLOAT_ROUNDING
 
 
 def _forms_of_claim(task: Task) -> Forms:
@@ -95,14 +126,16 @@ def _forms_of_claim(task: Task) -> Forms:
     for weights in (claim.weights, *(constraint.weights for constraint in claim.constraints)):
         if sum(map(abs, weights)) >= HALF_TURN:
             raise Undecided("the weights are too large to be proved stage by stage")
-        forms.append(frozenset((index, each * GRAIN) for index, each in enumerate(weights, 1) if each))
+        forms.append(linear_form({2 << index: each * GRAIN for index, each in enumerate(weights)}))
     return frozenset([*forms, *[parity_form(2 << claim.n)] * claim.controlled])
 
 
 def _starts(task: Task, cases: Cases) -> np.ndarray:
     """Return the basis state of all wires in each case, as [wire, case]."""
-    values = [cases.values(2 << index) for index in range(len(task.free))]
-    return task.starts(np.array(values, dtype=bool).reshape(len(values), len(cases.worlds)))
+    size = len(task.free)
+    packed = b"".join((world >> 1).to_bytes(size // 8 + 1, "little") for world in cases.worlds)
+    rows = np.frombuffer(packed, dtype=np.uint8).reshape(len(cases.worlds), -1)
+    return task.starts(np.unpackbits(rows, axis=1, count=size, bitorder="little").T.astype(bool))
 
 
 def _check_bits(
@@ -121,7 +154,7 @@ def _check_bits(
             cases = functions.cases(
                 sums | functions.forms_of({mask: ONE}) | {parity_form(start.get(wire, 0) & functions.inputs)}
             )
-            functions.budget.spend(len(cases.worlds) * len(task.qubits) // 64)
+            functions.budget.spend(len(cases.worlds) * len(task.qubits) // _BITS_IN_A_STEP)
             wrong = cases.values(mask) != task.ends(_starts(task, cases))[0][wire]
         else:
             mask ^= restored.get(wire, 0)
@@ -133,12 +166,12 @@ def _check_bits(
             )
 
 
-def _check_phase(task: Task, state: Composition, functions: Functions, sums: Forms) -> None:
-    """Check that the phase differs from the claim's sign by the same angle in every case."""
-    phase = functions.as_sums(reduced(state.phase))
-    cases = functions.cases(sums | functions.forms_of(phase))
-    functions.budget.spend(len(cases.worlds) * len(task.qubits) // 64)
-    negated = task.ends(_starts(task, cases))[1] < 0
-    extra = (cases.angles(phase) + HALF_TURN * negated) % (2 * HALF_TURN)
-    if (wrong := extra != extra[0]).any():
-        raise Undecided("the stages' effects leave a wrong phase", cases.worlds[wrong.argmax()])
+def _check_phase(task: Task, state: Composition, functions: Functions, sums: Forms) -> float:
+    """Check that the phase is the claim's, up to a constant, and return the largest miss in radians."""
+    cases = functions.cases(sums | functions.forms_of(phase := functions.as_sums(reduced(state.phase))))
+    functions.budget.spend(len(cases.worlds) * len(task.qubits) // _BITS_IN_A_STEP)
+    extra = np.exp(1j * np.pi * cases.angles(phase) / HALF_TURN) / task.ends(_starts(task, cases))[1]
+    misses = abs(np.angle(extra / extra[0]))
+    if not misses.max() <= TOLERANCE:
+        raise Undecided("the stages' effects leave a wrong phase", cases.worlds[misses.argmax()])
+    return float(misses.max()) + FLOAT_ROUNDING

@@ -14,6 +14,9 @@ from gridhwc.claims.effects import hadamard, phases, xor
 from gridhwc.claims.kinds import checked_claim
 from gridhwc.verification.plans import Planner
 from gridhwc.verification.proof import composing
+from gridhwc.verification.proof.budget import Budget
+from gridhwc.verification.proof.cases import Cases, Functions, linear_form
+from gridhwc.verification.proof.polynomials import ONE
 from gridhwc.verification.proof.staged import prove_by_stages
 from gridhwc.verification.proof.verdict import PROVED
 from gridhwc.verification.subject import subject_of
@@ -22,6 +25,7 @@ from gridhwc.verification.task import Task
 ANYWHERE = {"device": "all-to-all", "dynamic": True}
 BLOCKS = {"method": "two-level", "block_size": 2, **ANYWHERE}
 DIRECT = {"method": "direct", **ANYWHERE}
+FOURIER = {"method": "dynamic-fourier", "dynamic": True}
 GATE_SETS = ["cz", "sqrt-iswap", "syc", "iswap", "rzz", "clifford+t"]
 QUBITS = cirq.GridQubit.rect(1, 6)
 INPUTS, TARGET, ANCILLAS = QUBITS[:2], QUBITS[2], QUBITS[3:]
@@ -61,6 +65,31 @@ def test_right_stages_do_not_prove_another_claim():
     task, parts = task_and_parts(gridhwc.weighted_sum([1, 1, 2], **BLOCKS))
     assert not is_proved(dataclasses.replace(task, claim=checked_claim([1, 2, 1])), parts)
     assert not is_proved(task, parts[:-1])
+
+
+def test_an_oracle_or_a_phase_between_measured_counts_is_proved_only_for_its_own_claim():
+    built = [
+        *(gridhwc.symmetric_oracle(7, function, **FOURIER) for function in ("majority", "mod:3")),
+        *(gridhwc.weight_phase(7, [0.1 * w**power for w in range(8)], **FOURIER) for power in (3, 4)),
+    ]
+    for pair in (built[:2], built[2:]):
+        (task, parts), (other, _) = map(task_and_parts, pair)
+        assert is_proved(task, parts)
+        assert not is_proved(dataclasses.replace(task, claim=other.claim), parts)
+        emptied = [part._replace(operations=[]) if part.effects[0].claim else part for part in parts]
+        assert not is_proved(task, emptied)
+
+
+def test_the_cases_of_forms_give_every_value_that_any_input_does():
+    for rng in map(random.Random, range(30)):
+        steps = [0, ONE, ONE // 2, 3 * ONE // 8]
+        choices = (
+            {2 << k: rng.choice(steps[: size + 2]) for k in range(8)} for size in range(rng.randrange(4))
+        )
+        forms = frozenset(map(linear_form, choices))
+        functions = Functions(0b111111110, Budget())
+        every = Cases(functions, range(1, 512, 2)).keys(forms)
+        assert sorted(functions.cases(forms).keys(forms)) == sorted(set(every))
 
 
 def test_right_effects_do_not_prove_wrong_gates():
