@@ -7,6 +7,7 @@ from typing import NamedTuple
 import cirq
 import numpy as np
 
+from gridhwc.claims.long_angles import has_symbols
 from gridhwc.progress import progress
 from gridhwc.verification.plans import Planner
 from gridhwc.verification.proof.prover import prove
@@ -72,7 +73,7 @@ def try_to_prove(planner: Planner, blank: VerificationReport) -> Attempt:
 def _verdict(planner: Planner) -> Verdict:
     """Prove a construction that measures by its stages if that can be done, and anything else as a whole."""
     task, suspects = planner.covering_task(), []
-    if planner.subject.stages and planner.measured and not task.claim.angles:
+    if planner.subject.stages and planner.measured and not has_symbols(task.claim.angles):
         if (by_stages := prove_by_stages(task, planner.parts)).status == PROVED:
             return by_stages
         suspects.append(by_stages.suspects)
