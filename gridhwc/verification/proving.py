@@ -8,6 +8,7 @@ import cirq
 import numpy as np
 
 from gridhwc.claims.long_angles import has_symbols
+from gridhwc.errors import printable
 from gridhwc.progress import progress
 from gridhwc.verification.plans import Planner
 from gridhwc.verification.proof.prover import prove
@@ -38,14 +39,16 @@ def try_to_prove(planner: Planner, blank: VerificationReport) -> Attempt:
     def unproved(reason: str) -> VerificationReport:
         return dataclasses.replace(blank, obstacle=reason, why_no_proof=reason)
 
-    if planner.subject.obstacle:
-        return Attempt(unproved(planner.subject.obstacle))
+    if obstacle := planner.subject.obstacle:
+        if planner.subject.reread and planner.keeps_symbols:
+            obstacle = "The parameters of Qiskit and OpenQASM are read only with values, and not as symbols."
+        return Attempt(unproved(printable(obstacle)))
     try:
         with progress("Verifying", 1) as advance:
             verdict = _verdict(planner)
             advance(1)
     except CannotSimulate as error:
-        return Attempt(unproved(str(error)))
+        return Attempt(unproved(printable(str(error))))
     if verdict.status != PROVED:
         suspects = verdict.suspects[:, :_MOST_SUSPECTS] if verdict.suspects.size else None
         sentence = f"{verdict.reason[:1].upper()}{verdict.reason[1:]}."

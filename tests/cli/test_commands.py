@@ -118,7 +118,9 @@ def test_verify_a_saved_construction_and_a_bare_circuit():
     assert "Passed" in run("verify good.json --jobs 2").stdout
     assert json.loads(run("verify bad.json --json", 1).stdout)["counterexample"]["stage"] == "encode bit 4"
     cirq.to_json(cirq.Circuit(cirq.CCX(*cirq.LineQubit.range(3))), "and.json")
-    assert "A proof" in run('verify and.json --inputs "0 1" --outputs 2 --function and').stdout
+    command = 'verify and.json --inputs "0 1" --outputs 2 --function and'
+    assert "(the prover)" in (shown := run(command).stdout) and "A proof" in shown and "Rounding" in shown
+    assert "the prover" not in run(f"{command} --trials 1").stdout
     assert "Failed" in run('verify and.json --inputs "0 1" --outputs 2 --function 0,1,1', 1).stdout
     assert "needs its registers" in run("verify and.json", 2).stderr
 

@@ -27,9 +27,9 @@ def test_the_claim_survives_both_formats(job, tmp_path):
     assert json.loads(path.read_text())["version"] == 2
     assert (load(path).claim, load(path).stages) == (built.claim, built.stages)
     built.save(qasm := tmp_path / "job.qasm")
-    for report in verify(path), verify(qasm):
-        assert report.ok, report
-        assert (report.claim, len(report.symbols)) == (str(built.claim), 3 * (job == "symbols"))
+    for report, valued in (verify(path), False), (verify(qasm), job == "symbols"):
+        assert report.ok and report.proof != valued, report
+        assert (report.claim, len(report.symbols)) == (str(built.claim), 3 * valued)
 
 
 def test_a_plain_claim_has_only_the_fields_of_version_1(tmp_path):
