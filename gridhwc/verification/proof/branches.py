@@ -11,13 +11,14 @@ neither depends on the hidden variable. That is checked at once for all but the 
 can depend on that variable, so the check that the final phase is the claim's covers the phase too.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from gridhwc.verification.proof.named_bits import NamedBits
+from gridhwc.verification.proof.paulis import Pauli, anticommute
 from gridhwc.verification.proof.polynomials import HALF, ONE, PRECISION, Mask, Polynomial, add, bits
 
-MOST_OPENED = 32
+MOST_OPENED, _MOST_READ = 32, 8
 UNIT = ONE >> 26
 """Angles around a branch are multiples of this, so that none can hide within the bound on rounding."""
 
@@ -41,6 +42,18 @@ def can_open(angle: Polynomial, names: NamedBits) -> bool:
     allowed = names.inputs | 1
     is_plain = all(mask | allowed == allowed and not c % UNIT for mask, c in angle.items())
     return is_plain and names.hidden.bit_count() < MOST_OPENED
+
+
+def is_tilted(reader: Pauli, axes: Sequence[Pauli], others: Iterable[Pauli]) -> bool:
+    """Guess whether a rotation reads the first of these axes a quarter turn away from the basis.
+
+    Each such axis adds its X part to the reader's, which without them is 0 or another rotation's.
+    """
+    plain = {0, *(other[1] for other in others if not any(anticommute(other, axis) for axis in axes))}
+    choices = [(reader[1], False), (reader[1] ^ axes[0][1], True)]
+    for axis in axes[1:_MOST_READ]:
+        choices += [(x ^ axis[1], tilted) for x, tilted in choices]
+    return next((tilted for x, tilted in choices if x in plain), False)
 
 
 def open_branch(angle: Polynomial, names: NamedBits) -> Branch:

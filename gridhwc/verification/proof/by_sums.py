@@ -40,7 +40,7 @@ def spread_by_sums(polynomial: Polynomial, want: SumFunction, names: NamedBits, 
         if any(part.weights.values()):
             found = [(each, finder.register(each.weights)) for each in _divided(part)]
             change.add_register(*max(found, key=lambda pair: len(pair[1])))
-    if not change.identities:
+    if len(change.identities) < 2:
         return None
     renamed = change.names()
     forms = []
@@ -59,6 +59,7 @@ class _ChangeOfVariables:
     def __init__(self, old: NamedBits, budget: Budget) -> None:
         self.old, self.budget, self.size = old, budget, old.size
         self.registers: list[_Register] = []
+        self.masks: list[Mask] = []
         self.identities: dict[int, Mask] = {}
         self.relations: list[Mask] = []  # Masks of new variables alone that are always 0.
 
@@ -68,6 +69,7 @@ class _ChangeOfVariables:
         offset = (least + at_zero) % (1 << len(masks)) - least
         variables = range(self.size, self.size + max(len(masks), (most + offset).bit_length()))
         self.size = variables.stop
+        self.masks += masks
         self.registers.append(_Register(part, offset, variables))
         for mask, variable in zip(masks, variables, strict=False):
             identity = self._reduce(mask ^ 1 << variable)
@@ -84,14 +86,14 @@ class _ChangeOfVariables:
         return translated
 
     def names(self) -> NamedBits:
-        """Return the named bits that come after the sums, with their definitions translated.
+        """Return the named bits that the sums do not rest on, with their definitions translated.
 
-        The earlier ones become free, since an evaluation may borrow them but must work for any value.
+        The others become free, since an evaluation may borrow them but must work for any value.
         """
         names = NamedBits(self.size - 1, self.old.inputs)
-        newest = max(self.identities, default=0)
+        counting = set(self.old.cone(dict.fromkeys(self.masks, ONE))[0])
         names.definitions = {
-            i: self.translate(each) for i, each in self.old.definitions.items() if i > newest
+            i: self.translate(each) for i, each in self.old.definitions.items() if i not in counting
         }
         names.named = sum(1 << i for i in names.definitions)
         return names

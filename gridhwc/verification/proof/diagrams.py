@@ -8,7 +8,7 @@ import operator
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import partial
+from functools import partial, reduce
 
 from gridhwc.verification.proof.budget import Budget
 from gridhwc.verification.proof.named_bits import NamedBits, or_operands
@@ -36,16 +36,17 @@ def cases_by_diagram(
     diagrams, span = Diagrams(budget), sum(map(abs, weights.values()))
     if span > _WIDEST_SUM:
         return None
-    order = sorted({*weights, *bits(names.cone(polynomial)[1])})
+    order = list(reversed(dict.fromkeys([*_depth_first(polynomial, names), *weights])))
+    diagrams.known |= {i: diagrams.node(level, diagrams.zero, diagrams.one) for level, i in enumerate(order)}
     least = sum(weight for weight in weights.values() if weight < 0)
     try:
         # After each variable: the sums with which each node is reached, as bits counted from `least`.
         levels = [{diagrams.with_names(polynomial, names): 1 << -least}]
-        for i in order:
+        for level, i in enumerate(order):
             diagrams.count(len(levels[-1]) * (1 + span // 1024))
             reached, weight = defaultdict[int, int](int), weights.get(i, 0)
             for diagram, sums in levels[-1].items():
-                low, high = diagrams.branches(diagram, i)
+                low, high = diagrams.branches(diagram, level)
                 reached[low] |= sums
                 reached[high] |= sums << weight if weight > 0 else sums >> -weight
             levels.append(reached)
@@ -54,12 +55,12 @@ def cases_by_diagram(
 
     def trace_back(diagram: int, position: int) -> World:
         world = 0
-        for i, level in zip(reversed(order), reversed(levels[:-1]), strict=True):
+        for level, i in reversed(list(enumerate(order))):
             diagram, position, value = next(
                 (parent, before, value)
                 for value, before in enumerate([position, position - weights.get(i, 0)])
-                for parent, sums in level.items()
-                if before >= 0 and sums >> before & 1 and diagrams.branches(parent, i)[value] == diagram
+                for parent, sums in levels[level].items()
+                if before >= 0 and sums >> before & 1 and diagrams.branches(parent, level)[value] == diagram
             )
             world |= value << i
         return world
@@ -72,6 +73,18 @@ def cases_by_diagram(
                     yield partial(trace_back, leaf, position), diagrams.nodes[leaf][1], least + position
 
     return cases()
+
+
+def _depth_first(polynomial: Polynomial, names: NamedBits) -> Iterator[int]:
+    """Yield the free variables so that those under one named bit lie together, which keeps diagrams small."""
+    seen, stack = 1, [0]
+    while stack:
+        if (i := stack.pop()) and i not in names.definitions:
+            yield i
+            continue
+        below = reduce(operator.or_, names.definitions[i] if i else polynomial, 0) & ~seen
+        seen |= below
+        stack += reversed(list(bits(below)))
 
 
 class Diagrams:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from gridhwc.verification.proof.budget import Budget, Undecided
 from gridhwc.verification.proof.by_sums import spread_by_sums
 from gridhwc.verification.proof.diagrams import cases_by_diagram
+from gridhwc.verification.proof.few_masks import vanishes_on_few_masks
 from gridhwc.verification.proof.low_degree import spread_by_degree
 from gridhwc.verification.proof.named_bits import NamedBits
 from gridhwc.verification.proof.polynomials import (
@@ -59,7 +60,7 @@ class Logic(NamedBits):
         for step in (simplify, substitute):
             if want or forms[-1]:
                 forms.append(step(polynomial, self, self.budget))
-        if not want and not forms[-1]:
+        if not want and (not forms[-1] or any(vanishes_on_few_masks(form, self.budget) for form in forms)):
             return Decision(None)
         forms.sort(key=self._length)
         wanted = want or SumFunction({}, lambda _: 0)

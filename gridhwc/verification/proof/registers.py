@@ -15,6 +15,7 @@ from gridhwc.verification.proof.substitution import substitute
 
 _SPARE_SAMPLES = 1000
 _MOST_OFFSETS = 8
+_NEWEST_HELD = 32
 _MOST_BITS = 60
 
 
@@ -33,14 +34,15 @@ class RegisterFinder:
                 self.columns.append(self._evaluate(names.definitions[variable]))
             else:
                 self.columns.append(_packed(random.random(self.count) < density))
-        # Where several masks have the same values, one that a qubit held is the likeliest to be proved.
-        self.held = {self._column(mask & ~1): mask & ~1 for mask in names.held()}
-        self.held |= {column ^ self.columns[0]: mask ^ 1 for column, mask in self.held.items()}
-        # A row is a column's values, above the mask of the variables whose XOR has those values.
+        # A row is a column of values, above a mask that has them. Where several masks do, one made of
+        # what the qubits last held is the likeliest to be proved, so those come first.
+        held = sorted({mask & ~1 for mask in names.held()}, reverse=True)
+        self.held = {self._column(mask): mask for mask in held}
         self.rows: dict[int, int] = {}
-        for variable, column in enumerate(self.columns):
-            if (row := self._reduce(column << names.size | 1 << variable)) >> names.size:
+        for mask in [1, *held[:_NEWEST_HELD], *(1 << variable for variable in range(1, names.size))]:
+            if (row := self._reduce(self._column(mask) << names.size | mask)) >> names.size:
                 self.rows[row.bit_length()] = row
+        self.held |= {column ^ self.columns[0]: mask ^ 1 for column, mask in self.held.items()}
 
     @staticmethod
     def steps(names: NamedBits) -> int:

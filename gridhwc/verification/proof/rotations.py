@@ -33,21 +33,20 @@ class Group:
     sign: Mask = 0
     parts: list[tuple[Mask, int]] = dataclasses.field(default_factory=list)
 
-    def polynomial(self) -> tuple[Polynomial, Mask]:
-        """Return a polynomial p and a mask s, such that Θ = p · (−1)^s."""
-        common, polynomial = self._common_mask(), {1: 0}
+    def polynomial(self, lead: int = 0) -> tuple[Polynomial, Mask]:
+        """Return a polynomial p and a mask s, such that Θ = p · (−1)^s. A tie goes to the part `lead`."""
+        common, polynomial = self._common_mask(self.parts[lead][0]), {1: 0}
         for mask, angle in self.parts:  # (−1)^m = 1 − 2m
             polynomial[1] += angle
             add(polynomial, mask ^ common, -2 * angle)
         return polynomial, common ^ self.sign
 
-    def _common_mask(self) -> Mask:
+    def _common_mask(self, lead: Mask) -> Mask:
         """Choose s. Any is right; this one keeps masks short, and gives a step and its inverse one name."""
         masks = {mask & ~1 for mask, _ in self.parts[:: len(self.parts) // _VOTERS + 1]}
         if len(masks) <= _FEW_MASKS:
-            return min(
-                masks, key=lambda s: (sum((m ^ s).bit_count() for m in masks), max(m ^ s for m in masks))
-            )
+            shifts = {s: [m ^ s & ~1 for m in masks] for s in [lead, *masks]}
+            return min(shifts, key=lambda s: (sum(map(int.bit_count, shifts[s])), max(shifts[s])))
         first = min(masks)
         votes = Counter(variable for mask in masks for variable in bits(mask ^ first))
         return first ^ sum(1 << variable for variable, count in votes.items() if 2 * count > len(masks))

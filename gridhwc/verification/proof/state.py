@@ -26,12 +26,24 @@ from gridhwc.verification.proof import branches, two_axes
 from gridhwc.verification.proof.budget import Undecided
 from gridhwc.verification.proof.logic import Logic
 from gridhwc.verification.proof.paulis import Frame, Pauli, anticommute, separator, times, turned
-from gridhwc.verification.proof.polynomials import HALF, ONE, PRECISION, Mask, Polynomial, add, bits, tidy
+from gridhwc.verification.proof.polynomials import (
+    HALF,
+    ONE,
+    PRECISION,
+    Mask,
+    Polynomial,
+    add,
+    bits,
+    odd,
+    tidy,
+)
 from gridhwc.verification.proof.rotations import Group, Queue, Rotation
 from gridhwc.verification.proof.rounding import Rounding
 
 # A Toffoli is four rotations about its target's X. A group of that size is tried at once.
 _TOFFOLI = 4
+# So many queued rotations are looked at, to tell in which basis a qubit is read.
+_LOOK_AHEAD = 200
 # So many tests of one Pauli against another cost one step of the budget.
 _TESTS_A_STEP = 8
 
@@ -225,6 +237,9 @@ class State:
             self.rounding.total = charged  # The group stays as it was.
             return False
         del self.groups[group.axis[1]]
+        if len(group.parts) == _TOFFOLI and not angle[1] % ONE and self._undoes(group, self._name(angle)):
+            # The last rotation undoes an earlier Toffoli's first. With its sign, their phases cancel.
+            angle, sign = group.polynomial(lead=-1) if self.rounding.total == charged else (angle, sign)
         if angle[1] % ONE:
             # A quarter turn about (−1)^s·A is one about A, and a half turn about (−1)^s·A where s is 1.
             self._absorb(group.axis)
@@ -277,7 +292,7 @@ class State:
             try:
                 self._resolve(group, insist=True)
             except Undecided as stop:
-                if stop.world is None or not self._open(group):
+                if stop.world is None or not self._open_first():
                     raise
                 self.logic.suspects.append(stop.world)
             self._advance()
@@ -292,34 +307,48 @@ class State:
         places = list(two_axes.movable(x, queued, others, self.budget))
         rotations = [Rotation(group.axis, angle, mask ^ group.sign) for mask, angle in group.parts]
         rotations += [queued[place] for place in places]
-        found = two_axes.multiply(x, rotations, self._read_z, len(group.parts) + 1, self.budget)
+        found = two_axes.multiply(rotations, self._read_z, len(group.parts) + 1, self.budget)
         if found is None:
             return False
         del self.groups[x]
         taken = places[: found.length - len(group.parts)]
         self.queue = Queue(self.budget, (each for place, each in enumerate(queued) if place not in taken))
         bit, sign = self._name(found.flip), 1
-        self._flip((0, x, 0), bit)
-        if any(self.values[wire] < self.values[wire] ^ bit for wire in bits(x)):
-            # This undoes an earlier step. If U†|w> = c|v> then U|v> = c*|w>, and that form cancels.
+        if self._undoes(group, bit):
+            # If U†|w> = c·A|w> then U·A|w> = c*|w>. In that form the phase cancels the earlier one.
             inverse = [each._replace(angle=-each.angle) for each in reversed(rotations[: found.length])]
-            if back := two_axes.multiply(x, inverse, self._read_z, found.length, self.budget):
+            back = two_axes.multiply(
+                inverse, lambda z: self._read_z(z) ^ bit * odd(z & x), found.length, self.budget
+            )
+            if back:
                 found, sign = back._replace(distance=back.distance + found.distance), -1
+        self._flip(found.axis, bit)
         self.rounding.charge_distance(found.distance)
         for mask, coefficient in found.phase.items():
             add(self.phase, mask, sign * coefficient)
         return True
 
-    def _open(self, group: Group) -> bool:
-        """Follow the group's two `branches`, if it holds up the queue."""
+    def _open_first(self) -> bool:
+        """Open the Fourier state that the queue reads first, and return whether there was one."""
+        wide = [group for group in self.groups.values() if _is_no_toffoli(group)]
+        wide = wide or list(self.groups.values()) * bool(self._branches)
+        queued = [rotation.axis for rotation in self.queue.rotations[:_LOOK_AHEAD]]
+        self.budget.spend(len(queued) * len(wide))
+        for reader in queued:
+            if read := [group for group in wide if anticommute(group.axis, reader)]:
+                earlier = [*(group.axis for group in self.groups.values()), *queued]
+                return self._open(read[0], branches.is_tilted(reader, [each.axis for each in read], earlier))
+        return False
+
+    def _open(self, group: Group, is_tilted: bool) -> bool:
+        """Follow the group's two `branches`, if its angle allows."""
         axis = group.axis
         angle, sign = group.polynomial()
         angle = {mask: self.rounding.snap(c) for mask, c in angle.items()}
-        held_up = next((each.axis for each in self.queue.rotations if anticommute(axis, each.axis)), None)
-        if held_up is None or not branches.can_open(angle, self.logic):
+        if not branches.can_open(angle, self.logic):
             return False
         del self.groups[axis[1]]
-        if held_up[1] & axis[1] == axis[1]:  # A quarter turn goes to the frame, as in `_resolve`.
+        if is_tilted:  # A quarter turn goes to the frame, as in `_resolve`.
             self._absorb(axis)
             angle[1] -= HALF
             add(angle, sign, ONE)
@@ -342,6 +371,10 @@ class State:
         if not is_round or branches.depends_on(branch.hidden, masks, self.logic):
             raise Undecided("a qubit in superposition may be entangled with others")
 
+    def _undoes(self, group: Group, bit: Mask) -> bool:
+        """Guess whether a flip by this bit takes an earlier one back."""
+        return any(self.values[wire] ^ bit < self.values[wire] for wire in bits(group.axis[1]))
+
     def _read_z(self, z: int) -> Mask:
         return self.read((0, 0, z))
 
@@ -351,6 +384,10 @@ class State:
         if self.logic.size > size:
             self.logic.held = functools.partial(_held, list(self.frame.zs), list(self.values))
         return bit ^ (whole[1] >> PRECISION & 1)
+
+
+def _is_no_toffoli(group: Group) -> bool:
+    return len(group.parts) > _TOFFOLI or any(angle % (HALF // 2) for _, angle in group.parts)
 
 
 def _held(zs: Sequence[Pauli], values: Sequence[Mask]) -> list[Mask]:

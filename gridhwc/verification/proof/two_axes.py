@@ -1,6 +1,6 @@
 """The rule for a few rotations that turn one qubit about two axes, as a Toffoli of three controls does.
 
-Rotations whose X parts are `x` or 0 keep |values> in the plane of itself and X^x |values>. There each
+Rotations whose X parts are 0 or that of an axis A keep |v> in the plane of |v> and A|v>. There each
 is a 2 × 2 matrix that depends on one mask. If their product takes the first of those states to a
 multiple of one of the two, for every value of the masks, they are a conditional flip and a phase.
 """
@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridhwc.verification.proof.budget import Budget
-from gridhwc.verification.proof.paulis import Pauli, anticommute
+from gridhwc.verification.proof.paulis import Pauli, anticommute, times
 from gridhwc.verification.proof.polynomials import ONE, Mask, Polynomial, add, odd
 from gridhwc.verification.proof.rotations import Queue, Rotation
 
@@ -24,8 +24,9 @@ _FLOAT_ERROR = 2e-15
 
 
 class Product(NamedTuple):
-    """The first `length` rotations flip where `flip` is 1, with this `phase`, to within `distance`."""
+    """The first `length` rotations apply `axis` where `flip` is 1, and `phase`, to within `distance`."""
 
+    axis: Pauli
     length: int
     flip: Polynomial
     phase: Polynomial
@@ -48,7 +49,7 @@ def movable(x: int, queued: Sequence[Rotation], others: Sequence[Pauli], budget:
 
 
 def multiply(
-    x: int, rotations: Sequence[Rotation], read: Callable[[int], Mask], least: int, budget: Budget
+    rotations: Sequence[Rotation], read: Callable[[int], Mask], least: int, budget: Budget
 ) -> Product | None:
     """Return the shortest product of at least `least` rotations that is a flip and a phase, if any is.
 
@@ -57,7 +58,9 @@ def multiply(
     cases, basis = np.arange(1 << _MOST_MASKS), list[Mask]()
     span: dict[Mask, np.ndarray] = {0: np.ones(len(cases))}  # (−1)^mask for each XOR of the basis
     stay, move = np.ones(len(cases), complex), np.zeros(len(cases), complex)
-    for length, ((power, x_part, z), angle, sign, _) in enumerate(rotations[:_MOST_ROTATIONS], 1):
+    axis = next(rotation.axis for rotation in rotations if rotation.axis[1])
+    for length, (pauli, angle, sign, _) in enumerate(rotations[:_MOST_ROTATIONS], 1):
+        power, _, z = times(axis, pauli) if pauli[1] else pauli  # P = A·(A·P), and A·P is diagonal.
         budget.spend(len(cases))
         mask = read(z) ^ sign
         if mask & ~1 not in span:
@@ -67,8 +70,8 @@ def multiply(
             basis.append(mask & ~1)
             span |= {old ^ basis[-1]: values * signs for old, values in span.items()}
         factor = 1j ** (power + 2 * (mask & 1)) * span[mask & ~1]
-        first, second = factor * stay, factor * move * (-1) ** odd(z & x)
-        if x_part:
+        first, second = factor * stay, factor * move * (-1) ** odd(z & axis[1])
+        if pauli[1]:
             first, second = second, first
         half = np.pi / 2 * (angle % (4 * ONE) / ONE)
         stay, move = (np.cos(half) * a - 1j * np.sin(half) * b for a, b in [(stay, first), (move, second)])
@@ -81,7 +84,9 @@ def multiply(
         if miss < _NEAR:
             # Two inputs may share a plane, so their errors may add.
             distance = 2 * (miss + length * _FLOAT_ERROR)
-            return Product(length, _expand(flips, ONE, span), _expand(steps, ONE // _FINEST, span), distance)
+            return Product(
+                axis, length, _expand(flips, ONE, span), _expand(steps, ONE // _FINEST, span), distance
+            )
     return None
 
 
