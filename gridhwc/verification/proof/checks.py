@@ -22,7 +22,7 @@ def final_values(state: State) -> list[Mask]:
     """Return the mask of each wire of a finished state. A Z that is not diagonal is ±1 by a fair coin."""
     if any(x for _, x, _ in state.frame.zs):
         raise Refuted("a qubit ends in superposition", 0)
-    return [state.read(pauli) for pauli in state.frame.zs]
+    return [state.basis.read(pauli) for pauli in state.frame.zs]
 
 
 def require(logic: Logic, polynomial: Polynomial, fault: str, want: SumFunction | None = None) -> None:
@@ -82,8 +82,7 @@ def require_phase(state: State, values: Sequence[Mask], claim: Claim, signs: boo
     for wire, mask in enumerate(values):
         state.pauli_if(state.frame.xs[wire], mask)
     logic, rounding = state.logic, state.rounding
-    phase = logic.without_outcomes(rounding.levelled(_less_outcomes(state.phase, logic)))
-    state.phase = {}
+    phase = logic.without_outcomes(rounding.levelled(_less_outcomes(state.basis.take_phase(), logic)))
     want = wanted.angle_of(claim) if claim.angles else wanted.sign_of(claim) if signs else None
     is_round = not claim.angles and not any(c % rounding.grid for c in phase.values())
     world, spread = logic.decide(phase, want, 0 if is_round else _SLACK)

@@ -26,7 +26,7 @@ class Runner:
     def __init__(self, state: State, wires: Mapping[cirq.Qid, int]) -> None:
         self.state, self.frame, self.wires = state, state.frame, wires
         self._snap = state.rounding.snap
-        self._held = [0] * len(state.values)
+        self._held = [0] * len(state.basis.values)
         # The same for rotations by symbols: on some wires, the factor of each term.
         self._held_terms: dict[int, dict[Hashable, int]] = {}
         self._records: dict[str, list[Mask]] = {}

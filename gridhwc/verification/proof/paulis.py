@@ -1,7 +1,11 @@
 """Pauli operators, and the Clifford frame through which the prover sees each gate."""
 
 import functools
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+
+from gridhwc.verification.proof.budget import Budget
+from gridhwc.verification.proof.polynomials import bits
 
 Pauli = tuple[int, int, int]
 """(p, x, z) is i^p · X^x · Z^z, where the *X part* x and the *Z part* z have one bit for each wire."""
@@ -47,10 +51,16 @@ def separator(x: int, others: Iterable[int]) -> int:
 class Frame:
     """A Clifford operator F, held as F†·X·F in `xs` and F†·Z·F in `zs` for each wire."""
 
-    def __init__(self, wires: int) -> None:
+    def __init__(self, wires: int, budget: Budget) -> None:
         singles = [1 << wire for wire in range(wires)]
         self.xs: list[Pauli] = [(0, single, 0) for single in singles]
         self.zs: list[Pauli] = [(0, 0, single) for single in singles]
+        self._budget = budget
+        # An index for `holders`. A wire is among the holders of k if bit k is in one of its two X
+        # parts, as they were last seen. Those of the stale wires may have changed since.
+        self._holders: dict[int, set[int]] = defaultdict(set)
+        self._seen = [0] * wires
+        self._stale = set(range(wires))
 
     def h(self, wire: int) -> None:
         self.xs[wire], self.zs[wire] = self.zs[wire], self.xs[wire]
@@ -64,18 +74,34 @@ class Frame:
     def cnot(self, control: int, target: int) -> None:
         self.xs[control] = times(self.xs[control], self.xs[target])
         self.zs[target] = times(self.zs[control], self.zs[target])
+        self._stale.update((control, target))
 
     def cz(self, first: int, second: int) -> None:
         self.xs[first] = times(self.xs[first], self.zs[second])
         self.xs[second] = times(self.xs[second], self.zs[first])
+        self._stale.update((first, second))
 
     def swap(self, first: int, second: int) -> None:
         for rows in (self.xs, self.zs):
             rows[first], rows[second] = rows[second], rows[first]
+        self._stale.update((first, second))
 
-    def absorb(self, axis: Pauli) -> None:
-        """Multiply F from the right by the quarter turn exp(−iπ·axis/4)."""
-        _, x, z = axis
+    def absorb(self, axis: Pauli, wires: Collection[int] | None = None) -> None:
+        """Multiply F from the right by exp(−iπ·axis/4), which changes the rows of these wires at most."""
+        wires = range(len(self.xs)) if wires is None else wires
+        self._budget.spend(len(wires) // 2)
         for rows in (self.xs, self.zs):
-            for wire in [wire for wire, row in enumerate(rows) if row[1] & z or row[2] & x]:
-                rows[wire] = turned(rows[wire], axis)
+            for wire in [wire for wire in wires if anticommute(axis, rows[wire])]:
+                rows[wire] = times(axis, rows[wire], 1)
+                self._stale.add(wire)
+
+    def holders(self, z: int) -> set[int]:
+        """Return a set with every wire one of whose rows anticommutes with the Z part."""
+        for wire in self._stale:
+            now = self.xs[wire][1] | self.zs[wire][1]  # No gate on one wire changes this.
+            self._budget.spend(1 + (now ^ self._seen[wire]).bit_count() // 2)
+            for k in bits(now ^ self._seen[wire]):
+                self._holders[k] ^= {wire}
+            self._seen[wire] = now
+        self._stale = set()
+        return {wire for k in bits(z) for wire in self._holders[k]}

@@ -7,7 +7,7 @@ the circuit so far has made the state
 
 times a factor that does not depend on the input. Read from the right:
 
-- `values` has a mask for each wire, and `phase` is a polynomial;
+- `values` has a mask for each wire, and `phase` is a polynomial; `BasisState` holds both;
 - `groups` are rotations that commute with each other, each by an angle that depends on the world;
 - `queue` holds later rotations, each of which failed to commute with something before it;
 - `frame` is a Clifford operator, the same in every world.
@@ -20,9 +20,10 @@ whether a proof is found, but not whether it is right.
 import functools
 import operator
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 
 from gridhwc.verification.proof import branches, two_axes
+from gridhwc.verification.proof.basis_state import BasisState
 from gridhwc.verification.proof.budget import Undecided
 from gridhwc.verification.proof.logic import Logic
 from gridhwc.verification.proof.paulis import Frame, Pauli, anticommute, separator, times, turned
@@ -53,30 +54,18 @@ class State:
 
     def __init__(self, values: Sequence[Mask], logic: Logic, rounding: Rounding) -> None:
         self.logic, self.budget, self.rounding = logic, logic.budget, rounding
-        self.values = list(values)
-        self.phase: Polynomial = {}
+        self.basis = BasisState(values, logic)
         # More of the phase: each formula in symbols, and the polynomial that multiplies it.
         self.symbolic: dict[Hashable, Polynomial] = defaultdict(dict)
         self.groups: dict[int, Group] = {}  # By the X part of their axes, which is never 0.
         self.queue = Queue(self.budget)
-        self.frame = Frame(len(values))
+        self.frame = Frame(len(values), self.budget)
         # The end of the queue while it is being placed, last first.
         self._unplaced: list[Rotation] = []
         # The groups that hold up the queue, and the length of the queue at which they are next tried.
         self._blocking: dict[int, None] = {}
         self._patience = 0
         self._branches: dict[int, branches.Branch] = {}  # The open ones, by X part.
-        # The wires k that still hold variable k + 1, so that `read` can take them all at once.
-        self._plain = sum(1 << wire for wire, mask in enumerate(values) if mask == 2 << wire)
-
-    def read(self, diagonal: Pauli) -> Mask:
-        """Return the mask m for which the Pauli, which is ± a product of Zs, is (−1)^m on |values>."""
-        plain = diagonal[2] & self._plain
-        mask, others = diagonal[0] >> 1 ^ plain << 1, diagonal[2] ^ plain
-        self.budget.spend(1 + others.bit_count() // 2)
-        for wire in bits(others):
-            mask ^= self.values[wire]
-        return mask
 
     def rotate(self, *rotations: Rotation) -> None:
         """Apply rotations, whose axes have been pulled back through the frame as it is now."""
@@ -93,7 +82,7 @@ class State:
                 queued[place] = rotation._replace(sign=rotation.sign ^ condition)
         for group in self._anticommuting(pauli):
             group.sign ^= condition
-        self._flip(pauli, condition)
+        self.basis.flip(pauli, condition)
 
     def measure(self, wire: int) -> Mask:
         """Measure the wire's Z and return the outcome's mask, if that says nothing about the input."""
@@ -107,8 +96,8 @@ class State:
         self._settle(is_ready)
         pauli = self.frame.zs[wire]
         if pauli[1]:
-            return self._toss(pauli)
-        mask = self.read(pauli)
+            return self._toss(wire)
+        mask = self.basis.read(pauli)
         known = mask & (self.logic.outcomes | 1)
         if mask != known and (world := self.logic.decide({mask ^ known: ONE}).world) is not None:
             raise Undecided("a measurement may learn about the input", world)
@@ -120,43 +109,27 @@ class State:
         if self._branches:
             raise Undecided("a qubit may end in superposition")
 
-    def _toss(self, pauli: Pauli) -> Mask:
-        """Measure a Pauli P that commutes with the queue, and whose X part has a separator D.
+    def _toss(self, wire: int) -> Mask:
+        """Measure a wire whose Z pulls back to a P that commutes with the queue, and has a separator D.
 
         The state has D = (−1)^m and P anticommutes with D, so the outcome r is a fair coin in every
         world. Projecting on it is (1 ± P·D)/√2 = exp(−iπ/4 · iPD) · (D·P)^(r XOR m).
         """
+        pauli = self.frame.zs[wire]
         stabilizer = 0, 0, self._separator(pauli[1])
         self._make_way(pauli, stabilizer)
         outcome = self.logic.outcome()
-        self._flip(times(stabilizer, pauli), outcome ^ self.read(stabilizer))
-        self._absorb(times(pauli, stabilizer, 1))
+        self.basis.flip(times(stabilizer, pauli), outcome ^ self.basis.read(stabilizer))
+        # Of all the frame's rows, only this wire's X anticommutes with P.
+        self._absorb(times(pauli, stabilizer, 1), {wire, *self.frame.holders(stabilizer[2])})
         if self.queue.rotations:
             self._place_again()
         return outcome
 
-    def _flip(self, pauli: Pauli, condition: Mask) -> None:
-        """Apply i^p · X^x · Z^z to |values> where f is 1. With Z^z = (−1)^m, the phase is f·p/2 + f·m."""
-        if condition:
-            power, x, z = pauli
-            self._add_product(condition, self.read((0, 0, z)))
-            add(self.phase, condition, power * HALF)
-            self.budget.spend(x.bit_count())
-            for wire in bits(x):
-                self.values[wire] ^= condition
-            self._plain ^= self._plain & x
-
-    def _add_product(self, first: Mask, second: Mask) -> None:
-        """Add a·b = (a + b − (a XOR b))/2 to the phase."""
-        if first and second:
-            add(self.phase, first, HALF)
-            add(self.phase, second, HALF)
-            add(self.phase, first ^ second, -HALF)
-
-    def _absorb(self, axis: Pauli) -> None:
+    def _absorb(self, axis: Pauli, wires: Collection[int] | None = None) -> None:
         """Move exp(−iπ·axis/4), which commutes with the groups, past the queue and into the frame."""
-        self.budget.spend(len(self.values) // _TESTS_A_STEP + len(self._unplaced))
-        self.frame.absorb(axis)
+        self.budget.spend(len(self._unplaced))
+        self.frame.absorb(axis, wires)
         queued, self._unplaced = (
             [rotation._replace(axis=turned(rotation.axis, axis)) for rotation in rotations]
             for rotations in (self.queue.rotations, self._unplaced)
@@ -178,7 +151,7 @@ class State:
         for part in self.groups:
             own ^= own & part
         if own:
-            return own & -own
+            return 1 << own.bit_length() - 1  # The last wire keeps the frame sparse.
         self.budget.spend(len(self.groups) ** 2 // _TESTS_A_STEP)
         return separator(x, self.groups)
 
@@ -189,7 +162,7 @@ class State:
         """
         for group in self._anticommuting(pauli):
             group.axis = times(group.axis, stabilizer)
-            group.sign ^= self.read(stabilizer)
+            group.sign ^= self.basis.read(stabilizer)
 
     def _place(self, rotation: Rotation) -> None:
         """Add the rotation to the phase or to a group if it can get there, and else to the queue."""
@@ -213,12 +186,14 @@ class State:
         """
         axis, angle, sign, term = rotation
         if not axis[1]:
-            add(self.phase if term is None else self.symbolic[term], self.read(axis) ^ sign, angle)
+            add(
+                self.basis.phase if term is None else self.symbolic[term], self.basis.read(axis) ^ sign, angle
+            )
             return
         if term is not None:
             raise Undecided("a rotation by a symbol acts on a qubit in superposition")
         group = self.groups.get(axis[1]) or self.groups.setdefault(axis[1], Group(axis))
-        group.parts.append((self.read(times(group.axis, axis)) ^ sign ^ group.sign, angle))
+        group.parts.append((self.basis.read(times(group.axis, axis)) ^ sign ^ group.sign, angle))
         if len(group.parts) == _TOFFOLI:
             self._resolve(group, insist=False)
 
@@ -247,9 +222,9 @@ class State:
             add(angle, sign, ONE)
         bit = self._name(angle)
         for mask, coefficient in angle.items():
-            add(self.phase, mask, -coefficient // 2)  # Only the constant can be odd.
-        self._add_product(bit, sign)
-        self._flip(group.axis, bit)
+            add(self.basis.phase, mask, -coefficient // 2)  # Only the constant can be odd.
+        self.basis.add_product(bit, sign)
+        self.basis.flip(group.axis, bit)
         return True
 
     def _is_whole(self, angle: Polynomial, insist: bool) -> bool:
@@ -322,10 +297,10 @@ class State:
             )
             if back:
                 found, sign = back._replace(distance=back.distance + found.distance), -1
-        self._flip(found.axis, bit)
+        self.basis.flip(found.axis, bit)
         self.rounding.charge_distance(found.distance)
         for mask, coefficient in found.phase.items():
-            add(self.phase, mask, sign * coefficient)
+            add(self.basis.phase, mask, sign * coefficient)
         return True
 
     def _open_first(self) -> bool:
@@ -353,36 +328,38 @@ class State:
             angle[1] -= HALF
             add(angle, sign, ONE)
         branch = self._branches[axis[1]] = branches.open_branch(angle, self.logic)
-        self._add_product(branch.taken, sign)
-        self._flip(axis, branch.taken)
+        self.basis.add_product(branch.taken, sign)
+        self.basis.flip(axis, branch.taken)
         return True
 
     def _close(self, group: Group) -> None:
         """Take the open branch about this axis off the basis state, and add its rotation to the group."""
         branch, (_, sign) = self._branches.pop(group.axis[1]), group.polynomial()
-        self._add_product(branch.taken, sign)
-        self._flip(group.axis, branch.taken)
+        self.basis.add_product(branch.taken, sign)
+        self.basis.flip(group.axis, branch.taken)
         group.parts += branch.parts(sign ^ group.sign)
-        self.phase = {mask: self.rounding.snap(c) for mask, c in self.phase.items() if c and mask > 1}
-        masks = [*self.values, *(each.sign for each in [*self.groups.values(), *self.queue.rotations])]
+        self.basis.phase = {
+            mask: self.rounding.snap(c) for mask, c in self.basis.phase.items() if c and mask > 1
+        }
+        masks = [*self.basis.values, *(each.sign for each in [*self.groups.values(), *self.queue.rotations])]
         masks += [mask for each in self.groups.values() for mask, _ in each.parts]
-        self.budget.spend(len(masks) + len(self.phase))
-        is_round = not any(c % branches.UNIT for c in self.phase.values()) and not self.symbolic
+        self.budget.spend(len(masks) + len(self.basis.phase))
+        is_round = not any(c % branches.UNIT for c in self.basis.phase.values()) and not self.symbolic
         if not is_round or branches.depends_on(branch.hidden, masks, self.logic):
             raise Undecided("a qubit in superposition may be entangled with others")
 
     def _undoes(self, group: Group, bit: Mask) -> bool:
         """Guess whether a flip by this bit takes an earlier one back."""
-        return any(self.values[wire] ^ bit < self.values[wire] for wire in bits(group.axis[1]))
+        return any(self.basis.values[wire] ^ bit < self.basis.values[wire] for wire in bits(group.axis[1]))
 
     def _read_z(self, z: int) -> Mask:
-        return self.read((0, 0, z))
+        return self.basis.read((0, 0, z))
 
     def _name(self, whole: Polynomial) -> Mask:
         """Return the mask of a whole number modulo 2. If that is a new bit, note what the qubits hold."""
         size, bit = self.logic.size, self.logic.bit(whole)
         if self.logic.size > size:
-            self.logic.held = functools.partial(_held, list(self.frame.zs), list(self.values))
+            self.logic.held = functools.partial(_held, list(self.frame.zs), list(self.basis.values))
         return bit ^ (whole[1] >> PRECISION & 1)
 
 
