@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from gridhwc.verification.proof.logic import Logic
 from gridhwc.verification.proof.paulis import Pauli
-from gridhwc.verification.proof.polynomials import HALF, Mask, Polynomial, add, bits, odd
+from gridhwc.verification.proof.polynomials import HALF, ONE, Mask, Polynomial, add, bits, odd
 
 # A mask, or a set of wires, is long if it has more members than this.
 _SHORT = 16
@@ -69,10 +69,16 @@ class BasisState:
                 self._budget.spend(1)
                 self._products[1 << variable] ^= outcomes
         short, long = sorted((first ^ a, second ^ b), key=int.bit_count)
-        if long.bit_count() > _SHORT:
-            self._products[long] ^= short
-        else:
+        if long.bit_count() <= _SHORT or not short:
             self._spell_product(short, long)
+            return
+        # f·m = f·(m XOR f) + f. Both are noted, so that a later product may share the factor of either.
+        if long not in self._products and long ^ short in self._products:
+            long ^= short
+            add(self.phase, short, ONE)
+        elif long not in self._products:
+            self._products.setdefault(long ^ short, 0)
+        self._products[long] ^= short
 
     def take_phase(self) -> Polynomial:
         """Hand over the whole phase, as one polynomial."""
