@@ -13,7 +13,7 @@ from gridhwc.verification.proof.budget import Budget, Undecided
 from gridhwc.verification.proof.compiled.untangling import untangled
 from gridhwc.verification.proof.gates import Runner
 from gridhwc.verification.proof.logic import Logic
-from gridhwc.verification.proof.polynomials import Mask
+from gridhwc.verification.proof.polynomials import Mask, bits
 from gridhwc.verification.proof.rounding import TOLERANCE, Rounding
 from gridhwc.verification.proof.state import State
 from gridhwc.verification.proof.steps import is_readable
@@ -131,9 +131,11 @@ def _require_cleared(
     for all the digits just if the bits g spell the sum, which is the easier question.
     """
     left, made = dict(homes), []
+    # A digit's mask may hold the names of lower digits too, so its wire is known by all those names.
+    names = sum({1 << variable for digit in digits for variable in bits(digit & logic.named)})
+    off_by = {(values[wire] ^ home) & names: wire for wire, home in homes.items()}
     for digit in digits:
-        newest = 1 << digit.bit_length() >> 1 & logic.named
-        wire = next((wire for wire, home in left.items() if (values[wire] ^ home) & newest), None)
+        wire = off_by.pop(digit & names, None) if digit & names else None
         made.append(digit if wire is None else digit ^ values[wire] ^ left.pop(wire))
     if made != digits:
         checks.require_sum(task.claim, made, logic)
