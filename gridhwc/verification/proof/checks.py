@@ -1,6 +1,9 @@
 """Holds a finished state to the claim: each wire's value, the sum that outputs spell, and the phase."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from fractions import Fraction
+
+import cirq
 
 from gridhwc.claims.claim import Claim
 from gridhwc.verification.proof import wanted
@@ -9,6 +12,7 @@ from gridhwc.verification.proof.logic import Logic, SumFunction
 from gridhwc.verification.proof.polynomials import ONE, PRECISION, TWO, Mask, Polynomial, add
 from gridhwc.verification.proof.rounding import TOLERANCE
 from gridhwc.verification.proof.state import State
+from gridhwc.verification.proof.steps import steps_of
 from gridhwc.verification.proof.verdict import Refuted
 from gridhwc.verification.task import Task
 
@@ -16,6 +20,8 @@ from gridhwc.verification.task import Task
 _SLACK = int(TOLERANCE / 4 * ONE)
 # A symbol's factors may be scaled down by so many bits, and still be compared finely enough.
 _MOST_SHRINKING = 32
+# Some factor of each term must be so large, so that the tolerance is a small share of it.
+_LEAST_FACTOR = ONE >> 12
 
 
 def final_values(state: State) -> list[Mask]:
@@ -117,6 +123,22 @@ def _require_factor(state: State, claim: Claim, term: Hashable, largest: int) ->
     if world is not None:
         raise Undecided(f"the phase may have the wrong multiple of {term}", world)
     rounding.charge(spread + len(factor) + 2 << shrink)
+
+
+def require_visible_terms(operations: Iterable[cirq.Operation], claim: Claim) -> None:
+    """Raise if a term has only tiny factors, in the gates and in the claim alike.
+
+    Factors are compared up to rounding, so all of such a term would pass for rounding. Yet it may be a
+    large angle, as 1e-12 · t is where t is a frequency in hertz.
+    """
+    largest = {term: factor * ONE for term, factor in wanted.symbolic_terms(claim).items() if factor}
+    for gate in {id(gate := op.gate): gate for op in operations if op.gate is not None}.values():
+        for step in steps_of(gate):
+            if step.term is not None:
+                largest[step.term] = max(largest.get(step.term, Fraction()), Fraction(abs(step.angle)))
+    for term, factor in largest.items():
+        if factor < _LEAST_FACTOR:
+            raise Undecided(f"the factors of {term} are too small to tell from rounding")
 
 
 def _less_outcomes(phase: Polynomial, logic: Logic) -> Polynomial:

@@ -57,6 +57,8 @@ def _attempt(
     rounding.charge_distance(drift)
     try:
         terms: list[Any] = list(_run_and_check(operations, task, logic, rounding, x_basis).symbolic)
+        if terms:
+            checks.require_visible_terms(operations, task.claim)
         symbols = sorted({symbol.name for term in terms for symbol in term.free_symbols})
         verdict = Verdict(PROVED, symbols=tuple(symbols))
     except (Refuted, Undecided) as stop:
