@@ -21,9 +21,9 @@ class BasisState:
         # More of the phase: each key times its value. Products cancel here, by f·a + f·b = f·(a XOR b).
         self._products: dict[Mask, Mask] = defaultdict(int)
         # Two short cuts for `read`: the wires k that still hold variable k + 1, and some sets of wires
-        # that were read lately, each with the XOR of its values. The empty set stays first among those.
+        # that were read lately, each with the XOR of its values.
         self._plain = sum(1 << wire for wire, mask in enumerate(values) if mask == 2 << wire)
-        self._readings: list[tuple[int, Mask]] = [(0, 0)]
+        self._readings: list[tuple[int, Mask]] = []
 
     def read(self, diagonal: Pauli) -> Mask:
         """Return the mask m for which the Pauli, which is ± a product of Zs, is (−1)^m on |values>."""
@@ -31,15 +31,18 @@ class BasisState:
         plain = z & self._plain
         others = left = z ^ plain
         mask = 0
-        if is_long := others.bit_count() > _SHORT:
-            self._budget.spend(len(self._readings) // 8)
-            earlier, mask = min(self._readings, key=lambda reading: (reading[0] ^ others).bit_count())
-            left ^= earlier
-        self._budget.spend(1 + left.bit_count() // 2)
+        count = others.bit_count()
+        for earlier, reading in self._readings:
+            if count <= _SHORT:
+                break
+            self._budget.spend(1)
+            if (fewer := (earlier ^ others).bit_count()) < count:
+                left, mask, count = earlier ^ others, reading, fewer
+        self._budget.spend(1 + count // 2)
         for wire in bits(left):
             mask ^= self.values[wire]
-        if is_long:
-            self._readings[1:] = (others, mask), *self._readings[1:_READINGS_KEPT]
+        if count > _SHORT:
+            self._readings = [(others, mask), *self._readings[:_READINGS_KEPT]]
         return mask ^ plain << 1 ^ power >> 1
 
     def flip(self, pauli: Pauli, condition: Mask) -> None:

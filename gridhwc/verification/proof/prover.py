@@ -136,9 +136,9 @@ def _require_cleared(
     # A digit's mask may hold the names of lower digits too, so its wire is known by all those names.
     names = sum({1 << variable for digit in digits for variable in bits(digit & logic.named)})
     off_by = {(values[wire] ^ home) & names: wire for wire, home in homes.items()}
-    for digit in digits:
+    for digit in reversed(digits):  # A digit's mask may hold the names of lower ones.
         wire = off_by.pop(digit & names, None) if digit & names else None
-        made.append(digit if wire is None else digit ^ values[wire] ^ left.pop(wire))
+        made.insert(0, digit if wire is None else digit ^ values[wire] ^ left.pop(wire))
     if made != digits:
         checks.require_sum(task.claim, made, logic)
     checks.require_homes(task, values, left, logic)

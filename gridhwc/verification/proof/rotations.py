@@ -1,6 +1,7 @@
 """Rotations that the prover cannot apply yet: those gathered by axis, and those that wait their turn."""
 
 import dataclasses
+import functools
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from gridhwc.verification.proof.polynomials import Mask, Polynomial, add, bits, 
 
 # Up to so many masks, each is tried as a group's sign. Of more, about so many vote on it.
 _FEW_MASKS, _VOTERS = 4, 32
+_LONG_GROUP = 64
 
 
 class Rotation(NamedTuple):
@@ -33,12 +35,20 @@ class Group:
     sign: Mask = 0
     parts: list[tuple[Mask, int]] = dataclasses.field(default_factory=list)
 
+    def append(self, mask: Mask, angle: int) -> None:
+        """Add angle · (−1)^mask to Θ. What many masks share moves to the sign, which saves memory."""
+        self.parts.append((_shared(mask ^ self.sign), angle))
+        if len(self.parts) == _LONG_GROUP:
+            common = self._common_mask(0)
+            self.parts = [(each ^ common, part) for each, part in self.parts]
+            self.sign ^= common
+
     def polynomial(self, lead: int = 0) -> tuple[Polynomial, Mask]:
         """Return a polynomial p and a mask s, such that Θ = p · (−1)^s. A tie goes to the part `lead`."""
         common, polynomial = self._common_mask(self.parts[lead][0]), {1: 0}
         for mask, angle in self.parts:  # (−1)^m = 1 − 2m
             polynomial[1] += angle
-            add(polynomial, mask ^ common, -2 * angle)
+            add(polynomial, _shared(mask ^ common), -2 * angle)
         return polynomial, common ^ self.sign
 
     def _common_mask(self, lead: Mask) -> Mask:
@@ -50,6 +60,16 @@ class Group:
         first = min(masks)
         votes = Counter(variable for mask in masks for variable in bits(mask ^ first))
         return first ^ sum(1 << variable for variable, count in votes.items() if 2 * count > len(masks))
+
+
+def _shared(mask: Mask) -> Mask:
+    """Return the mask. One of a single variable is stored once, since it takes a bit for each before it."""
+    return _variable(top) if (top := mask.bit_length() - 1) >= 0 and mask == _variable(top) else mask
+
+
+@functools.lru_cache(1 << 14)
+def _variable(number: int) -> Mask:
+    return 1 << number
 
 
 class Queue:

@@ -193,7 +193,7 @@ class State:
         if term is not None:
             raise Undecided("a rotation by a symbol acts on a qubit in superposition")
         group = self.groups.get(axis[1]) or self.groups.setdefault(axis[1], Group(axis))
-        group.parts.append((self.basis.read(times(group.axis, axis)) ^ sign ^ group.sign, angle))
+        group.append(self.basis.read(times(group.axis, axis)) ^ sign, angle)
         if len(group.parts) == _TOFFOLI:
             self._resolve(group, insist=False)
 
