@@ -1,30 +1,50 @@
-"""Decides a polynomial whose masks are all XORs of a few, by trying each value of those few."""
+"""Decides a polynomial that, with its newest named bits, rests on XORs of only a few masks."""
 
 from gridhwc.verification.proof.budget import Budget
-from gridhwc.verification.proof.polynomials import TWO, Mask, Polynomial
+from gridhwc.verification.proof.diagrams import Diagrams, TooLargeError
+from gridhwc.verification.proof.named_bits import NamedBits
+from gridhwc.verification.proof.polynomials import Mask, Polynomial
 
-_MOST_MASKS = 14
+_MOST_MASKS, _MOST_NAMED = 12, 24
 
 
-def vanishes_on_few_masks(polynomial: Polynomial, budget: Budget) -> bool:
-    """Return True if the polynomial is constant modulo 2 whatever its masks mean. False says nothing."""
-    basis: dict[int, tuple[Mask, int]] = {}  # By its highest variable: a mask, and its own bit of an index.
-    terms = []
-    for mask, coefficient in polynomial.items():
-        rest, index = mask, 0
-        while rest:
-            known, bit = basis.setdefault(rest.bit_length(), (rest, 1 << len(basis)))
-            rest, index = rest ^ known, index ^ bit
-        if len(basis) > _MOST_MASKS:
-            return False
-        terms.append((index, coefficient))
-    if len(terms) <= len(basis):
+def vanishes_on_few_masks(polynomial: Polynomial, names: NamedBits, budget: Budget) -> bool:
+    """Return True if the polynomial is 0 modulo 2 whatever those masks mean. False says nothing."""
+    named, best = names.cone(polynomial)[0][::-1], None
+    for count in range(min(len(named), _MOST_NAMED) + 1):
+        if (found := _on_a_basis(polynomial, named[:count], names)) is None:
+            break
+        best = found
+    if best is None:
         return False
-    budget.spend(len(basis) << len(basis) >> 1)
-    table = [0] * (1 << len(basis))
-    for index, coefficient in terms:
-        table[index] += coefficient
-    for _ in basis:  # The Walsh transform gives the sum of coefficient * (−1)^mask, for each value.
-        pairs = list(zip(table[::2], table[1::2], strict=True))
-        table = [a + b for a, b in pairs] + [a - b for a, b in pairs]
-    return not any((table[0] - signed) // 2 % TWO for signed in table)
+    diagrams = Diagrams(budget)
+    try:
+        return diagrams.with_names(*best) == diagrams.zero
+    except TooLargeError:
+        return False
+
+
+def _on_a_basis(
+    polynomial: Polynomial, kept: list[int], names: NamedBits
+) -> tuple[Polynomial, NamedBits] | None:
+    """Keep these named bits, and write the rest of each mask in new free variables, if few suffice.
+
+    Each new variable stands for one mask of an echelon basis, and takes the number of its newest variable.
+    """
+    short = NamedBits(names.size - 1, 0)
+    short.named = sum(1 << variable for variable in kept)
+    basis: dict[int, Mask] = {}
+    rewritten = []
+    for each in [polynomial, *(names.definitions[variable] for variable in kept)]:
+        terms = {}
+        for mask, coefficient in each.items():
+            rest, new = mask & ~short.named, mask & short.named
+            while rest:
+                newest = rest.bit_length() - 1
+                rest, new = rest ^ basis.setdefault(newest, rest), new | 1 << newest
+            if len(basis) > _MOST_MASKS:
+                return None
+            terms[new] = coefficient
+        rewritten.append(terms)
+    short.definitions = dict(zip(kept, rewritten[1:], strict=True))
+    return rewritten[0], short

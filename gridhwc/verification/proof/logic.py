@@ -13,7 +13,6 @@ from gridhwc.verification.proof.few_masks import vanishes_on_few_masks
 from gridhwc.verification.proof.low_degree import spread_by_degree
 from gridhwc.verification.proof.named_bits import NamedBits
 from gridhwc.verification.proof.polynomials import (
-    PRECISION,
     TWO,
     Mask,
     Polynomial,
@@ -22,8 +21,8 @@ from gridhwc.verification.proof.polynomials import (
     bits,
     distance_from_zero,
     tidy,
-    value_in,
 )
+from gridhwc.verification.proof.splitting import cases_by_splitting
 from gridhwc.verification.proof.substitution import simplify, substitute
 from gridhwc.verification.proof.sums import SumFunction
 from gridhwc.verification.proof.symmetry import Case, cases_by_symmetry
@@ -60,7 +59,7 @@ class Logic(NamedBits):
         for step in (simplify, substitute):
             if want or forms[-1]:
                 forms.append(step(polynomial, self, self.budget))
-        if not want and (not forms[-1] or any(vanishes_on_few_masks(form, self.budget) for form in forms)):
+        if not want and (not forms[-1] or vanishes_on_few_masks(forms[0], self, self.budget)):
             return Decision(None)
         forms.sort(key=self._length)
         wanted = want or SumFunction({}, lambda _: 0)
@@ -75,8 +74,9 @@ class Logic(NamedBits):
                 spread = spread_by_sums(polynomial, want, self, self.budget)
             if spread is not None and spread <= slack:
                 return Decision(None, spread)
-        if (cases := cases_by_diagram(forms[0], wanted.weights, self, self.budget)) is not None:
-            return _judge(cases, wanted, slack)
+        for way in (cases_by_diagram, cases_by_splitting):
+            if (cases := way(forms[0], wanted.weights, self, self.budget)) is not None:
+                return _judge(cases, wanted, slack)
         raise Undecided("a question about the circuit's bits is too hard to decide")
 
     def without_outcomes(self, polynomial: Polynomial) -> Polynomial:
@@ -109,15 +109,12 @@ class Logic(NamedBits):
 
     def _probes(self, polynomial: Polynomial, want: SumFunction) -> Iterator[Case]:
         """Yield a few arbitrary cases. They prove nothing, but show most faults at little cost."""
-        named, _ = self.cone(polynomial)
-        draw = random.Random(0)
+        draw, length = random.Random(0), self._length(polynomial)
         for _ in range(_PROBES if len(polynomial) < _LONGEST_PROBED else 0):
             world = draw.getrandbits(self.size) & ~self.named & ~1
-            for variable in named:
-                self.budget.spend(len(self.definitions[variable]))
-                world |= (value_in(world, self.definitions[variable]) >> PRECISION & 1) << variable
+            self.budget.spend(length)
             total = sum(weight for i, weight in want.weights.items() if world >> i & 1)
-            yield partial(int, world), value_in(world, polynomial), total
+            yield partial(int, world), self.value(polynomial, world), total
 
     def _length(self, polynomial: Polynomial) -> int:
         named, _ = self.cone(polynomial)

@@ -6,7 +6,17 @@ number in every world, and has no constant, so every named bit is 0 where all fr
 
 from collections.abc import Callable, Iterable
 
-from gridhwc.verification.proof.polynomials import HALF, ONE, TWO, Mask, Polynomial, split
+from gridhwc.verification.proof.polynomials import (
+    HALF,
+    ONE,
+    PRECISION,
+    TWO,
+    Mask,
+    Polynomial,
+    World,
+    split,
+    value_in,
+)
 
 
 def or_operands(definition: Polynomial) -> tuple[Mask, Mask] | None:
@@ -80,6 +90,12 @@ class NamedBits:
             for mask in self.definitions[newest]:
                 seen |= mask
         return found[::-1], seen & ~1
+
+    def value(self, polynomial: Polynomial, world: World) -> int:
+        """Return the polynomial's value, less its constant, where the free variables are as in the world."""
+        for variable in self.cone(polynomial)[0]:
+            world |= (value_in(world, self.definitions[variable]) >> PRECISION & 1) << variable
+        return value_in(world, polynomial)
 
     def _fresh(self) -> Mask:
         self.size += 1
