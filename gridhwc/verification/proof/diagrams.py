@@ -17,6 +17,7 @@ from gridhwc.verification.proof.symmetry import Case
 
 MOST_STEPS = 600_000
 _WIDEST_SUM = 1 << 22
+_FEW_TERMS = 128
 _COST = 4
 """The steps of the budget that one step here is worth."""
 _LEAF = sys.maxsize
@@ -75,6 +76,10 @@ def cases_by_diagram(
     return cases()
 
 
+def _add(first: int, second: int) -> int:
+    return (first + second) % TWO
+
+
 def _depth_first(polynomial: Polynomial, names: NamedBits) -> Iterator[int]:
     """Yield the free variables so that those under one named bit lie together, which keeps diagrams small."""
     seen, stack = 1, [0]
@@ -99,6 +104,7 @@ class Diagrams:
         self.numbers: dict[tuple[int, int, int], int] = {}
         self.zero, self.one = self.leaf(0), self.leaf(1)
         self.known = {0: self.one}
+        self.named: Mask = 0
 
     def count(self, steps: int) -> None:
         self.steps_left -= steps
@@ -122,11 +128,16 @@ class Diagrams:
 
     def of(self, polynomial: Polynomial) -> int:
         """Return the diagram of the polynomial modulo 2, if its named bits are `known`."""
-        terms = [self.scaled(self.of_mask(mask), c % TWO) for mask, c in sorted(polynomial.items())]
-        return self.fold(lambda a, b: (a + b) % TWO, terms)
+        plain, named = [], []
+        for mask, c in sorted(polynomial.items()):
+            term = self.scaled(self.of_mask(mask), c % TWO)
+            (named if mask & self.named and len(polynomial) < _FEW_TERMS else plain).append(term)
+        # A bit of a count adds few nodes to the diagram of the whole count, but many to that of a part.
+        return reduce(partial(self.apply, _add), named, self.fold(_add, plain))
 
     def with_names(self, polynomial: Polynomial, names: NamedBits) -> int:
         """Return the diagram of the polynomial modulo 2, after those of the named bits under it."""
+        self.named = names.named
         for i in names.cone(polynomial)[0]:
             if operands := or_operands(names.definitions[i]):
                 self.known[i] = self.apply(operator.or_, *map(self.of_mask, operands))

@@ -5,18 +5,15 @@ from gridhwc.verification.proof.diagrams import Diagrams, TooLargeError
 from gridhwc.verification.proof.named_bits import NamedBits
 from gridhwc.verification.proof.polynomials import Mask, Polynomial
 
-_MOST_MASKS, _MOST_NAMED = 12, 24
+_MOST_MASKS, _MOST_NAMED = 14, 32
 
 
 def vanishes_on_few_masks(polynomial: Polynomial, names: NamedBits, budget: Budget) -> bool:
     """Return True if the polynomial is 0 modulo 2 whatever those masks mean. False says nothing."""
-    named, best = names.cone(polynomial)[0][::-1], None
-    for count in range(min(len(named), _MOST_NAMED) + 1):
-        if (found := _on_a_basis(polynomial, named[:count], names)) is None:
-            break
-        best = found
-    if best is None:
+    if (best := _on_a_basis(polynomial, [], names)) is None:
         return False
+    for variable in names.cone(polynomial)[0][: -_MOST_NAMED - 1 : -1]:
+        best = _on_a_basis(polynomial, [*best[1].definitions, variable], names) or best
     diagrams = Diagrams(budget)
     try:
         return diagrams.with_names(*best) == diagrams.zero

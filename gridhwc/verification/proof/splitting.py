@@ -5,7 +5,8 @@ which makes their diagrams large, but one input that is 0 settles the whole AND.
 """
 
 from collections.abc import Iterator, Mapping
-from functools import partial
+from functools import partial, reduce
+from operator import or_
 
 from gridhwc.verification.proof.budget import Budget
 from gridhwc.verification.proof.named_bits import NamedBits
@@ -14,6 +15,8 @@ from gridhwc.verification.proof.substitution import simplify
 from gridhwc.verification.proof.symmetry import Case
 
 _MOST_STEPS, _MOST_SUMS = 3_000_000, 10_000
+_MOST_TERMS = 7
+"""The definition of an AND of three has so many terms."""
 
 _Definitions = dict[int, Polynomial]
 
@@ -24,10 +27,13 @@ def cases_by_splitting(
     """Return cases that stand for every world, or None if that takes too many splits."""
     floor, leaves = max(budget.left - _MOST_STEPS, budget.left // 2), []
     stack = [(0, 0, polynomial, {i: names.definitions[i] for i in names.cone(polynomial)[0]})]
+    if any(len(each) > _MOST_TERMS for each in stack[0][3].values()):
+        return None
     while stack:
         if budget.left < floor:
             return None
         fixed, world, left, definitions = stack.pop()
+        budget.spend(_MOST_TERMS * names.size)
         if not simplify(left, names, budget):
             sums = {sum(w for i, w in weights.items() if world >> i & 1): world}
             for i in weights.keys() - bits(fixed):
@@ -43,21 +49,14 @@ def cases_by_splitting(
 
 
 def _next_variable(polynomial: Polynomial, definitions: _Definitions, names: NamedBits) -> int:
-    """Choose a free variable: one of the named bit that is nearest to the top and rests on no other."""
-    level = [polynomial]
-    seen = 0
-    while level:
-        below = 0
-        for each in level:
-            held = 0
-            for mask in each:
-                held |= mask
-            if not held & names.named:
-                return held.bit_length() - 1
-            below |= held & names.named & ~seen
-        seen |= below
-        level = [definitions[i] for i in reversed(list(bits(below)))]
-    raise AssertionError("The oldest named bit rests on no other.")
+    """Of the free variables that still matter, return one that the circuit read first."""
+    needed = reduce(or_, polynomial, 0)
+    for i in reversed(definitions):
+        if needed >> i & 1:
+            needed = reduce(or_, definitions[i], needed)
+    needed &= ~names.named & ~1
+    read = (reduce(or_, definition) & needed for definition in names.definitions.values())
+    return next(filter(None, read), needed).bit_length() - 1
 
 
 def _fix(

@@ -265,12 +265,24 @@ class State:
             if group.axis[1] in self._branches:
                 self._close(group)
             try:
-                self._resolve(group, insist=True)
+                if not self._resolve_first_half(group):
+                    self._resolve(group, insist=True)
             except Undecided as stop:
                 if stop.world is None or not self._open_first():
                     raise
                 self.logic.suspects.append(stop.world)
             self._advance()
+
+    def _resolve_first_half(self, group: Group) -> bool:
+        """Split a group that holds both a step and its undoing, with only Clifford gates between them."""
+        x, half = group.axis[1], len(group.parts) // 2
+        first, second = (
+            Group(group.axis, group.sign, parts) for parts in (group.parts[:half], group.parts[half:])
+        )
+        if half <= _TOFFOLI or not self._resolve(first, insist=False):
+            return False
+        self.groups[x] = second
+        return True
 
     def _try_easy_rules(self, group: Group) -> bool:
         return self._resolve(group, insist=False) or (len(group.parts) <= _TOFFOLI and self._multiply(group))
