@@ -50,7 +50,14 @@ def turns_of(matrix: Matrix, strength: float = 1.0) -> Turns:
     if not is_round(tilt) and (three := _three_turns(round(first, 12), round(tilt, 12))):
         return three
     # The nearer the tilt is to a whole number, the fewer digits the matrix holds of the first angle.
-    return ("Z", rounded(first, _NEAR + noise / abs(a * b))), ("X", tilt)
+    first = rounded(first, _NEAR + noise / abs(a * b))
+    # Half turns are split off, so that a rotation gets the same angle whatever Paulis were merged into it.
+    last: Turns = ()
+    if tilt > 0.5:
+        tilt, last = tilt - 1, (("X", 1.0),)
+    if abs(first) > 0.5:  # X**t · Z = Z · X**−t
+        first, tilt = first - math.copysign(1, first), -tilt
+    return ("Z", first), ("X", tilt), *last
 
 
 @functools.lru_cache(maxsize=4096)
