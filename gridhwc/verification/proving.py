@@ -41,7 +41,7 @@ def try_to_prove(planner: Planner, blank: VerificationReport) -> Attempt:
 
     if obstacle := planner.subject.obstacle:
         if planner.subject.reread and planner.keeps_symbols:
-            obstacle = "The parameters of Qiskit and OpenQASM are read only with values, and not as symbols."
+            obstacle = f"Parameters are read as symbols only in plain arithmetic and rotations. {obstacle}"
         return Attempt(unproved(printable(obstacle)))
     try:
         with progress("Verifying", 1) as advance:

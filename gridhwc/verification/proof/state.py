@@ -287,7 +287,7 @@ class State:
     def _try_easy_rules(self, group: Group) -> bool:
         return self._resolve(group, insist=False) or (len(group.parts) <= _TOFFOLI and self._multiply(group))
 
-    def _multiply(self, group: Group) -> bool:
+    def _multiply(self, group: Group, may_reread: bool = True) -> bool:
         """Apply the rule of `two_axes` to the group and the rotations that follow it, if it holds."""
         x, queued = group.axis[1], self.queue.rotations
         others = [other.axis for other in self.groups.values() if other is not group]
@@ -296,7 +296,14 @@ class State:
         rotations += [queued[place] for place in places]
         found = two_axes.multiply(rotations, self._read_z, len(group.parts) + 1, self.budget)
         if found is None:
-            return False
+            spare = (
+                two_axes.misread(rotations, self._read_z, len(group.parts), self.budget) if may_reread else ()
+            )
+            for place in (places[each - len(group.parts)] for each in spare):  # Each goes to the frame.
+                self.budget.spend(len(self.frame.xs) // _TESTS_A_STEP)
+                self.frame.absorb(self.queue.rotations[place].axis)
+                self.queue = Queue(self.budget, two_axes.less_a_quarter_turn(self.queue.rotations, place))
+            return bool(spare) and self._multiply(group, may_reread=False)
         del self.groups[x]
         taken = places[: found.length - len(group.parts)]
         self.queue = Queue(self.budget, (each for place, each in enumerate(queued) if place not in taken))

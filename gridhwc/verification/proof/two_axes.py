@@ -5,6 +5,7 @@ is a 2 × 2 matrix that depends on one mask. If their product takes the first of
 multiple of one of the two, for every value of the masks, they are a conditional flip and a phase.
 """
 
+import functools
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
@@ -12,11 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gridhwc.verification.proof.budget import Budget
-from gridhwc.verification.proof.paulis import Pauli, anticommute, times
-from gridhwc.verification.proof.polynomials import ONE, Mask, Polynomial, add, odd
+from gridhwc.verification.proof.paulis import Pauli, anticommute, times, turned
+from gridhwc.verification.proof.polynomials import HALF, ONE, Mask, Polynomial, add, odd
 from gridhwc.verification.proof.rotations import Queue, Rotation
 
 _MOST_MASKS, _MOST_ROTATIONS, _FARTHEST = 5, 16, 400
+# The rotations in a Toffoli of three controls.
+_TOFFOLI_OF_THREE = 8
 # A phase is taken for a multiple of 1/_FINEST half turns if the state is then off by less than _NEAR.
 _FINEST, _NEAR = 64, 1e-12
 # A bound on the floating-point error of one product of a matrix and a vector.
@@ -88,6 +91,30 @@ def multiply(
                 axis, length, _expand(flips, ONE, span), _expand(steps, ONE // _FINEST, span), distance
             )
     return None
+
+
+def less_a_quarter_turn(rotations: Sequence[Rotation], place: int) -> list[Rotation]:
+    """Return rotations that make the same map once a quarter turn about the axis at `place` follows them."""
+    chosen = rotations[place]
+    later = (each._replace(axis=turned(each.axis, chosen.axis)) for each in rotations[place + 1 :])
+    return [*rotations[:place], chosen._replace(angle=chosen.angle - HALF), *later]
+
+
+def misread(
+    rotations: Sequence[Rotation], read: Callable[[int], Mask], first: int, budget: Budget
+) -> Sequence[int]:
+    """Return one or two places, from `first` on, whose quarter turns keep `multiply` from succeeding.
+
+    Merged into other gates, T cannot be told from T†·S. So a compiled gate may be read with a spare S.
+    """
+    if first != 2 or len(rotations) < _TOFFOLI_OF_THREE:  # It begins with two about one axis.
+        return ()
+    rotations = rotations[:_TOFFOLI_OF_THREE]
+    places = [place for place in range(first, len(rotations)) if not rotations[place].sign]
+    for some in itertools.chain(zip(places), itertools.combinations(places, 2)):
+        if multiply(functools.reduce(less_a_quarter_turn, some, rotations), read, len(rotations), budget):
+            return some
+    return ()
 
 
 def _expand(table: np.ndarray, unit: int, span: dict[Mask, np.ndarray]) -> Polynomial:

@@ -13,6 +13,7 @@ BUILDERS = {
     "counter": lambda: gridhwc.hamming_weight(6, method="relay"),
     "oracle": lambda: gridhwc.symmetric_oracle(5, "mod:3"),
     "phase": lambda: gridhwc.weight_phase(4, math.sin),
+    "equality": lambda: gridhwc.symmetric_oracle(12, "exactly:3"),
 }
 
 
