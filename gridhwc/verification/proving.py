@@ -1,12 +1,13 @@
 """Trying the prover, and deciding what is left for a simulation to do."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
 import cirq
 import numpy as np
 
+from gridhwc.circuits.gate_cache import gate_key
 from gridhwc.claims.long_angles import has_symbols
 from gridhwc.errors import printable
 from gridhwc.progress import progress
@@ -21,6 +22,8 @@ from gridhwc.verification.simulation.program import unrolled
 
 # Each trial of a sample takes so many of the prover's suspects.
 _MOST_SUSPECTS = 16
+# The parts of a gate on more qubits than this are taken for its definition.
+_WIDEST_COMPARED = 5
 
 
 class Attempt(NamedTuple):
@@ -81,22 +84,40 @@ def _verdict(planner: Planner) -> Verdict:
             return by_stages
         suspects.append(by_stages.suspects)
     planner.require_room()
-    verdict = prove(_readable(planner), task)
+    operations, drift = _readable(planner)
+    verdict = prove(operations, task, drift=drift)
     suspects = [each for each in (verdict.suspects, *suspects) if each.size]
     return dataclasses.replace(verdict, suspects=np.hstack(suspects)) if suspects else verdict
 
 
-def _readable(planner: Planner) -> list[cirq.Operation]:
-    """Return the operations, with the wide gates split for which the prover has no rule.
+def _readable(planner: Planner) -> tuple[list[cirq.Operation], float]:
+    """Split the wide gates for which the prover has no rule. Return the operations, and how far they moved.
 
     Splitting may take long, so it is left out where a state vector can run them whole."""
     operations = planner.operations
     wide = [op for op in operations if len(op.qubits) > 2 and not is_readable(op.gate)]
     if not wide or planner.suits_state_vector:
-        return operations
+        return operations, 0.0
     parts = unrolled([[op] for op in wide], planner.budget, compiling=planner.keeps_symbols)
     split = dict(zip(map(id, wide), parts, strict=True))
-    return [part for op in operations for part in split.get(id(op), [op]) if part.qubits]
+    drifts: dict[Hashable, float] = {}
+    drift = 0.0
+    for op in wide:
+        if (key := gate_key(op.gate)) not in drifts:
+            drifts[key] = _drift(op, split[id(op)])
+        drift += drifts[key]
+    return [part for op in operations for part in split.get(id(op), [op]) if part.qubits], drift
+
+
+def _drift(whole: cirq.Operation, parts: Sequence[cirq.Operation]) -> float:
+    """Return how far the parts are from a gate's matrix, since a numerical split drops tiny angles."""
+    if len(whole.qubits) > _WIDEST_COMPARED or not cirq.has_unitary(whole):
+        return 0.0
+    if not all(set(part.qubits) <= set(whole.qubits) and cirq.has_unitary(part) for part in parts):
+        return 0.0
+    matrix = cirq.unitary(whole)
+    made = cirq.Circuit(parts).unitary(whole.qubits, qubits_that_should_be_present=whole.qubits)
+    return float(np.linalg.norm(matrix - made * np.exp(1j * np.angle(np.vdot(made, matrix))), 2))
 
 
 def concluded(

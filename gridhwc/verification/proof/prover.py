@@ -26,17 +26,19 @@ def prove(
     task: Task,
     stages: Sequence[Stage] = (),
     budget: Budget | None = None,
+    drift: float = 0.0,
 ) -> Verdict:
     """Decide whether the operations keep the task's claim, for every input and every outcome.
 
     The operations must have no subcircuits, and the task must cover all their qubits. An oracle's
     targets are tried in the Z basis and then in the X basis: either basis fixes a linear map.
+    `drift` is how far the operations already are from the caller's circuit, and counts as rounding.
     """
     operations, budget = list(operations), budget or Budget()
-    drift = 0.0
     if not all(map(is_readable, {id(gate := op.gate): gate for op in operations}.values())):
         try:
-            operations, drift = untangled(operations)
+            operations, moved = untangled(operations)
+            drift += moved
         except Undecided as stop:
             return Verdict(UNDECIDED, stop.reason, np.zeros((len(task.free), 0), dtype=bool))
     verdict = _attempt(operations, drift, task, budget, x_basis=False)

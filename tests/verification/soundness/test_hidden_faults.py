@@ -1,6 +1,7 @@
 """Wrong circuits that are built to slip through one step of a proof."""
 
 import cirq
+import numpy as np
 import pytest
 import sympy
 
@@ -23,3 +24,11 @@ def test_twice_a_tiny_factor_is_not_proved():
     report = verify(circuit, inputs=QUBITS, angle=lambda w: 1e-10 * T * w, method="prover")
     assert not report.proof
     assert "too small to tell from rounding" in report.why_no_proof
+
+
+def test_an_angle_that_splitting_a_wide_gate_drops_counts_as_rounding():
+    qubits, gate = cirq.LineQubit.range(24), cirq.MatrixGate(np.diag([1] * 7 + [np.exp(5e-13j)]))
+    circuit = cirq.Circuit([gate(*qubits[:3])] * 10, cirq.I.on_each(qubits))
+    report = verify(circuit, inputs=qubits, angle=lambda w: 0 * w, method="prover")
+    assert report.proof
+    assert report.rounding > 10 * 5e-13 / 2
