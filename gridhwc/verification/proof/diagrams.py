@@ -105,6 +105,8 @@ class Diagrams:
         self.zero, self.one = self.leaf(0), self.leaf(1)
         self.known = {0: self.one}
         self.named: Mask = 0
+        # For a named bit p OR q: the mask that equals p AND q, and its diagram. Circuits hold that mask.
+        self.products: dict[int, tuple[Mask, int]] = {}
 
     def count(self, steps: int) -> None:
         self.steps_left -= steps
@@ -124,7 +126,13 @@ class Diagrams:
         return (low, high) if top == i else (diagram, diagram)
 
     def of_mask(self, mask: Mask) -> int:
-        return self.fold(operator.xor, map(self.variable, bits(mask)))
+        parts = []
+        while mask:
+            newest = mask.bit_length() - 1
+            covered, diagram = self.products.get(newest) or (1 << newest, self.variable(newest))
+            mask ^= covered
+            parts.append(diagram)
+        return self.fold(operator.xor, parts)
 
     def of(self, polynomial: Polynomial) -> int:
         """Return the diagram of the polynomial modulo 2, if its named bits are `known`."""
@@ -140,7 +148,8 @@ class Diagrams:
         self.named = names.named
         for i in names.cone(polynomial)[0]:
             if operands := or_operands(names.definitions[i]):
-                self.known[i] = self.apply(operator.or_, *map(self.of_mask, operands))
+                p, q = operands
+                self.products[i] = 1 << i ^ p ^ q, self.apply(operator.and_, self.of_mask(p), self.of_mask(q))
             else:
                 self.known[i] = self.map(lambda v: v >> PRECISION & 1, self.of(names.definitions[i]))
         return self.of(polynomial)

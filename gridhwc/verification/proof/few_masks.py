@@ -5,15 +5,19 @@ from gridhwc.verification.proof.diagrams import Diagrams, TooLargeError
 from gridhwc.verification.proof.named_bits import NamedBits
 from gridhwc.verification.proof.polynomials import Mask, Polynomial
 
-_MOST_MASKS, _MOST_NAMED = 14, 32
+_MOST_MASKS, _MOST_NAMED = 20, 64
 
 
 def vanishes_on_few_masks(polynomial: Polynomial, names: NamedBits, budget: Budget) -> bool:
     """Return True if the polynomial is 0 modulo 2 whatever those masks mean. False says nothing."""
-    if (best := _on_a_basis(polynomial, [], names)) is None:
+    # The bits of a count hold many inputs one by one. They are better taken as free.
+    kept = [
+        variable
+        for variable in names.cone(polynomial)[0][-_MOST_NAMED:]
+        if sum(mask.bit_count() == 1 for mask in names.definitions[variable] if mask & names.inputs) < 3
+    ]
+    if (best := _on_a_basis(polynomial, kept, names) or _on_a_basis(polynomial, [], names)) is None:
         return False
-    for variable in names.cone(polynomial)[0][: -_MOST_NAMED - 1 : -1]:
-        best = _on_a_basis(polynomial, [*best[1].definitions, variable], names) or best
     diagrams = Diagrams(budget)
     try:
         return diagrams.with_names(*best) == diagrams.zero
