@@ -39,8 +39,13 @@ def where_all_are_one(qubits, operation):
     return [*ladder, operation(rungs[-1]), *reversed(ladder)]
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-def test_a_family_is_proved_but_not_with_a_sign_on_one_input(family):
+SLOW = {"phase on adders", "weighted equality", "table on adders"}
+
+
+@pytest.mark.parametrize(
+    "family", [pytest.param(f, marks=[pytest.mark.long] * (f in SLOW)) for f in FAMILIES]
+)
+def test_a_family_is_proved_but_not_with_a_stray_cz(family):
     built = FAMILIES[family]()
     assert verdict_of(built).status == PROVED
     assert verdict_of(built, before=[cirq.CZ(*built.inputs[:2])]).status != PROVED

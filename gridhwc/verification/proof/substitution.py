@@ -48,11 +48,15 @@ class _Quadratic:
             if halves & 1:
                 self.rows[variable] ^= mask
 
-    def move(self, variable: int, polynomial: Polynomial) -> None:
-        """Take out all that involves the variable, and add it to the polynomial."""
+    def move(self, variable: int, polynomial: Polynomial, in_pairs: bool = False) -> None:
+        """Take out all that involves the variable, and add it to the polynomial.
+
+        With `in_pairs` a partner's products go too, so that a product of two XORs takes three terms.
+        """
         own, row = 1 << variable, self.rows.get(variable, 0)
         if row:
-            for mask in [row] if row & own else [own, row, row ^ own]:
+            other = self.rows[row.bit_length() - 1] if in_pairs else own
+            for mask in [row] if row & own else [other, row, row ^ other]:
                 self.add(mask, -1)
                 add(polynomial, mask, HALF)
         if self.halves[variable] & 2:
@@ -99,7 +103,7 @@ class _Terms:
         for terms in self.levels.values():
             total |= self._without_halves(terms)
         for variable in sorted(self.quadratic.halves):
-            self.quadratic.move(variable, total)
+            self.quadratic.move(variable, total, in_pairs=True)
         return tidy(total)
 
     def _level(self, mask: Mask) -> Polynomial:
