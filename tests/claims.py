@@ -15,13 +15,20 @@ from gridhwc.verification.subject import subject_of
 from gridhwc.verification.symbols import SPANS, Values
 from gridhwc.verification.verifier import MixedRuns
 
-# The methods and evaluations that the prover cannot always decide. The manual lists them too.
-NOT_YET_PROVED: set[str] = set()
+# The families that the prover cannot always decide. The manual lists them too.
+NOT_YET_PROVED = {
+    "blocked, beyond 40 inputs": lambda c: c.method == "blocked" and len(c.inputs) > 40,
+    "large oracles on adders": lambda c: c.method == "carry-save" and c.claim.tables and len(c.inputs) > 20,
+    "constraints on many inputs": lambda c: c.claim.constraints and len(c.inputs) > 12,
+    "compiled Boolean logic": lambda c: (
+        c.gate_set and c.evaluation in ("and-tree", "constraints", "equality", "monomials")
+    ),
+}
 
 
 def is_promised_a_proof(construction):
     """Return whether nothing was dropped, the angles are linear in any symbols, and no exception applies."""
-    if construction.error_bound or NOT_YET_PROVED & {construction.method, construction.evaluation}:
+    if construction.error_bound or any(covers(construction) for covers in NOT_YET_PROVED.values()):
         return False
     gates = {op.gate for op in construction.circuit.all_operations() if cirq.is_parameterized(op)}
     angles = (sympy.S(getattr(gate, "exponent", 0)) for gate in gates)

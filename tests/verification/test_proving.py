@@ -30,7 +30,7 @@ def answer(monkeypatch, status, *suspects):
     """Make the prover give this verdict on any circuit of 63 inputs."""
     cases = np.array([[bit == "1" for bit in each.ljust(63, "0")] for each in suspects], dtype=bool).T
     verdict = Verdict(status, "it is told so", cases)
-    monkeypatch.setattr(proving, "prove", lambda *_: verdict)
+    monkeypatch.setattr(proving, "prove", lambda *_, **__: verdict)
 
 
 def test_a_proof_fills_in_every_field():
@@ -91,8 +91,9 @@ def test_a_refutation_is_not_believed_without_a_simulation(monkeypatch):
     assert verify(COUNTER, method="prover").status == "not checked"
 
 
-def test_a_proof_covers_all_values_of_a_symbol():
-    report = verify(weight_phase(4, lambda w: GAMMA * w * w))
+@pytest.mark.parametrize("method", ["fourier", "dynamic-fourier"])
+def test_a_proof_covers_all_values_of_a_symbol(method):
+    report = verify(weight_phase(4, lambda w: GAMMA * w * w, method=method))
     assert (report.proof, report.symbols, report.symbols_proved) == (True, (), ("gamma",))
     assert "all values of gamma" in str(report)
 

@@ -133,7 +133,7 @@ def require_visible_terms(operations: Iterable[cirq.Operation], claim: Claim) ->
     """
     largest = {term: factor * ONE for term, factor in wanted.symbolic_terms(claim).items() if factor}
     for gate in {id(gate := op.gate): gate for op in operations if op.gate is not None}.values():
-        for step in steps_of(gate):
+        for step in () if isinstance(gate, cirq.MeasurementGate | cirq.ResetChannel) else steps_of(gate):
             if step.term is not None:
                 largest[step.term] = max(largest.get(step.term, Fraction()), Fraction(abs(step.angle)))
     for term, factor in largest.items():
