@@ -136,7 +136,7 @@ class Diagrams:
 
     def of(self, polynomial: Polynomial) -> int:
         """Return the diagram of the polynomial modulo 2, if its named bits are `known`."""
-        plain, named = [], []
+        plain, named = list[int](), list[int]()
         for mask, c in sorted(polynomial.items()):
             term = self.scaled(self.of_mask(mask), c % TWO)
             (named if mask & self.named and len(polynomial) < _FEW_TERMS else plain).append(term)

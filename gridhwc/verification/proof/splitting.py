@@ -33,7 +33,7 @@ def cases_by_splitting(
         if budget.left < floor:
             return None
         fixed, world, left, definitions = stack.pop()
-        budget.spend(_MOST_TERMS * names.size)
+        budget.spend(names.size)
         if not simplify(left, names, budget):
             sums = {sum(w for i, w in weights.items() if world >> i & 1): world}
             for i in weights.keys() - bits(fixed):

@@ -360,7 +360,8 @@ class State:
         self.basis.phase = {
             mask: self.rounding.snap(c) for mask, c in self.basis.phase.items() if c and mask > 1
         }
-        masks = [*self.basis.values, *(each.sign for each in [*self.groups.values(), *self.queue.rotations])]
+        masks = [*self.basis.values, *(each.sign for each in self.groups.values())]
+        masks += [rotation.sign for rotation in self.queue.rotations]
         masks += [mask for each in self.groups.values() for mask, _ in each.parts]
         self.budget.spend(len(masks) + len(self.basis.phase))
         is_round = not any(c % branches.UNIT for c in self.basis.phase.values()) and not self.symbolic
