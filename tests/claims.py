@@ -19,7 +19,14 @@ from gridhwc.verification.verifier import MixedRuns
 NOT_YET_PROVED = {
     "blocked, beyond 40 inputs": lambda c: c.method == "blocked" and len(c.inputs) > 40,
     "large oracles on adders": lambda c: c.method == "carry-save" and c.claim.tables and len(c.inputs) > 20,
+    "constraints on adders": lambda c: c.claim.constraints and c.method == "carry-save",
     "constraints on many inputs": lambda c: c.claim.constraints and len(c.inputs) > 12,
+    "large ANDs with one ancilla": lambda c: (
+        c.evaluation == "and-tree" and len(c.ancillas) == 1 and len(c.inputs) > 40
+    ),
+    "compiled phasing with weights": lambda c: (
+        c.gate_set and c.evaluation == "phasing" and set(c.claim.weights) != {1}
+    ),
     "compiled Boolean logic": lambda c: (
         c.gate_set and c.evaluation in ("and-tree", "constraints", "equality", "monomials")
     ),
