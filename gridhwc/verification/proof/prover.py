@@ -134,7 +134,7 @@ def _require_cleared(
     Where it has XORed a digit d with a bit g of its own making, the wire is off by d XOR g. That is 0
     for all the digits just if the bits g spell the sum, which is the easier question.
     """
-    left, made = dict(homes), []
+    left, made = dict(homes), list[Mask]()
     # A digit's mask may hold the names of lower digits too, so its wire is known by all those names.
     names = sum({1 << variable for digit in digits for variable in bits(digit & logic.named)})
     off_by = {(values[wire] ^ home) & names: wire for wire, home in homes.items()}
