@@ -91,6 +91,7 @@ class Claim(_Weights):
     constraints: tuple[Constraint, ...] = ()
     # Whether it is a counter, whose outputs start in |0>; and how many outputs it has, in words.
     counts: ClassVar[bool] = False
+    prepares: ClassVar[bool] = False  # It has no inputs, and makes a state on its outputs.
     output_rule: ClassVar[str] = "one for each function, or none with phase=True"
 
     @property

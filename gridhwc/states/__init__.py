@@ -1,0 +1,1 @@
+"""The ways to prepare a symmetric state."""
