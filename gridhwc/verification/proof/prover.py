@@ -7,7 +7,6 @@ from typing import Any
 import cirq
 import numpy as np
 
-from gridhwc.circuits.stages import Stage
 from gridhwc.verification.proof import checks, wanted
 from gridhwc.verification.proof.budget import Budget, Undecided
 from gridhwc.verification.proof.compiled.untangling import untangled
@@ -24,7 +23,6 @@ from gridhwc.verification.task import Task
 def prove(
     operations: Iterable[cirq.Operation],
     task: Task,
-    stages: Sequence[Stage] = (),
     budget: Budget | None = None,
     drift: float = 0.0,
 ) -> Verdict:
