@@ -1,5 +1,6 @@
 """The assertions that constructions are held to."""
 
+import math
 import warnings
 
 import cirq
@@ -53,6 +54,8 @@ def assert_keeps_its_claim(construction):
         assert (placement := gridhwc.validate(variant)).ok, placement
         assert (report := gridhwc.verify(variant)).ok, report
         assert report.proof or not is_promised_a_proof(variant), report
+    if construction.claim.prepares:  # The stages of a state claim nothing.
+        return
     # Flows cannot follow a Boolean function, so those stages are run, as unmeasured ones are.
     kinds = {effect.kind for stage in construction.stages for effect in stage.effects}
     if construction._measures and "compute" not in kinds:
@@ -81,6 +84,8 @@ def distance_from_claim(construction, circuit=None, seed=0):
     names = cirq.parameter_names(circuit).union(*map(cirq.parameter_names, claim.angles))
     numbers = {name: rng.uniform(0.1, 3) for name in sorted(names)}
     circuit = cirq.resolve_parameters(circuit, numbers)
+    if claim.prepares:
+        return _distance_from_state(c, circuit, keeps_phase=not (c.gate_set or edited))
     read = [*c.inputs, *[c.control] * claim.controlled, *c.borrowed]
     order, width = [*read, *c.outputs, *c.ancillas], len(c.outputs)
     states = np.arange(2 ** (len(read) + width)) if claim.tables else np.arange(2 ** len(read)) << width
@@ -107,6 +112,18 @@ def distance_from_claim(construction, circuit=None, seed=0):
     if c.gate_set or c._measures or c.error_bound or edited:  # These need not keep the global phase.
         expected = expected * np.exp(1j * np.angle(np.vdot(expected, found)))
     return np.linalg.norm(found - expected)
+
+
+def _distance_from_state(construction, circuit, keeps_phase):
+    claim, n = construction.claim, len(construction.outputs)
+    each = {weight: amplitude / math.comb(n, weight) ** 0.5 for weight, amplitude in claim.terms}
+    state = np.array([each.get(index.bit_count(), 0j) for index in range(2**n)])
+    zeros = cirq.one_hot(shape=2**n, dtype=complex)
+    start, expected = (state, zeros) if claim.inverse else (zeros, state)
+    simulator = cirq.Simulator(dtype=np.complex128, split_untangled_states=False)
+    found = simulator.simulate(circuit, qubit_order=construction.outputs, initial_state=start).state_vector()
+    phase = 1 if keeps_phase else np.exp(1j * np.angle(np.vdot(expected, found)))
+    return np.linalg.norm(found - phase * expected)
 
 
 def _number(angle, numbers):

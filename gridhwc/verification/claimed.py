@@ -8,6 +8,7 @@ from gridhwc.claims.angles import angles_of
 from gridhwc.claims.claim import Claim, sum_range
 from gridhwc.claims.functions import tables_of
 from gridhwc.claims.kinds import checked_claim
+from gridhwc.claims.states import checked_state
 from gridhwc.claims.tables import IntervalTable, Table
 from gridhwc.errors import GridhwcError, flag, listed, plural, problem
 
@@ -40,6 +41,25 @@ def claim_of(given: dict[str, Any], inputs: int, outputs: int, controlled: bool)
         # Spare outputs repeat the sign, as two's complement has it.
         claim = checked_claim(weights, modulus=1 << outputs)
     return claim.inverted() if flag(given.get("inverse", False), "inverse") else claim
+
+
+def state_claim_of(given: dict[str, Any], outputs: int) -> Claim:
+    """Return the claim that the keyword `amplitudes` makes, for so many outputs."""
+    others = given.keys() - {"amplitudes", "outputs", "ancillas", "inverse"}
+    if strays := sorted(name for name in others if not _is_nothing(given[name])):
+        raise problem(
+            "A state is prepared from |0…0>, with no inputs and no other claim.",
+            "Leave these out, and name the qubits of the state as outputs=[...].",
+            given=", ".join(strays),
+        )
+    if not outputs:
+        raise problem("A state needs its qubits.", "Pass outputs=[...], in any order.")
+    claim = checked_state(outputs, given["amplitudes"])
+    return claim.inverted() if flag(given.get("inverse", False), "inverse") else claim
+
+
+def _is_nothing(value: Any) -> bool:
+    return value is False or (isinstance(value, list | tuple) and not value)
 
 
 def _tables(function: Any, weights: Sequence[int]) -> tuple[Table | IntervalTable, ...]:

@@ -34,7 +34,7 @@ _VECTOR_WORK = 1 << 26
 _EVERY_INPUT_WORK = 1 << 25
 # A shorter circuit is charged as this many operations, since making and comparing states is work too.
 _FEWEST_OPERATIONS = 64
-_LARGEST_VECTOR = 24
+LARGEST_VECTOR = 24
 # The tableau of more qubits than this takes over 1 GiB, which a file may not ask for.
 _LARGEST_TABLEAU = 46_000
 # That of more than this takes about 30 GiB, which no circuit may ask for.
@@ -182,9 +182,9 @@ class Planner:
         measured = self.measured
         count = _MEASURED_TRIALS if measured else _TRIALS
         if method == STATE_VECTOR or (method == AUTO and self.suits_state_vector):
-            if qubits > _LARGEST_VECTOR:
+            if qubits > LARGEST_VECTOR:
                 raise CannotSimulate(
-                    f"A state vector holds {_LARGEST_VECTOR} qubits, and this has {qubits:,}."
+                    f"A state vector holds {LARGEST_VECTOR} qubits, and this has {qubits:,}."
                 )
             dense = functools.partial(run_state_vector, task, operations)
             draws = [self._draws(i) for i in range(self.trials or (count if measured else 1))]

@@ -98,6 +98,12 @@ def _readable(planner: Planner) -> tuple[list[cirq.Operation], float]:
     wide = [op for op in operations if len(op.qubits) > 2 and not is_readable(op.gate)]
     if not wide or planner.suits_state_vector:
         return operations, 0.0
+    return split_gates(planner, wide)
+
+
+def split_gates(planner: Planner, wide: Sequence[cirq.Operation]) -> tuple[list[cirq.Operation], float]:
+    """Return the planner's operations with the `wide` ones split, and how far that moved the circuit."""
+    operations = planner.operations
     parts = unrolled([[op] for op in wide], planner.budget, compiling=planner.keeps_symbols)
     split = dict(zip(map(id, wide), parts, strict=True))
     drifts: dict[Hashable, float] = {}

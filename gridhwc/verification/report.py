@@ -14,6 +14,7 @@ METHODS = "auto", "prover", "state-vector", "clusters", "stages"
 AUTO, PROVER, STATE_VECTOR, CLUSTERS, STAGES = METHODS
 
 _HOW = {STATE_VECTOR: "Cirq's state vector", CLUSTERS: "the cluster simulator", STAGES: "stage by stage"}
+_ONE_STATE = "every amplitude of the state, up to a global phase"
 _LONGEST_SHOWN, _LONGEST_NUMBER = 96, 2048
 _MOST_SYMBOLS = 4
 # A count of basis states is written out up to so many bits, and as a power of two beyond. Python's JSON
@@ -138,7 +139,8 @@ class VerificationReport:
             why = [] if self.why_no_proof == self.obstacle else why
             return "\n".join([f"Not checked: {self.claim}.", *function, printable(self.obstacle), *why])
         if self.method == PROVER:
-            return "\n".join([f"Passed: {self.claim} (the prover).", *function, *self._proof_lines()])
+            lines = self._proof_lines() if self.ok else [str(self.counterexample)]
+            return "\n".join([f"{self.status.capitalize()}: {self.claim} (the prover).", *function, *lines])
         run = f"{self.claim} ({_HOW[self.method]}, {plural(self.trials, 'trial')}, seed {self.seed})."
         if self.counterexample is not None:
             function += [f"With {_spelled(values)}." for values in self.symbols[-1:]]
@@ -148,7 +150,8 @@ class VerificationReport:
     def _proof_lines(self) -> Iterator[str]:
         count = f"{self.inputs:,}" if self.free_qubits <= _LONGEST_COUNT else f"2^{self.free_qubits}"
         outcomes = ", and all measurement outcomes" if self.measured else ""
-        yield f"A proof: all {count} basis states, in superposition{outcomes}."
+        inputs = f"all {count} basis states, in superposition" if self.free_qubits else _ONE_STATE
+        yield f"A proof: {inputs}{outcomes}."
         if self.symbols_proved:
             yield f"It holds for all values of {_first_few(map(_shortened, self.symbols_proved))}."
         if self.rounding:
@@ -159,7 +162,9 @@ class VerificationReport:
         everything = self.inputs == 1 << self.free_qubits
         inputs = f"all {self.inputs:,}" if everything else f"{self.inputs:,} of the 2^{self.free_qubits}"
         within = "exact up to rounding" if self.exact else f"to within {self.tolerance:g}"
-        if self.method == STAGES:
+        if not self.free_qubits:
+            yield f"A proof: {_ONE_STATE}, to within {self.tolerance:g}."
+        elif self.method == STAGES:
             yield (
                 f"Each stage {'is proved' if self.exact else 'holds'} for every input and outcome, {within}. "
                 f"The chain of their claims is a sample: {inputs} basis states."

@@ -36,7 +36,7 @@ def run_state_vector(
     amplitudes = rng.uniform(1, 2, len(signs)) * np.exp(2j * np.pi * rng.random(len(signs)))
     vector = np.zeros(1 << len(starts), dtype=complex)
     vector[places @ starts] = amplitudes
-    found = _evolved(vector, operations, task.wires, draws)
+    found = evolved(vector, operations, task.wires, draws)
     if not np.isfinite(found).all():
         raise CannotSimulate("A gate has an angle that is not a number.")
     ratios = found[places @ ends] / (signs * amplitudes)
@@ -64,7 +64,7 @@ def run_state_vector(
     )
 
 
-def _evolved(
+def evolved(
     vector: np.ndarray, operations: Sequence[cirq.Operation], wires: Mapping[cirq.Qid, int], draws: Draws
 ) -> np.ndarray:
     """Return the final state. `cirq.Simulator` fails on most SymPy conditions and misses rare outcomes."""

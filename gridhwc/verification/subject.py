@@ -25,7 +25,7 @@ from gridhwc.formats.listing import Listing
 from gridhwc.formats.qasm.claim import Stated, read_claim, renamed_inputs
 from gridhwc.formats.qiskit_reader import before_transpiling, is_qiskit_circuit, qubits_named
 from gridhwc.layout.layout import REGISTERS
-from gridhwc.verification.claimed import claim_of
+from gridhwc.verification.claimed import claim_of, state_claim_of
 from gridhwc.verification.symbols import NotReal, Values
 from gridhwc.verification.task import Task
 
@@ -35,7 +35,7 @@ _QUOTED = 3
 _NAMING = (*REGISTERS, "final_inputs", "control")
 _ORDERED = ("inputs", "outputs", "final_inputs")
 # The keywords that say what is made of the sum. One that the caller passes replaces the file's.
-_JOBS = {"function", "angle", "modulus", "constraints"}
+_JOBS = {"function", "angle", "modulus", "constraints", "amplitudes"}
 # How to check a circuit that leaves garbage (Bennett's trick).
 COPY_AND_UNDO = (
     "append a CNOT from each output onto a fresh qubit, then the circuit's inverse, and name the fresh "
@@ -248,6 +248,9 @@ def _obstacle(unfollowed: Sequence[str], whole: str) -> str:
 
 def _task_from_keywords(circuit: cirq.AbstractCircuit, given: dict[str, Any]) -> Task:
     inputs, outputs, ancillas, borrowed = (_register(given.get(name, ()), name) for name in REGISTERS)
+    if "amplitudes" in given:
+        _require_one_role(outputs, ancillas)
+        return _task(circuit, state_claim_of(given, len(outputs)), [(), outputs, ancillas, ()])
     if len(control := _register(given.get("control", ()), "control")) > 1:
         raise problem("control must be one qubit.", "Pass the one that must be 1.", given=spell(control))
     if not inputs:

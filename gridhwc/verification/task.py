@@ -77,6 +77,8 @@ class Task:
     @property
     def free(self) -> list[int]:
         """The wires that may start in any state."""
+        if self.claim.prepares:
+            return []
         names = ("inputs", "borrowed") if self.claim.counts else ("inputs", "outputs", "borrowed")
         return [wire for name in names for wire in self.at_start[name]]
 

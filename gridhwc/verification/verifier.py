@@ -6,7 +6,7 @@ import bisect
 import dataclasses
 import itertools
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -31,6 +31,7 @@ from gridhwc.verification.simulation.cluster import CannotSimulate, TooWide
 from gridhwc.verification.simulation.outcomes import Draws
 from gridhwc.verification.simulation.program import READOUTS, instructions, translate
 from gridhwc.verification.simulation.state import Undecided
+from gridhwc.verification.states.checking import check_state
 from gridhwc.verification.subject import COPY_AND_UNDO, Subject, subject_of
 from gridhwc.verification.symbols import SPANS, NotReal, Values, spans_for
 from gridhwc.verification.task import Task
@@ -74,6 +75,7 @@ def verify(
     control: cirq.Qid | Qubit | int | None = None,
     inverse: bool | None = None,
     constraints: ConstraintsLike = None,
+    amplitudes: Iterable[complex] | Mapping[int, complex] | None = None,
 ) -> VerificationReport:
     """Check that a circuit computes what it should, from its gates, for inputs in superposition.
 
@@ -110,6 +112,8 @@ def verify(
         control: The oracle or the phase acts only where this qubit is 1.
         inverse: Check the inverse of the claim. Name the registers as for the forward circuit.
         constraints: Check an oracle for these, as in `constraint_oracle`.
+        amplitudes: Check that the outputs go from |0…0> to this state, as in `symmetric_state`; {k: 1} is a
+            Dicke state. It takes no inputs and no trials, and only the prover or a state vector.
 
     >>> import gridhwc
     >>> verify(gridhwc.hamming_weight(5))  # doctest: +ELLIPSIS
@@ -155,6 +159,8 @@ def verify(
             return check(checked, None)
         return _at_seeded_values(check, checked, blank, spans_for(task.claim))
 
+    if task.claim.prepares:
+        return check_state(planner(checked), method, blank)
     if trials is not None or method not in (AUTO, PROVER):
         return simulate(None)
     attempt = try_to_prove(planner(checked, keeps_symbols=bool(task.claim.angles)), blank)

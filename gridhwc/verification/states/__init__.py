@@ -1,0 +1,1 @@
+"""Checking a circuit that prepares a symmetric state."""
