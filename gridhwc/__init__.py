@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     )
     from gridhwc.builders.estimates import Estimate, estimate, frontier
     from gridhwc.builders.plots import plot_frontier, plot_scaling
+    from gridhwc.builders.states import dicke_state, symmetric_state
     from gridhwc.construction.construction import Construction
     from gridhwc.construction.loading import load
     from gridhwc.construction.resources import Resources
@@ -50,6 +51,7 @@ __all__ = [
     "Violation",
     "compile_circuit",
     "constraint_oracle",
+    "dicke_state",
     "estimate",
     "frontier",
     "get_device",
@@ -60,6 +62,7 @@ __all__ = [
     "plot_scaling",
     "resources_of",
     "symmetric_oracle",
+    "symmetric_state",
     "to_qiskit",
     "validate",
     "verify",
@@ -78,6 +81,7 @@ _HOMES = {
     ),
     "builders.estimates": ("Estimate", "estimate", "frontier"),
     "builders.plots": ("plot_frontier", "plot_scaling"),
+    "builders.states": ("dicke_state", "symmetric_state"),
     "construction.construction": ("Construction",),
     "construction.loading": ("load",),
     "construction.resources": ("Resources",),

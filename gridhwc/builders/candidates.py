@@ -8,12 +8,14 @@ import types
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from gridhwc import states
 from gridhwc.circuits.bases import pricing_bases
 from gridhwc.circuits.cost import MAX_OPERATIONS, MOST_EXCESS, Cost, require_size
 from gridhwc.claims.claim import Claim
 from gridhwc.claims.constraints import ConstraintClaim
 from gridhwc.claims.phases import PhaseClaim
 from gridhwc.claims.predicates import PredicateClaim
+from gridhwc.claims.states import StateClaim
 from gridhwc.claims.sums import SumClaim
 from gridhwc.claims.tally import all_ones
 from gridhwc.counters import METHODS
@@ -51,6 +53,8 @@ def candidates(job: Job[Claim], policy: Policy) -> list[Candidate]:
     """Return the candidates within the caller's limits: a named method's default, then the most promising."""
     job = job._replace(claim=job.claim.unsigned)
     _require_reach(job, policy)
+    if isinstance(job.claim, StateClaim):
+        return _for_a_state(job._replace(claim=job.claim), policy)
     found, named = _unsorted(job, policy), METHODS.get(policy.method)
     for basis in pricing_bases(job.device):
         # Where a chip's second gate makes a hop cheaper than a CNOT, moving the inputs takes another shape.
@@ -120,6 +124,17 @@ def _for_constraints(job: Job[Any], policy: Policy) -> list[Candidate]:
     if not found or (is_auto and bands and bands[0].is_two_sided):
         found += [each for method in _methods(job, policy) for each in constraints.candidates(job, method)]
     return found
+
+
+def _for_a_state(job: Job[Any], policy: Policy) -> list[Candidate]:
+    """Return the ways to prepare a state that are not too large, the most promising first."""
+    if job.device.sites is not None and job.claim.qubits > len(job.device.sites):
+        return []
+    require_size(job.claim.qubits, policy.max_operations)
+    found, limit = states.candidates(job, policy.method), policy.max_operations
+    require_size(min((each.cost.operations for each in found), default=0), limit)
+    found = [each for each in found if limit is None or each.cost.operations <= limit]
+    return sorted(found, key=lambda each: (cost_lower_bound(job, each), job.objective.listing_key(each.cost)))
 
 
 def _counter(job: Job[SumClaim], method: Method, settings: Settings) -> Candidate:
@@ -223,6 +238,8 @@ def one_of(methods: Iterable[Method]) -> str:
 def formula_is_rough(job: Job[Claim], candidate: Candidate) -> bool:
     """Tell whether the method searches among obstacles or weights, of which its formula knows nothing."""
     claim = job.claim
+    if claim.prepares:
+        return not job.placement.is_unobstructed
     sums = claim.predicates if isinstance(claim, ConstraintClaim) else [claim]
     is_plain = job.placement.is_unobstructed and all(all_ones(each.unsigned.tally) for each in sums)
     return candidate.evaluation == "constraints" or (candidate.method.searches_layout and not is_plain)
@@ -231,6 +248,8 @@ def formula_is_rough(job: Job[Claim], candidate: Candidate) -> bool:
 def cost_lower_bound(job: Job[Claim], candidate: Candidate) -> float:
     """Return the least that the objective's primary cost can turn out to be, once the candidate is built."""
     method, cost = candidate.method, candidate.cost
+    if job.claim.prepares and not method.fallback:  # Only a search tells what a tree of blocks costs.
+        return 0
 
     def discount(figure: int) -> float:
         if formula_is_rough(job, candidate) or (method.searches_layout and cost.operations <= _MOST_SEARCHED):

@@ -7,6 +7,7 @@ from typing import Any, TypedDict
 
 import cirq
 
+from gridhwc import states
 from gridhwc.builders.candidates import Policy, one_of
 from gridhwc.builders.no_room import require_bare_room
 from gridhwc.circuits.bases import CHIP_BASES, pricing_bases
@@ -18,6 +19,7 @@ from gridhwc.claims.functions import Function, tables_of
 from gridhwc.claims.phases import PhaseClaim
 from gridhwc.claims.predicates import PredicateClaim
 from gridhwc.claims.spectrum import fit_quadratic
+from gridhwc.claims.states import StateClaim
 from gridhwc.claims.sums import SumClaim, checked_modulus
 from gridhwc.claims.tally import Runs, all_ones, runs_of
 from gridhwc.counters import METHODS
@@ -41,6 +43,16 @@ from gridhwc.errors import (
 from gridhwc.jobs import Job, Objective, Placement
 from gridhwc.jobs.objectives import objective_kind
 
+# Why each of these keywords has no meaning for a state.
+_NOT_FOR_A_STATE = {
+    "dynamic": "no method of preparing one measures",
+    "move_inputs": "it has no inputs",
+    "tolerance": "each of its rotations sets an amplitude, so none is dropped",
+    **dict.fromkeys(("modulus", "weights", "block_size", "levels", "epsilon"), "nothing is counted"),
+    **dict.fromkeys(("function", "angle", "constraints", "phase"), "it is not an oracle or a phase"),
+    "control": "only oracles and phases are built with one",
+}
+
 
 class Options(TypedDict, total=False):
     """The keywords that every builder takes."""
@@ -63,15 +75,20 @@ class Options(TypedDict, total=False):
     modulus: int | None
 
 
-def count_and_sites(inputs: int | Iterable[SiteLike]) -> tuple[int, tuple[SiteLike, ...] | None]:
+def count_and_sites(
+    inputs: int | Iterable[SiteLike], what: str = "inputs"
+) -> tuple[int, tuple[SiteLike, ...] | None]:
     """Return the number of inputs, and their sites if the caller listed those."""
     scalar = isinstance(inputs, str | bytes) or getattr(inputs, "ndim", None) == 0
     if isinstance(inputs, Iterable) and not scalar:
-        sites = listed(inputs, "the inputs", "cirq.GridQubit.rect(2, 3)")
+        sites = listed(inputs, f"the {what}", "cirq.GridQubit.rect(2, 3)")
         if not sites:
-            raise problem("There are no inputs to count.", "Pass at least one qubit, or their number.")
+            raise problem(
+                f"There are no {what}{' to count' * (what == 'inputs')}.",
+                "Pass at least one qubit, or their number.",
+            )
         return len(sites), sites
-    return whole_number(inputs, "The number of inputs", 1), None
+    return whole_number(inputs, f"The number of {what}", 1), None
 
 
 def require_known(options: Iterable[str], known: Collection[str]) -> None:
@@ -102,6 +119,29 @@ def checked_job(
     if inputs is None and device.sites and claim.counts and (method == "auto" or not dynamic):
         require_bare_room(claim.unsigned, placement)
     return job, policy
+
+
+def checked_state_job(
+    claim: StateClaim, sites: Iterable[SiteLike] | None, options: Mapping[str, Any]
+) -> tuple[Job[Claim], Policy]:
+    """Return the job of preparing the state on any given sites. Refuse options that mean nothing for it."""
+    for name, reason in _NOT_FOR_A_STATE.items():
+        if options.get(name) is not None and options[name] is not False:
+            raise problem(f"A state takes no {name}: {reason}.", f"Leave out {name}.")
+    require_known(options, [*Options.__annotations__, *_NOT_FOR_A_STATE])
+    method = known_name(options.get("method", "auto"), "method", ["auto", *states.METHODS])
+    if sites is not None and options.get("outputs") is not None:
+        raise problem("The state's qubits are given twice.", "Leave out outputs, or pass their number first.")
+    device, objective = device_and_objective(options)
+    require_gates(device)
+    if objective.saves_t_gates:
+        raise problem(
+            f'A state takes no objective="{objective.name}": its amplitudes need arbitrary rotations.',
+            'Use objective="gates", which keeps those few too.',
+        )
+    placement = _placement(claim, device, None, None, {**options, **({"outputs": sites} if sites else {})})
+    policy = Policy(method, max_operations=size_limit(options))
+    return Job(claim, placement, objective(), pricing_bases(device)[0]), policy
 
 
 def device_and_objective(options: Mapping[str, Any]) -> tuple[Device, type[Objective]]:
@@ -203,7 +243,7 @@ def _placement(
     switch = _register(control, "control", 1, "or True", device) or ()
     if not claim.counts:
         device.checked_sites([*(sources or ()), *(targets or ()), *switch], "the inputs, outputs and control")
-        held = held.difference(targets or ())
+        held = held if claim.prepares else held.difference(targets or ())
     if clash := held.union(sources or ()).intersection(targets or ()):
         raise problem(
             "outputs must start in |0>, so they cannot be inputs or occupied.",

@@ -1,8 +1,8 @@
-"""The cost of a counter, an oracle or a phase, without building it."""
+"""The cost of a counter, an oracle, a phase or a state, without building it."""
 
 import dataclasses
 import functools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Unpack
 
 from gridhwc.builders.candidates import WIDEST_FOURIER, Policy, formula_is_rough
@@ -13,6 +13,7 @@ from gridhwc.builders.checking import (
     checked_oracle,
     checked_phase,
     checked_runs,
+    checked_state_job,
     require_known,
 )
 from gridhwc.builders.choosing import BuiltContender, Contender, build, choose, contenders
@@ -21,6 +22,7 @@ from gridhwc.claims.angles import AngleLike
 from gridhwc.claims.claim import Claim
 from gridhwc.claims.constraints import ConstraintsLike, mixed_with_constraints
 from gridhwc.claims.functions import Function
+from gridhwc.claims.states import checked_dicke, checked_state
 from gridhwc.claims.sums import SumClaim
 from gridhwc.counters.method import Candidate
 from gridhwc.devices import Site
@@ -45,6 +47,8 @@ class EstimateOptions(Options, total=False):
     weights: Iterable[int] | None
     angle: AngleLike | None
     constraints: ConstraintsLike
+    dicke: int | None
+    amplitudes: Iterable[complex] | Mapping[int, complex] | None
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -59,7 +63,7 @@ class Estimate:
     constraints of that size.
 
     Attributes:
-        n: The number of inputs.
+        n: The number of inputs, or of a state's qubits.
         method: The `method` that builds this circuit. If it is "none", nothing is counted: pass no method.
         options: The other keywords that build it.
         evaluation: The name of the way in which an oracle or a phase gets its function of the count.
@@ -103,8 +107,9 @@ def estimate(n: int, **options: Unpack[EstimateOptions]) -> Estimate:
     """What a circuit on n inputs would cost, without building it. `max_operations` does not apply.
 
     The options are those of `hamming_weight`, whose cost it gives. With `weights=` it gives that of
-    `weighted_sum`; with `function=`, of `symmetric_oracle`; with `angle=`, of `weight_phase`; and with
-    `constraints=`, of `constraint_oracle`.
+    `weighted_sum`; with `function=`, of `symmetric_oracle`; with `angle=`, of `weight_phase`; with
+    `constraints=`, of `constraint_oracle`; with `dicke=k`, of `dicke_state`; and with `amplitudes=`, of
+    `symmetric_state`.
 
     >>> found = estimate(10**6, method="carry-save", device="all-to-all")
     >>> found.ancillas, found.light_cone
@@ -146,6 +151,8 @@ def _job(n: int, options: EstimateOptions) -> tuple[Job[Claim], Policy]:
     require_known(options, EstimateOptions.__annotations__)
     if (count := whole_number(n, "The number of inputs", 1)) > _LARGEST:
         raise problem("That is too many inputs to estimate.", f"Pass at most {_LARGEST:,}.", given=brief(n))
+    if options.get("dicke") is not None or options.get("amplitudes") is not None:
+        return _state_job(count, dict(options))
     function, control = options.get("function"), options.get("control")
     runs = checked_runs(options.get("weights"), count)
     claim: Claim = SumClaim(runs)
@@ -167,6 +174,15 @@ def _job(n: int, options: EstimateOptions) -> tuple[Job[Claim], Policy]:
     return job, policy._replace(max_operations=None, tolerance=0)
 
 
+def _state_job(n: int, options: dict[str, Any]) -> tuple[Job[Claim], Policy]:
+    k, amplitudes = options.pop("dicke", None), options.pop("amplitudes", None)
+    if k is not None and amplitudes is not None:
+        raise problem("dicke and amplitudes each name a state.", "Pass one of the two.")
+    claim = checked_dicke(n, k) if amplitudes is None else checked_state(n, amplitudes)
+    job, policy = checked_state_job(claim, None, options)
+    return job, policy._replace(max_operations=None)
+
+
 def _must_be_built(job: Job[Claim], candidate: Candidate) -> bool:
     """Tell whether the candidate's formulas are too loose: on a chip, among obstacles, or if it is small."""
     method, cost = candidate.method, candidate.cost
@@ -175,7 +191,7 @@ def _must_be_built(job: Job[Claim], candidate: Candidate) -> bool:
     if formula_is_rough(job, candidate):
         return cost.operations <= _HINDERED_COUNTED_UP_TO and job.claim.sum_bits <= WIDEST_FOURIER
     if candidate.evaluation is None:
-        most = _SEARCHED_COUNTED_UP_TO if method.searches_layout else _COUNTED_UP_TO
+        most = _SEARCHED_COUNTED_UP_TO if method.searches_layout or job.claim.prepares else _COUNTED_UP_TO
         return not cost.exact and cost.operations <= most
     loose = _LOOSE_PART * candidate.evaluation_depth > cost.cz_depth
     return cost.operations <= (_EVALUATION_COUNTED_UP_TO if loose else 2 * _SEARCHED_COUNTED_UP_TO)
@@ -202,7 +218,7 @@ def _estimate(contender: Contender) -> Estimate:
     claim, candidate, cost = contender.job.claim.unsigned, contender.candidate, contender.candidate.cost
     is_bounded = claim.gathers_every_input and not cost.measurements
     return Estimate(
-        n=claim.n,
+        n=claim.width if claim.prepares else claim.n,
         method=candidate.method.name,
         options=dict(candidate.settings),
         evaluation=candidate.evaluation,

@@ -1,13 +1,16 @@
 """The refusal of a job that does not fit, with what would."""
 
+import bisect
 import contextlib
 import dataclasses
 import itertools
 from collections.abc import Sequence
+from typing import Any
 
 from gridhwc.builders.candidates import Policy, candidates, one_of, write_draft
 from gridhwc.claims.claim import Claim
 from gridhwc.claims.predicates import PredicateClaim
+from gridhwc.claims.states import StateClaim
 from gridhwc.claims.tables import IntervalTable
 from gridhwc.claims.tally import all_ones, runs_of
 from gridhwc.counters import METHODS
@@ -92,6 +95,8 @@ def no_room(job: Job[Claim], policy: Policy, tried: Sequence[Candidate]) -> Grid
     device, n, name = job.device, claim.n, policy.method
     if refusal := _without_couplers(device):
         return refusal
+    if isinstance(claim, StateClaim):
+        return _no_room_for_a_state(job._replace(claim=claim), policy)
     flexible = name == "auto" or METHODS[name].keeps_given_sites
     if not flexible and METHODS[name].moves_inputs and placement.inputs is not None:
         return problem(
@@ -144,6 +149,45 @@ def no_room(job: Job[Claim], policy: Policy, tried: Sequence[Candidate]) -> Grid
         needed=f"{needed:,} qubits{shape}",
         available=f"{max(free)}, in the largest of its {len(free)} pieces" if free[1:] else sum(free),
     )
+
+
+def _no_room_for_a_state(job: Job[Any], policy: Policy) -> GridhwcError:
+    """Return the error for a state. The unary circuit serves on any sites of one connected piece."""
+    claim, device, given = job.claim, job.device, job.placement.outputs
+    free = (
+        max((count for count, _ in _free_pieces(job.placement)), default=0) if device.sites else claim.qubits
+    )
+    if policy.method == "blocks" and claim.qubits <= free:
+        largest = 0 if given else _largest_state(job, policy, claim.qubits - 1)
+        return problem(
+            f'The method "blocks" found no tree for the {claim} on {"these sites" if given else device.name}.',
+            f"The largest n that it was found to serve is {largest:,}. " * (largest > 0)
+            + 'Leave out method: "unary" serves every state.',
+        )
+    way = ', with method="unary"' * (policy.method == "blocks")
+    return problem(
+        f"The {claim} does not fit on {device.name}.",
+        f"The largest n that works is {free:,}{way}. For more, choose a larger chip, or leave out device.",
+        needed=f"{brief(claim.qubits)} connected qubits",
+        available=free,
+    )
+
+
+def _largest_state(job: Job[Any], policy: Policy, most: int) -> int:
+    """Return a number of qubits, found by bisection, on which the method prepares these weights, or 0."""
+    claim = min(job.claim, job.claim.flipped(), key=lambda each: each.top)
+
+    def fails(qubits: int) -> bool:
+        smaller = job._replace(claim=dataclasses.replace(claim, qubits=qubits))
+        for candidate in candidates(smaller, policy):
+            with contextlib.suppress(NoRoom):
+                candidate.draft()
+                return False
+        return True
+
+    sizes = range(2 * claim.top, most + 1)
+    served = bisect.bisect_left(sizes, True, key=fails)
+    return sizes[served - 1] if served else 0
 
 
 def _hardest_claim(claim: Claim, count: int) -> Claim:

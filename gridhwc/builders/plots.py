@@ -9,6 +9,7 @@ import matplotlib.pyplot as plt
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
+from gridhwc import states
 from gridhwc.builders.estimates import EstimateOptions, estimate, frontier
 from gridhwc.counters import METHODS
 from gridhwc.errors import known_name, listed
@@ -19,7 +20,9 @@ _MARKERS = "osD^vP*Xh<>p"
 # An oracle that needs no counter has the method "none".
 _STYLES: dict[str, dict[str, Any]] = {
     name: {"color": colour, "marker": marker}
-    for name, colour, marker in zip([*METHODS, "none"], itertools.cycle(_COLOURS), itertools.cycle(_MARKERS))
+    for name, colour, marker in zip(
+        [*METHODS, "none", *states.METHODS], itertools.cycle(_COLOURS), itertools.cycle(_MARKERS)
+    )
 }
 _MEASURES = {"cz-depth": "CZ depth", "cz-count": "CZ count", "ancillas": "ancillas"}
 _MEASURES |= {"t-count": "T count", "t-depth": "T depth", "rotations": "rotations"}

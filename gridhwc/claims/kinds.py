@@ -14,6 +14,7 @@ from gridhwc.claims.constraints import (
 from gridhwc.claims.functions import tables_of
 from gridhwc.claims.phases import PhaseClaim
 from gridhwc.claims.predicates import PredicateClaim
+from gridhwc.claims.states import StateClaim
 from gridhwc.claims.sums import SumClaim, checked_modulus
 from gridhwc.claims.tally import all_ones, runs_of
 from gridhwc.errors import problem, whole_number
@@ -28,9 +29,14 @@ def checked_claim(
     modulus: int | None = None,
     angles: Sequence[Angle] = (),
     constraints: ConstraintsLike = None,
+    state: StateClaim | None = None,
 ) -> Claim:
     """Return the claim with these attributes, or refuse them if they do not belong together."""
     runs = runs_of(whole_number(weight, "A weight", None) for weight in weights)
+    if state is not None:
+        if runs or tables or phase or controlled or modulus or len(angles) or constraints is not None:
+            raise problem("A state has no inputs, and computes nothing.", "Pass the state alone.")
+        return state.inverted() if inverse else state
     claim: Claim = SumClaim(runs, modulus := checked_modulus(modulus), inverse)
     least, greatest = claim.sum_range
     if constraints is not None:

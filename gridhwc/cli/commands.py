@@ -196,11 +196,34 @@ def constraints(inputs: Any, constraint: list[Any], **given: Any) -> object:
     return gridhwc.constraint_oracle(inputs, constraint, **given)
 
 
+@_builder(options.DICKE, options.AMPLITUDES)
+def state(qubits: Any, dicke: Any = None, amplitudes: list[Any] | None = None, **given: Any) -> object:
+    """Build a Dicke state or any symmetric state of N qubits, and print its cost.
+
+    --outputs names the qubits that are to hold it. --method is blocks or unary.
+    """
+    if (dicke is None) == (amplitudes is None):
+        raise problem("Name one state.", 'Pass either --dicke 2 or --amplitudes "0.6,0,0.8j".')
+    if amplitudes is None:
+        return gridhwc.dicke_state(qubits, dicke, **given)
+    return gridhwc.symmetric_state(qubits, amplitudes, **given)
+
+
 _FUNCTIONS = option("--function NAME", "Estimate its oracle.", list[str])
 
 
 @_command(
-    N, _FUNCTIONS, PHASE, CONTROL, WEIGHTS, options.ANGLE, options.CONSTRAINTS, *options.BUILDING, cls=_TakesN
+    N,
+    _FUNCTIONS,
+    PHASE,
+    CONTROL,
+    WEIGHTS,
+    options.ANGLE,
+    options.CONSTRAINTS,
+    options.DICKE,
+    options.AMPLITUDES,
+    *options.BUILDING,
+    cls=_TakesN,
 )
 def estimate(n: Any, json: bool = False, **given: Any) -> None:
     """Print the depth-ancilla frontier for N inputs, or the cost of one --method."""

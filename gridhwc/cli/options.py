@@ -76,6 +76,8 @@ ANGLE = option("--angle FORMULA", 'A phase in radians: "-gamma*(w-2)**2" or "0,0
 CONSTRAINTS = option(
     "--constraints TEXT", 'One, as "3,1,4 <= 5". May be repeated.', list[str], parse=parsing.constraints
 )
+DICKE = option("--dicke K", "The Dicke state with K ones; 1 is the W state.", parse=parsing.number)
+AMPLITUDES = option("--amplitudes LIST", 'A state, by weight from 0: "0.6,0,0.8j".', parse=parsing.amplitudes)
 MODULUS = option("--modulus NUMBER", "Only the sum's low bits; a power of two.", int)
 
 # The keywords that every builder takes.
@@ -84,7 +86,7 @@ BUILDING = (
     AVOID,
     site_list("--occupied", "Sites that hold other data."),
     site_list("--outputs", "Where the result goes, top bit first."),
-    option("--method NAME", "The counting method.", default="auto"),
+    option("--method NAME", "The method of counting, or of preparing.", default="auto"),
     switch("--dynamic", "Allow measurement and feed-forward."),
     option("--block-size COUNT", "The inputs in each block.", int),
     option("--levels COUNT", "The levels of a pyramid.", int),

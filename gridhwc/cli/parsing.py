@@ -25,6 +25,18 @@ def numbers(text: str) -> list[Any]:
     return [number(word) for word in re.findall(r"[^\s,;\[\]]+", text)]
 
 
+def amplitudes(text: str) -> list[Any]:
+    """Return the complex numbers in a text such as "0.6,0,0.8j". A word that is none is left as it is."""
+    words = re.split(r"\s*[,;]\s*|\s+", re.sub(r"(?<=[0-9.])\s*([-+])\s+", r"\1", text.strip("[] \t\n,")))
+    return list(map(_complex, words))
+
+
+def _complex(word: str) -> Any:
+    with contextlib.suppress(ValueError):
+        return complex(re.sub("i$", "j", word))
+    return word
+
+
 def constraints(texts: list[str]) -> list[tuple[Any, ...]]:
     return [_constraint(text) for text in texts]
 

@@ -61,10 +61,11 @@ def print_construction(construction: Construction) -> None:
 
     cost, device = construction.resources, construction.layout.device
     moved = construction.layout.moved_inputs or ()
+    result = "targets" if construction.evaluation else "outputs, top bit first"
     registers = {
         "inputs": construction.inputs if device.numbers or moved else (),
         "final inputs": moved,
-        "targets" if construction.evaluation else "outputs, top bit first": construction.outputs,
+        "outputs" if construction.claim.prepares else result: construction.outputs,
         "control": [construction.control] if construction.control else [],
     }
     rows: list[tuple[str, object]] = [

@@ -23,7 +23,7 @@ _EQUAL_STEPS = 1e-7
 def _title(claim: Claim, device: Device) -> str:
     place = f"on {device.name}" if device.sites else _DEVICES.get(device.name, f"on {device.name}")
     kind = "Hamming weight" if set(claim.weights) == {1} else "weighted sum"
-    if claim.counts:
+    if claim.counts or claim.prepares:
         text = f"{claim}{',' * bool(claim.modulus)} {place}"
     else:
         inputs = plural(
@@ -74,6 +74,12 @@ def caption_of(claim: Claim, layout: Layout, figures: Sequence[str], method: str
 
 def notes_on(claim: Claim, labelled: bool) -> dict[str, str]:
     """Say what the inputs and outputs mean. If `labelled`, the picture names them x0, x1, … and y0, y1, …"""
+    if claim.prepares:
+        return {
+            OUTPUT: "hold the state, and end in |0>"
+            if claim.inverse
+            else "start in |0>, and end in the state"
+        }
     plain, last = set(claim.weights) == {1}, "y0 is the last output"
     inputs = "qubits whose ones are counted" if plain else "qubits whose weights are added"
     if claim.counts:

@@ -84,7 +84,7 @@ def _version(contents: Contents) -> int:
     if device.maker or device.angle_bounds:  # It would pass and write what the chip refuses.
         return 3
     claims = [contents.claim, *(e.claim for stage in contents.stages for e in stage.effects if e.claim)]
-    if any(claim.constraints or not isinstance(claim.angles, tuple) for claim in claims):
+    if any(claim.constraints or claim.prepares or not isinstance(claim.angles, tuple) for claim in claims):
         return 3
     newer = (
         layout.moved_inputs,

@@ -11,11 +11,12 @@ import sympy
 
 from gridhwc.claims.claim import Claim, sum_range
 from gridhwc.claims.long_angles import Angle, Quadratic, Scattered
+from gridhwc.claims.states import StateClaim, checked_state
 from gridhwc.claims.tables import IntervalTable
 from gridhwc.files.cirq_json.kinds import Kind, WrongKind, as_whole, field, instance, list_of, real, whole
 
 FLAGS = ("inverse", "phase", "controlled")
-NEWER_FIELDS = ("modulus", "angles", "steps", "constraints")
+NEWER_FIELDS = ("modulus", "angles", "steps", "constraints", "state")
 
 
 def claim_entry(claim: Claim) -> dict[str, Any]:
@@ -26,6 +27,7 @@ def claim_entry(claim: Claim) -> dict[str, Any]:
         "angles": _angles_entry(claim.angles),
         "steps": steps[0] if steps else None,
         "constraints": [list(constraint) for constraint in claim.constraints],
+        "state": _state_entry(claim) if isinstance(claim, StateClaim) else None,
     }
     return {
         "weights": claim.weights,
@@ -58,11 +60,32 @@ def claim_fields(entry: dict[str, Any], table: Kind) -> dict[str, Any]:
         found["angles"] = field(entry, "angles", lambda angles: _read_angles(angles, greatest - least + 1))
     if "constraints" in entry:
         found["constraints"] = field(entry, "constraints", list_of(_constraint))
+    if "state" in entry:
+        found["state"] = field(entry, "state", _read_state)
     if "steps" in entry:
         if entry["tables"]:
             raise ValueError("the claim has both steps and tables")
         found["tables"] = (IntervalTable(greatest - least + 1, *field(entry, "steps", list_of(whole))),)
     return found
+
+
+def _state_entry(claim: StateClaim) -> dict[str, Any]:
+    return {"qubits": claim.qubits, "terms": [[weight, a.real, a.imag] for weight, a in claim.terms]}
+
+
+def _read_state(entry: Any) -> StateClaim:
+    if not isinstance(entry, dict) or set(entry) != {"qubits", "terms"}:
+        raise WrongKind("an object with qubits and terms")
+    terms = field(entry, "terms", list_of(_term))
+    if len(dict(terms)) < len(terms):
+        raise ValueError("the state has two amplitudes for one weight")
+    return checked_state(field(entry, "qubits", whole), dict(terms))
+
+
+def _term(entry: Any) -> tuple[int, complex]:
+    if not isinstance(entry, list) or len(entry) != 3:
+        raise WrongKind("a list of a weight, and the real and imaginary parts of its amplitude")
+    return whole(entry[0]), complex(real(entry[1]), real(entry[2]))
 
 
 def _constraint(entry: Any) -> tuple[Any, ...]:

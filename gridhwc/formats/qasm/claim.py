@@ -165,7 +165,11 @@ def _from_data(text: str, roles: Mapping[str, Sequence[int]], path: PathLike) ->
         raise _damaged(f"error_bound cannot be {brief(bound)}", path)
     _require_roles(roles, len(weights), fields["controlled"], path)
     keywords = {keyword: fields[name] for name, keyword in _KEYWORDS.items() if fields.get(name, []) != []}
-    keywords |= {} if set(weights) == {1} else {"weights": weights}
+    keywords |= {} if set(weights) <= {1} else {"weights": weights}
+    if state := fields.get("state"):
+        if weights or (roles and len(roles.get("outputs", ())) != state.qubits):
+            raise _damaged("the state does not match the qubits that they list", path)
+        keywords["amplitudes"] = dict(state.terms)
     unsettled = ("angle",) if data.get("angles", ()) is None else ()
     return Stated(roles, keywords, unsettled, fields["inverse"], float(bound))
 
