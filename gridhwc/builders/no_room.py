@@ -159,8 +159,9 @@ def _no_room_for_a_state(job: Job[Any], policy: Policy) -> GridhwcError:
     )
     if policy.method == "blocks" and claim.qubits <= free:
         largest = 0 if given else _largest_state(job, policy, claim.qubits - 1)
+        place = "these qubits" if given else device.name
         return problem(
-            f'The method "blocks" found no tree for the {claim} on {"these sites" if given else device.name}.',
+            f'The method "blocks" found no tree for the {claim} on {place}.',
             f"The largest n that it was found to serve is {largest:,}. " * (largest > 0)
             + 'Leave out method: "unary" serves every state.',
         )

@@ -34,8 +34,10 @@ def cost(job: Job[StateClaim]) -> Cost:
     first, passing = n - 1, math.comb(least, 2)
     full, loading = cells - first - passing, top - least - 1
     czs = 2 * first + 2 * passing + 5 * full + loading
-    rotations = 2 * first + 4 * full + 3 * (top - least) + 1
-    depth = czs
+    phases = [cmath.phase(amplitude) for _, amplitude in job.claim.terms]
+    rotations = 2 * first + 4 * full + sum(2 + (a != b) for a, b in itertools.pairwise(phases))
+    # Steps overlap: each starts nine layers after the one before, or six if it has only two cells.
+    depth = min(czs, (6 if top == 2 else 9) * n + 6 * top - least)
     return Cost(0, depth, czs, operations=czs + 4 * full).plus(of_any_turns(rotations))
 
 
