@@ -15,6 +15,7 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from importlib import resources
+from typing import Any
 
 import cirq
 
@@ -84,21 +85,23 @@ class PlacedBlock:
                 yield from child.walk()
 
 
+def read_block(row: dict[str, Any]) -> Block:
+    """Return the block that a row of `blocks.json` describes."""
+    return Block(
+        row["name"],
+        row["k"],
+        row["sites"],
+        tuple(row["input"]),
+        tuple(Output(largest, tuple(sites)) for largest, sites in row["outputs"]),
+        tuple((a, b) for a, b in row["czs"]),
+        tuple(row["seed"]),
+        row.get("second_counts_zeros", False),
+        row.get("loads", False),
+    )
+
+
 @functools.cache
 def table() -> tuple[Block, ...]:
     """Return all the blocks."""
-    rows = json.loads(resources.files(__package__).joinpath("blocks.json").read_text(encoding="utf-8"))
-    return tuple(
-        Block(
-            row["name"],
-            row["k"],
-            row["sites"],
-            tuple(row["input"]),
-            tuple(Output(largest, tuple(sites)) for largest, sites in row["outputs"]),
-            tuple((a, b) for a, b in row["czs"]),
-            tuple(row["seed"]),
-            row.get("second_counts_zeros", False),
-            row.get("loads", False),
-        )
-        for row in rows
-    )
+    text = resources.files("gridhwc.states").joinpath("blocks.json").read_text(encoding="utf-8")
+    return tuple(map(read_block, json.loads(text)))

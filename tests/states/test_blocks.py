@@ -2,14 +2,17 @@
 
 import dataclasses
 import itertools
+import json
 import math
+import runpy
+from pathlib import Path
 
 import cirq
 import numpy as np
 import pytest
 
 from gridhwc.states.fitting import NoFit, block_gates, checked, descend, gate_list, wanted_map
-from gridhwc.states.table import PlacedBlock, table
+from gridhwc.states.table import PlacedBlock, read_block, table
 from gridhwc.states.tree_gates import tree_stages
 
 BLOCKS = {block.name: block for block in table()}
@@ -38,19 +41,26 @@ def assert_prepares(tree, amplitudes):
 
 
 SIX = ("full6_33", "end3_3", "end3_3b")
+FIVE = ("shrink5", ("full4_13", "end3_3"))
 EIGHT = ("full8_17", ("shrink7", SIX))
 
 
 @pytest.mark.parametrize(
     "tree",
     [
-        ("root2", ("split2p", "end2_2", "end2_3b"), ("split2s", ("row2", "end2_2"), "end2_2")),
+        ("root2", ("split2p", "end2_2", "end2_3b"), ("split2s", "end2_2", "end2_2")),
         ("root2x3", "end2_2", "end2_3b", ("row2", "end2_3b")),
-        ("root3", ("split3s", "end3_3", "end3_4"), ("row3", "end3_3b")),
+        ("root2p", "end2_2", "end2_3b"),
+        ("root3", ("split3s", "end3_3", "end3_3"), ("row3", "end3_3b")),
         ("root3x3", "end3_3", "end3_4", "end3_3b"),
-        ("root4", ("split4s", "end4_4", ("row4", "end4_4")), ("full4_13", "end3_3")),
+        ("root3p", "end3_3", "end3_4"),
+        ("root4", ("row4", "end4_4"), ("full4_13", "end3_3")),
+        ("start4", ("split4s", "end4_4", "end4_4")),
+        ("start5", ("row5", FIVE)),
+        ("start7", ("shrink7", ("shrink6", FIVE))),
+        ("rootf5", FIVE, FIVE),
         ("rootf6L", SIX, SIX),
-        ("rootf8", EIGHT, EIGHT),
+        pytest.param(("rootf8", EIGHT, EIGHT), marks=pytest.mark.long),
         ("whole6_3",),
         ("whole8_4",),
     ],
@@ -108,3 +118,12 @@ def test_a_row_fits_at_every_size_of_a_chip(name):
     row = BLOCKS[name]
     for rest in range(row.k, 160):
         assert block_gates(row, (1, rest), cirq.GridQubit.rect(1, row.size))
+
+
+def test_the_search_shortens_a_wasteful_list(capsys):
+    script = runpy.run_path(str(Path(__file__).parents[2] / "scripts" / "search_blocks.py"))
+    row = {"name": "start", "k": 3, "sites": 3, "input": [], "outputs": [[0, [0]], [3, [1, 2]]]}
+    script["main"]([json.dumps(row | {"czs": [[0, 1]] * 3})])
+    found = read_block(json.loads(capsys.readouterr().out.splitlines()[-1]))
+    assert len(found.czs) == 1
+    assert block_gates(found, (1, 9), cirq.GridQubit.rect(1, 3))
