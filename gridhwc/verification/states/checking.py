@@ -65,7 +65,7 @@ def check_state(planner: Planner, method: str, blank: VerificationReport) -> Ver
 
 
 @gate_cache
-def _matrix(gate: cirq.Gate) -> np.ndarray:
+def _matrix(gate: cirq.Gate | None) -> np.ndarray:
     if (matrix := cirq.unitary(gate, None)) is None or not np.isfinite(matrix).all():
         raise CannotSimulate("A gate has no matrix, or has an angle that is not a number.")
     return np.asarray(matrix)
@@ -90,7 +90,7 @@ def _by_state_vector(planner: Planner, task: Task) -> Folded:
         )
     operations: Sequence[cirq.Operation] = planner.operations
     if task.claim.inverse:
-        operations = [cirq.inverse(op, None) or _adjoint(op) for op in reversed(operations)]
+        operations = [_adjoint(op) for op in reversed(operations)]
     start = cirq.one_hot(shape=1 << size, dtype=np.complex128)
     vector = evolved(start, operations, task.wires, Draws.of_trial(planner.seed, 0)).reshape(1 << n, -1)
     if not np.isfinite(vector).all():

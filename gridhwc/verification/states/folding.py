@@ -92,7 +92,7 @@ def _merged(gates: Sequence[WireGate], wires: int) -> tuple[list[WireGate], list
 def _depth_first(pairs: Sequence[WireGate], wires: int) -> Iterator[WireGate | int]:
     """Yield the gates in an order that keeps the circuit's meaning, and each wire once it is finished.
 
-    It runs just the gates that one wire needs, and turns next to the wires that those have touched."""
+    It runs just the gates that one wire needs, and turns next to the wire that those touched last."""
     last, earlier = [-1] * wires, []
     for index, (_, where) in enumerate(pairs):
         earlier.append([last[wire] for wire in where])
@@ -110,4 +110,4 @@ def _depth_first(pairs: Sequence[WireGate], wires: int) -> Iterator[WireGate | i
         for index in sorted(needed):
             yield pairs[index]
             yield from (wire for wire in pairs[index][1] if last[wire] == index)
-        waiting += sorted({last[wire] for index in needed for wire in pairs[index][1]}, reverse=True)
+            waiting += (last[wire] for wire in pairs[index][1])
