@@ -7,7 +7,7 @@ operations, it would let a conditioned gate overtake its measurement, and refuse
 import functools
 import random
 from collections.abc import Sequence
-from typing import cast
+from typing import Any, cast
 
 import cirq
 import networkx as nx
@@ -35,7 +35,7 @@ class CirqRouter:
         # The router moves qubits only among the sites that it is given, and its set-up takes time cubic in
         # their number. So it gets those on a shortest path between each pair, whatever they hold.
         region = {each for pair in set(pairs) for each in nx.shortest_path(graph, *pair)}
-        routed = cirq.RouteCQC(self._graph)(
+        routed = _Route(self._graph)(
             _circuit_of(pairs),
             lookahead_radius=_LOOKAHEADS[seed % len(_LOOKAHEADS)],
             initial_mapper=cirq.HardCodedInitialMapper({q: q for q in map(cirq.LineQubit, sorted(region))}),
@@ -83,6 +83,17 @@ class CirqRouter:
     @functools.cached_property
     def _line_mapper(self) -> cirq.LineInitialMapper:
         return cirq.LineInitialMapper(self._graph.subgraph(map(cirq.LineQubit, self._chip.usable)))
+
+
+class _Route(cirq.RouteCQC):
+    """Cirq's router, mended for a region so small that no two swaps are disjoint, where it would crash."""
+
+    @classmethod
+    def _choose_pair_of_swaps(cls, *args: Any, **kwargs: Any) -> Any:
+        try:
+            return super()._choose_pair_of_swaps(*args, **kwargs)
+        except IndexError:
+            return None  # The router then swaps along a shortest path.
 
 
 class _BriefMatcher(nx.isomorphism.GraphMatcher):  # type: ignore[misc]
