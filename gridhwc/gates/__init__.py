@@ -13,8 +13,10 @@ Making a gate searches for nothing. `gridhwc.place` builds it on a chip, where i
 from gridhwc.gates.gate import WeightGate
 from gridhwc.gates.making import (
     constraint_oracle,
+    dicke_state,
     hamming_weight,
     symmetric_oracle,
+    symmetric_state,
     weight_phase,
     weighted_sum,
 )
@@ -22,8 +24,10 @@ from gridhwc.gates.making import (
 __all__ = [
     "WeightGate",
     "constraint_oracle",
+    "dicke_state",
     "hamming_weight",
     "symmetric_oracle",
+    "symmetric_state",
     "weight_phase",
     "weighted_sum",
 ]

@@ -12,9 +12,11 @@ import cirq
 import numpy as np
 import sympy
 
+from gridhwc.circuits.cost import MAX_OPERATIONS
 from gridhwc.claims.claim import Claim
 from gridhwc.claims.kinds import checked_claim
 from gridhwc.claims.naming import function_in_words
+from gridhwc.claims.states import StateClaim
 from gridhwc.claims.tally import all_ones
 from gridhwc.devices.qiskit_devices import require_qiskit
 from gridhwc.errors import plural, problem
@@ -35,11 +37,11 @@ _LONGEST_LABEL = 24
 
 @dataclasses.dataclass(frozen=True, repr=False)
 class WeightGate(cirq.Gate):
-    """A count, an oracle or a phase, as a gate on no chip. The functions of `gridhwc.gates` return one.
+    """A count, oracle, phase or state, as a gate on no chip. The functions of `gridhwc.gates` return one.
 
     Its qubits are its controls, its inputs, and then its outputs or targets. Workspace is not among them.
     A count's outputs have the top bit first. They must be |0>, and its inverse takes them back to |0>.
-    (Unless it is placed, it adds its sum to whatever they hold.)
+    (Unless it is placed, it adds its sum to whatever they hold.) A state has only outputs.
 
     `gate**-1` and `gate.controlled()` are of this class again, as is any power of a phase.
 
@@ -60,7 +62,7 @@ class WeightGate(cirq.Gate):
     def claim(self) -> Claim:
         """What the gate computes. It is `controlled` if the gate is an oracle or a phase with controls."""
         changes: dict[str, Any] = {"controlled": True}
-        has_control = self.control_values and not self.action.counts
+        has_control = self.control_values and not (self.action.counts or self.action.prepares)
         return dataclasses.replace(self.action, **changes) if has_control else self.action
 
     def to_qiskit(self) -> Gate:
@@ -118,7 +120,7 @@ class WeightGate(cirq.Gate):
 
     def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> Any:
         """Apply the claim itself, so that a simulation needs no workspace."""
-        if self.symbols:
+        if self.symbols or self.action.prepares:  # A state's unitary is that of its textbook form.
             return NotImplemented
         n, size = self.action.n, 1 << self.action.width
         active = np.moveaxis(args.target_tensor, args.axes, range(len(args.axes)))[self.control_values]
@@ -162,6 +164,9 @@ class WeightGate(cirq.Gate):
         if action.counts:
             name = "count" if all_ones(action.tally) else "sum"
             return "un" * action.inverse + name + f" mod {action.modulus}" * bool(action.modulus)
+        if isinstance(action, StateClaim):
+            name = f"Dicke({action.width}, {action.top})" if action.is_dicke else "symmetric state"
+            return "undo " * action.inverse + name
         if action.angles:
             return "weight phase"
         name = function_in_words(action)
@@ -171,9 +176,10 @@ class WeightGate(cirq.Gate):
     def _circuit_diagram_info_(self, args: cirq.CircuitDiagramInfoArgs) -> list[str]:
         action, names = self.action, ", ".join(sorted(self._parameter_names_()))
         inputs = ["x" if weight == 1 else f"{weight}x" for weight in action.weights]
-        inputs[0] = f"{self.label}{f'({names})' * bool(names)}: {inputs[0]}"
         outputs = [f"bit {bit}" if action.counts else "X" for bit in reversed(range(action.width))]
-        return ["@" if value else "(0)" for value in self.control_values] + inputs + outputs
+        first, *rest = [f"#{i + 1}" for i in range(action.width)] if action.prepares else inputs + outputs
+        controls = ["@" if value else "(0)" for value in self.control_values]
+        return [*controls, f"{self.label}{f'({names})' * bool(names)}: {first}", *rest]
 
     @classmethod
     def _json_namespace_(cls) -> str:
@@ -186,8 +192,9 @@ class WeightGate(cirq.Gate):
     def _from_json_dict_(cls, claim: dict[str, Any], controls: Sequence[int], **_: object) -> WeightGate:
         # A table must be spelled out: the name of a function could ask for one of any length.
         action = checked_claim(**claim_fields(claim, list_of(whole)))
-        if not action.n or action.controlled or not set(controls) <= {0, 1}:
-            raise ValueError("a gate of gridhwc's has no inputs, or malformed controls")
+        has_qubits = 0 < action.width <= MAX_OPERATIONS if action.prepares else action.n
+        if not has_qubits or action.controlled or not set(controls) <= {0, 1}:
+            raise ValueError("a gate of gridhwc's has no inputs, too many qubits, or malformed controls")
         return cls(action, tuple(map(int, controls)))
 
     def __str__(self) -> str:

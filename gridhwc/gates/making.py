@@ -10,6 +10,7 @@ from gridhwc.claims.angles import AngleLike
 from gridhwc.claims.claim import Claim
 from gridhwc.claims.constraints import ConstraintsLike
 from gridhwc.claims.functions import Function
+from gridhwc.claims.states import checked_dicke, checked_state
 from gridhwc.claims.sums import SumClaim, checked_modulus
 from gridhwc.errors import brief, flag, problem, whole_number
 from gridhwc.gates.gate import WeightGate
@@ -71,6 +72,23 @@ def weight_phase(
     return _gate(claim, control, parameters)
 
 
+def dicke_state(qubits: int, k: int) -> WeightGate:
+    """Return the gate that takes so many `qubits` from |0…0> to the equal superposition of weight `k`.
+
+    On any other input it acts as the textbook's unary circuit does. `gridhwc.place` writes that circuit,
+    which is dearer, for an inverse, under a control, and on qubits that it does not know to be |0>.
+    """
+    return _gate(checked_dicke(_number_of(qubits, "outputs"), k))
+
+
+def symmetric_state(qubits: int, amplitudes: Iterable[complex] | Mapping[int, complex]) -> WeightGate:
+    """Return the gate that takes so many `qubits` from |0…0> to Σ amplitudes[w]·|D(qubits, w)>.
+
+    `amplitudes` are as for `gridhwc.symmetric_state`. Other inputs are treated as by `dicke_state`.
+    """
+    return _gate(checked_state(_number_of(qubits, "outputs"), amplitudes))
+
+
 def _with_symbols(angle: Any, parameters: dict[str, Any]) -> Any:
     """Return the callable or list with symbols in place of Qiskit's parameters, which are recorded."""
     if hasattr(angle, "parameters") or hasattr(angle, "free_symbols"):  # One formula, which is refused later.
@@ -83,12 +101,12 @@ def _with_symbols(angle: Any, parameters: dict[str, Any]) -> Any:
     return (as_sympy(each, parameters) for each in angle)
 
 
-def _number_of(inputs: object) -> int:
+def _number_of(inputs: object, what: str = "inputs") -> int:
     if isinstance(inputs, Iterable) and not isinstance(inputs, str) and getattr(inputs, "ndim", 1) > 0:
         way_out = "Pass their number, and then put the gate on the qubits with gate.on(*qubits)."
-        raise problem("A gate takes the number of its inputs, and no qubits.", way_out, given=brief(inputs))
-    if (n := whole_number(inputs, "The number of inputs", 1)) > MAX_OPERATIONS:
-        raise problem("The gate has too many inputs.", f"Pass at most {MAX_OPERATIONS:,}.", given=brief(n))
+        raise problem(f"A gate takes the number of its {what}, and no qubits.", way_out, given=brief(inputs))
+    if (n := whole_number(inputs, f"The number of {what}", 1)) > MAX_OPERATIONS:
+        raise problem(f"The gate has too many {what}.", f"Pass at most {MAX_OPERATIONS:,}.", given=brief(n))
     return n
 
 

@@ -41,8 +41,11 @@ class Match(NamedTuple):
 
     @property
     def has_builder(self) -> bool:
-        """Whether `gate.claim` says it all. A controlled count, or several controls, need `textbook`."""
-        return len(self.gate.control_values) == self.gate.claim.controlled
+        """Whether `gate.claim` says it all. Several controls, or one on a count or a state, need `textbook`.
+
+        So does the inverse of a state, since it may meet any other state."""
+        claim = self.gate.claim
+        return len(self.gate.control_values) == claim.controlled and not (claim.prepares and claim.inverse)
 
 
 def recognise(step: Any) -> Match | None:

@@ -8,7 +8,7 @@ import functools
 import itertools
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import cirq
 import numpy as np
@@ -18,18 +18,16 @@ from gridhwc.circuits.cost import MAX_OPERATIONS
 from gridhwc.claims import spectrum
 from gridhwc.claims.claim import Claim
 from gridhwc.claims.constraints import ConstraintClaim
-from gridhwc.claims.effects import reduced
 from gridhwc.claims.phases import PhaseClaim
 from gridhwc.claims.predicates import PredicateClaim
 from gridhwc.claims.spectrum import Curve
+from gridhwc.claims.states import StateClaim
 from gridhwc.claims.tables import IntervalTable
 from gridhwc.claims.tally import set_bits
 from gridhwc.errors import brief, problem
 from gridhwc.evaluations.constraints import plan_of
-from gridhwc.gadgets.phase import global_phase
-
-Qubits: TypeAlias = Sequence[cirq.Qid]
-Operations: TypeAlias = list[cirq.Operation]
+from gridhwc.gates.phases import Operations, Qubits, constant_phase, phase_where
+from gridhwc.gates.unary import prepare
 
 # Any function of n inputs is a phase on each of their 2^n parities, which needs no workspace. That is the
 # best form up to the first n, a fair one up to the second, and a last resort up to the third.
@@ -54,7 +52,9 @@ class Form(NamedTuple):
 
 def workspace_range(claim: Claim, frugal: bool = False) -> tuple[int, int]:
     """Return the fewest clean qubits that will do for `textbook`, and how many its best form takes."""
-    needs = [0] if claim.counts else [form.workspace for form in _forms(claim.unsigned, frugal)]
+    if claim.counts or claim.prepares:
+        return 0, 0
+    needs = [form.workspace for form in _forms(claim.unsigned, frugal)]
     return min(needs), needs[0]
 
 
@@ -75,6 +75,9 @@ def textbook(
     first, last = len(control_values), len(control_values) + claim.n
     controls, inputs, outputs = qubits[:first], qubits[first:last], qubits[last:]
     flips = [cirq.X(qubit) for qubit, value in zip(controls, control_values, strict=True) if not value]
+    if isinstance(claim, StateClaim):
+        preparing = prepare(claim, outputs, controls)
+        return [*flips, *(undone(preparing) if claim.inverse else preparing), *flips]
     if claim.counts:
         adding = add(claim.weights, inputs, outputs[::-1], 0, controls, not (any_outputs or controls))
         return [*flips, *(undone(adding) if claim.inverse else adding), *flips]
@@ -128,19 +131,8 @@ def undone(operations: Operations) -> Operations:
     return [op if op.gate in (cirq.H, cirq.X) else cirq.inverse(op) for op in reversed(operations)]
 
 
-def phase_where(qubits: Qubits, half_turns: Any) -> Operations:
-    """Give a phase to the states in which all these qubits are 1."""
-    turn = half_turns if isinstance(half_turns, sympy.Expr) else reduced(half_turns)
-    if turn == 0:
-        return []
-    if len(qubits) <= 3:
-        return [(cirq.ZPowGate, cirq.CZPowGate, cirq.CCZPowGate)[len(qubits) - 1](exponent=turn).on(*qubits)]
-    return [cirq.ControlledGate(cirq.ZPowGate(exponent=turn), len(qubits) - 1).on(*qubits)]
-
-
 def _constant_phase(wires: Wires, half_turns: Any) -> Operations:
-    anywhere: Any = wires.inputs[0]
-    return phase_where(wires.controls, half_turns) if wires.controls else global_phase(anywhere, half_turns)
+    return constant_phase(wires.controls, wires.inputs[0], half_turns)
 
 
 def _forms(claim: Claim, frugal: bool) -> list[Form]:

@@ -79,7 +79,7 @@ class Builder:
     def build(self, request: Request) -> Construction:
         """Return a construction that serves the request, or raise the builder's refusal.
 
-        Inputs of one kind may lie on its `inputs` in any order.
+        Inputs of one kind may lie on its `inputs` in any order, and so may a state's qubits on its `outputs`.
         """
         if request not in self._answers:
             try:
@@ -146,6 +146,10 @@ class Builder:
         return None
 
     def _serves(self, built: Construction, inputs: Collection[Site], request: Request) -> bool:
+        if request.claim.prepares:  # The state is symmetric, so its qubits may lie in any order.
+            own = {*self.positions(built.layout.sites)}
+            is_there = {*(request.outputs or ())} == {*self.positions(built.outputs)}
+            return is_there and own.isdisjoint(request.occupied)
         if request.inputs is None or request.control != self.positions([built.control]):
             return False
         kinds = input_kinds(request.claim)

@@ -56,13 +56,18 @@ class CirqReader:
     def _ours(self, match: Match) -> Iterator[Step]:
         @functools.cache
         def theirs() -> list[Step]:
+            if match.gate.claim.prepares:
+                return list(self._textbook(match, frozenset()))
             pauli = cirq.Z if match.gate.claim.phase else cirq.X
             return self._split([pauli.controlled(len(match.qubits) - 1).on(*match.qubits)])
 
         flips = cirq.X.on_each(match.flipped)
         yield from self._split(flips)
+        claim = match.gate.claim
         yield Step(
-            self._numbered(match.qubits), claim=match.gate.claim, theirs=theirs if match.foreign else None
+            self._numbered(match.qubits),
+            claim=claim,
+            theirs=theirs if match.foreign or claim.prepares else None,
         )
         yield from self._split(flips)
 

@@ -8,10 +8,11 @@ from gridhwc.errors import GridhwcError
 from gridhwc.placing.building import Builder
 from gridhwc.placing.chip import Chip, Router
 from gridhwc.placing.penalties import with_networks
-from gridhwc.placing.plan import Plan, Start, Task
+from gridhwc.placing.plan import Plan, Start
 from gridhwc.placing.routing import Stretch
 from gridhwc.placing.starts import around_our_gates, around_their_gates
 from gridhwc.placing.steps import Step, rounds_of, with_checked_counts
+from gridhwc.placing.task import Task
 from gridhwc.progress import progress
 
 # About how many seconds of routing go into a plan, and into a sketch of one.

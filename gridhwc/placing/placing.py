@@ -36,7 +36,8 @@ def place(
     that is better. The other gates go to the framework's own router. Several starting layouts are tried,
     and so is the textbook form of the whole circuit. The same call always gives the same result.
 
-    Every qubit is taken to start in |0>. Qubits move, and measurements move with them.
+    Every qubit is taken to start in |0>. Qubits move, and measurements move with them. A state's qubits may
+    take the sites that its builder chooses, in the order that suits the other gates.
     A Qiskit circuit keeps its global phase. A Cirq circuit may lose it, as Cirq's native gates do.
 
     Args:

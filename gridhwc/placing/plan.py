@@ -1,29 +1,20 @@
 """One way through the whole circuit, from one starting layout."""
 
+import contextlib
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from gridhwc.claims.claim import Claim
 from gridhwc.construction.construction import Construction
 from gridhwc.errors import GridhwcError, problem
 from gridhwc.jobs.objectives import Key
-from gridhwc.placing.building import Builder, Request
-from gridhwc.placing.chip import Chip, Link, Router
+from gridhwc.placing.building import Request
+from gridhwc.placing.chip import Link
 from gridhwc.placing.routing import Applied, Routed, Stretch, Swap
 from gridhwc.placing.steps import Step
+from gridhwc.placing.task import Task, annealed
 from gridhwc.progress import Advance
-
-
-class Task(NamedTuple):
-    """What all plans for a circuit share. `onto_zeros` are the gates whose outputs are certainly |0>."""
-
-    rounds: Sequence[tuple[Stretch, Sequence[Step]]]
-    names: Sequence[object]
-    onto_zeros: Collection[Step]
-    chip: Chip
-    router: Router
-    builder: Builder
 
 
 class Start(NamedTuple):
@@ -153,6 +144,9 @@ class Plan:
 
     def _free_outputs(self, gate: Step) -> tuple[int, ...]:
         assert gate.claim is not None
+        if gate.prepares:  # A state is built where its qubits lie, if couplers join them.
+            seats = [self._where[qubit] for qubit in gate.outputs if qubit in self._where]
+            return () if len(seats) == len(gate.outputs) and not self._chip.gaps(seats) else gate.outputs
         is_free = gate in self._task.onto_zeros and (gate.claim.counts or self._live.isdisjoint(gate.outputs))
         return gate.outputs if is_free else ()
 
@@ -162,16 +156,49 @@ class Plan:
         given = [qubit for qubit in gate.qubits if qubit not in free]
         self._live.difference_update(free)
         self._seat([given])
-        self._require_joined(given)
+        if given:
+            self._require_joined(given)
         if self._sketch:
             self._estimated += self._guess(gate, self._where)
             self._seat([gate.qubits])
+        elif gate.prepares:
+            self._prepare(gate, gate.claim, bool(free))
         else:
             self._build(gate, gate.claim, bool(free))
         self._live.update(gate.qubits)
         if gate.claim.inverse:
             self._live.difference_update(gate.outputs)
             self._where = {qubit: at for qubit, at in self._where.items() if qubit not in gate.outputs}
+
+    def _prepare(self, gate: Step, claim: Claim, must_move: bool) -> None:
+        """Add a state's construction: on its qubits' positions if it can be, and else on the builder's."""
+        builder, built = self._task.builder, None
+        data = {qubit: self._where[qubit] for qubit in self._live.difference(gate.qubits)}
+        request = Request(claim, occupied=frozenset(data.values()))
+        if not must_move:
+            with contextlib.suppress(GridhwcError):
+                seats = tuple(sorted(self._where[qubit] for qubit in gate.outputs))
+                built = builder.build(request._replace(outputs=seats))
+        if built is None:
+            try:
+                built = builder.build(request)
+            except GridhwcError as refusal:
+                raise self._no_room(claim, len(data), refusal) from None
+            ends = dict(zip(gate.outputs, builder.positions(built.outputs), strict=True))
+            # The state is symmetric, so its qubits take the sites in the order that suits the other gates.
+            ordered = annealed(self._task, data | ends, dict.fromkeys(ends, claim), set(), seed=0)
+            self._settle({qubit: ordered[qubit] for qubit in ends})
+        self.items.append(built)
+        self._links += builder.links(built)
+
+    def _no_room(self, claim: Claim, in_use: int, refusal: GridhwcError) -> GridhwcError:
+        return problem(
+            f"There is no room on {self._chip.device.name} for a gate of this circuit.",
+            "Use a larger chip, or free some qubits first: reset them, or undo a count.",
+            gate=claim,
+            other_qubits_in_use=in_use,
+            cause=str(refusal).splitlines()[0],
+        )
 
     def _their_form(self, gate: Step, to_beat: float = math.inf) -> Routed | None:
         """Route the framework's own form of the gate, if it fits and has fewer CZs before routing."""
@@ -211,13 +238,7 @@ class Plan:
                 built = builder.network(gate, at(gate.inputs))
         except GridhwcError as refusal:
             if (theirs := self._their_form(gate)) is None:
-                raise problem(
-                    f"There is no room on {self._chip.device.name} for a gate of this circuit.",
-                    "Use a larger chip, or free some qubits first: reset them, or undo a count.",
-                    gate=claim,
-                    other_qubits_in_use=len(occupied),
-                    cause=str(refusal).splitlines()[0],
-                ) from None
+                raise self._no_room(claim, len(occupied), refusal) from None
             return self._run(theirs)
         links = builder.links(built)
         theirs = self._their_form(gate, len(links))
@@ -228,8 +249,10 @@ class Plan:
         moves = dict(zip(builder.positions(built.inputs), builder.positions(built.final_inputs), strict=True))
         ends = {qubit: moves[self._where[qubit]] for qubit in gate.inputs}
         ends.update(zip(gate.outputs, builder.positions(built.outputs), strict=True))
-        # An idle qubit gives up its position if data have come there.
+        self._settle(ends)
+
+    def _settle(self, ends: dict[int, int]) -> None:
+        """Record where a construction leaves its qubits. An idle qubit gives up its position to them."""
         taken = set(ends.values())
         self._where = {qubit: at for qubit, at in self._where.items() if at not in taken} | ends
-        for qubit in gate.outputs:
-            self._initial.setdefault(qubit, ends[qubit])
+        self._initial |= {qubit: at for qubit, at in ends.items() if qubit not in self._initial}

@@ -107,8 +107,13 @@ class Reader:
         flips = [CircuitInstruction(XGate(), [qubit]) for qubit in match.flipped]
         yield from (*flips, *_inlined(form, [*reordered(match.gate, match.qubits), *workspace]), *flips)
 
+    def _textbook_steps(self, match: Match) -> list[Step]:
+        return [step for part in self._in_textbook_form(match) for step in self._read(part)]
+
     def _their_form(self, each: CircuitInstruction, match: Match) -> list[Step]:
         """Return the steps of Qiskit's form of a gate that was taken over, with clean qubits to help it."""
+        if match.gate.claim.prepares:
+            return self._textbook_steps(match)
         if match.gate.claim.counts:
             return self._synthesised(each, self._workspace(len(each.qubits)))
         room = self._most_qubits - len(self.qubits) + len(self._unused)
@@ -126,10 +131,11 @@ class Reader:
             theirs = functools.cache(functools.partial(self._their_form, each, match))
             qubits = tuple(self._index[qubit] for qubit in match.qubits)
             yield from flips
-            yield Step(qubits, claim=match.gate.claim, theirs=theirs if match.foreign else None)
+            claim = match.gate.claim
+            yield Step(qubits, claim=claim, theirs=theirs if match.foreign or claim.prepares else None)
             yield from flips
         elif match and not match.foreign:
-            yield from (step for part in self._in_textbook_form(match) for step in self._read(part))
+            yield from self._textbook_steps(match)
         elif each.name in ("barrier", "delay"):
             yield from map(self._step, self._on_usable_qubits(each))
         elif len(each.qubits) <= 2 and (each.is_standard_gate() or each.name == "unitary"):

@@ -33,6 +33,7 @@ class Step:
         claim: What it computes, if it is a gate of ours.
         theirs: For a gate that was taken over from the framework, the steps of the framework's own form.
             Unless it is a count, they may use clean scratch qubits, which have negative numbers.
+            For a state, they are its textbook form.
         diagonal: For a diagonal gate on two qubits, its half turns on 00, 01, 10 and 11, if they can be read.
         riders: For a quadratic phase that is to be a network of pairs, the half turns that it also applies to
             parities of its inputs, by their indices.
@@ -58,6 +59,10 @@ class Step:
     @property
     def is_diagonal(self) -> bool:
         return self.is_gate and len(self.keeps) == len(self.qubits)
+
+    @property
+    def prepares(self) -> bool:
+        return self.claim is not None and self.claim.prepares
 
     @property
     def inputs(self) -> tuple[int, ...]:
@@ -134,14 +139,15 @@ class _Values:
 def with_checked_counts(steps: Iterable[Step], names: Sequence[object]) -> tuple[list[Step], set[Step]]:
     """Return the steps, and those gates of ours whose outputs are certainly |0> before them.
 
-    A count that was taken over gets its own form back unless they are. Ours is refused if they cannot be.
+    Unless they are, a state gets its textbook form, and a count that was taken over gets its own form back.
+    A count of ours is refused if they cannot be.
     """
     values, checked, onto_zeros = _Values(), list[Step](), set[Step]()
     for step in steps:
         parts: Sequence[Step] = [step]
         if step.claim and all(map(values.is_zero, step.outputs)) and not step.claim.inverse:
             onto_zeros.add(step)
-        elif step.claim and step.claim.counts and step.theirs:
+        elif step.claim and (step.claim.counts or step.claim.prepares) and step.theirs:
             parts = step.theirs()
         elif step.claim and step.claim.counts and not step.claim.inverse:
             dirty = [names[qubit] for qubit in step.outputs if not values.may_be_zero(qubit)]
