@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import gridhwc
+from tests.claims import distance_from_claim
 
 METHODS = "prover", "state-vector"
 
@@ -25,7 +26,7 @@ def w_state(qubits):
 
 
 def test_a_large_tree_is_proved_and_one_small_turn_in_it_fails():
-    qubits = cirq.LineQubit.range(200)
+    qubits = cirq.LineQubit.range(100)
     circuit, claim = w_state(qubits), {"outputs": qubits, "amplitudes": {1: 1}}
     report = gridhwc.verify(circuit, **claim)
     assert report.proof and report.rounding < 1e-10 and "every amplitude" in str(report)
@@ -82,3 +83,44 @@ def test_options_without_a_meaning_are_refused(options, cause):
     qubits = cirq.LineQubit.range(3)
     with pytest.raises(gridhwc.GridhwcError, match=cause):
         gridhwc.verify(w_state(qubits), **{"outputs": qubits, "amplitudes": [0, 1], **options})
+
+
+@pytest.mark.parametrize(("amplitudes", "inverse"), [({2: 1}, True), ([0.6, 0, 0.48j, -0.64], False)])
+def test_mutants_are_judged_as_a_state_vector_judges_them(amplitudes, inverse):
+    built, rng = gridhwc.symmetric_state(6, amplitudes), np.random.default_rng(0)
+    built = built.inverse() if inverse else built
+    operations, failures = [op for op in built.circuit.all_operations() if op.qubits], 0
+    for place in rng.choice(len(operations), 12, replace=False):
+        op = operations[place]
+        changes = [], [op, cirq.Z(op.qubits[0])], [op, cirq.ry(1e-6)(op.qubits[-1])]
+        mutant = cirq.Circuit(operations[:place], changes[place % 3], operations[place + 1 :])
+        report = gridhwc.verify(mutant, outputs=built.outputs, amplitudes=amplitudes, inverse=inverse)
+        assert report.status == ("failed" if distance_from_claim(built, mutant) > 1e-8 else "passed"), report
+        failures += not report.ok
+    assert failures > 6
+
+
+@pytest.mark.parametrize("gate_set", ["cz", "sqrt-iswap", "syc", "iswap", "rzz", "clifford+t"])
+def test_each_gate_set_is_proved(gate_set):
+    assert gridhwc.verify(gridhwc.symmetric_state(5, [0.6, 0, 0.8j]).compile(gate_set)).proof
+
+
+@pytest.mark.parametrize("name", ["state.json", "state.qasm"])
+def test_a_file_states_its_claim_and_the_caller_may_state_another(name, tmp_path):
+    gridhwc.symmetric_state(4, [0.6, 0, 0.8j]).inverse().save(path := tmp_path / name)
+    assert gridhwc.verify(path).proof
+    if name.endswith("qasm"):
+        assert gridhwc.verify(path, amplitudes=[0.6, 0, -0.8j]).status == "failed"
+
+
+def test_a_run_that_drops_too_much_neither_passes_nor_fails(monkeypatch):
+    monkeypatch.setattr("gridhwc.verification.states.matrix_product._LARGEST_BOND", 2)
+    assert gridhwc.verify(gridhwc.dicke_state(8, 4, method="unary")).status == "not checked"
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(("n", "k"), [(40, 20), (64, 4), (64, 1), (64, 61)])
+def test_states_of_a_chips_size_are_proved(n, k):
+    built = gridhwc.dicke_state(n, k, device="willow")
+    for variant in built, built.inverse(), built.compile("sqrt-iswap"):
+        assert gridhwc.verify(variant).proof

@@ -10,6 +10,7 @@ import numpy as np
 from gridhwc.circuits.gate_cache import gate_cache
 from gridhwc.claims.states import StateClaim
 from gridhwc.errors import printable, problem
+from gridhwc.progress import progress
 from gridhwc.verification.plans import LARGEST_VECTOR, Planner
 from gridhwc.verification.proving import split_gates
 from gridhwc.verification.report import (
@@ -78,7 +79,8 @@ def _by_folding(planner: Planner, task: Task) -> Folded:
     gates = [(_matrix(op.gate), tuple(wires[qubit] for qubit in op.qubits)) for op in operations]
     if task.claim.inverse:
         gates = [(matrix.conj().T, where) for matrix, where in reversed(gates)]
-    folded = fold(gates, len(task.outputs), len(wires))
+    with progress("Verifying", len(wires)) as advance:
+        folded = fold(gates, len(task.outputs), len(wires), advance)
     return folded._replace(error=folded.error + drift)
 
 

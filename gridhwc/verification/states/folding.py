@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from gridhwc.progress import Advance
 from gridhwc.verification.simulation.cluster import TooWide
 from gridhwc.verification.simulation.state import TOLERANCE
 from gridhwc.verification.states.matrix_product import MatrixProductState
@@ -20,7 +21,7 @@ from gridhwc.verification.states.matrix_product import MatrixProductState
 WireGate: TypeAlias = tuple[np.ndarray, tuple[int, ...]]
 
 # The multiplications that one run may make: a few minutes.
-_WORK = 3 * 10**11
+_WORK = 10**12
 
 
 class Folded(NamedTuple):
@@ -39,7 +40,7 @@ class Folded(NamedTuple):
     leaking_wire: int | None = None
 
 
-def fold(gates: Sequence[WireGate], outputs: int, wires: int) -> Folded:
+def fold(gates: Sequence[WireGate], outputs: int, wires: int, advance: Advance) -> Folded:
     """Run the gates from |0…0>. The first wires are the outputs, and the others must end in |0>."""
     pairs, last_turns = _merged(gates, wires)
     state, finished, leak = MatrixProductState(), 0, 0.0
@@ -53,11 +54,12 @@ def fold(gates: Sequence[WireGate], outputs: int, wires: int) -> Folded:
                 kept, lost = _symmetric_part(found, least, counted)
             least += state.set_register(kept)
             finished, leak = finished + 1, math.hypot(leak, np.linalg.norm(lost))
+            advance(1)
             if leak > TOLERANCE + state.error:
                 return Folded({}, leak, state.error, step)
         else:
             state.apply(step[0], *step[1])
-        if state.work > _WORK:
+        if state.work > _WORK or state.error > 1:
             raise TooWide(
                 f"The state is too entangled to follow beyond {finished:,} of its {wires:,} qubits."
             )
