@@ -273,6 +273,7 @@ def validate(file: Path, output: Path | None = None, json: bool = False, **given
     options.MODULUS,
     options.ANGLE,
     options.CONSTRAINTS,
+    options.AMPLITUDES,
     option(
         "--control SITE",
         "Its control, as a site or an index.",

@@ -117,7 +117,8 @@ def _judged(folded: Folded, task: Task, report: VerificationReport) -> Verificat
     assert isinstance(task.claim, StateClaim)
     weights = sorted({*folded.amplitudes, *(claimed := dict(task.claim.terms))})
     wanted, found = (np.array([each.get(w, 0j) for w in weights]) for each in (claimed, folded.amplitudes))
-    found = found * np.exp(1j * np.angle(np.vdot(found, wanted)))
+    if abs(overlap := np.vdot(found, wanted)) > TOLERANCE:
+        found = found * overlap / abs(overlap)
     miss = float(np.linalg.norm(found - wanted)) if folded.leaking_wire is None else 0.0
     distance = math.hypot(miss, folded.leak)
     if distance + folded.error <= TOLERANCE:
