@@ -128,7 +128,8 @@ def checked_state_job(
     for name, reason in _NOT_FOR_A_STATE.items():
         if options.get(name) is not None and options[name] is not False:
             raise problem(f"A state takes no {name}: {reason}.", f"Leave out {name}.")
-    require_known(options, [*Options.__annotations__, *_NOT_FOR_A_STATE])
+    known = [name for name in Options.__annotations__ if name not in _NOT_FOR_A_STATE]
+    require_known((name for name in options if name not in _NOT_FOR_A_STATE), known)
     method = known_name(options.get("method", "auto"), "method", ["auto", *states.METHODS])
     if sites is not None and options.get("outputs") is not None:
         raise problem("The state's qubits are given twice.", "Leave out outputs, or pass their number first.")
@@ -139,7 +140,7 @@ def checked_state_job(
             f'A state takes no objective="{objective.name}": its amplitudes need arbitrary rotations.',
             'Use objective="gates", which keeps those few too.',
         )
-    placement = _placement(claim, device, None, None, {**options, **({"outputs": sites} if sites else {})})
+    placement = _placement(claim, device, None, None, {**options, "outputs": sites} if sites else options)
     policy = Policy(method, max_operations=size_limit(options))
     return Job(claim, placement, objective(), pricing_bases(device)[0]), policy
 

@@ -76,9 +76,9 @@ def notes_on(claim: Claim, labelled: bool) -> dict[str, str]:
     """Say what the inputs and outputs mean. If `labelled`, the picture names them x0, x1, … and y0, y1, …"""
     if claim.prepares:
         return {
-            OUTPUT: "hold the state, and end in |0>"
+            OUTPUT: "qubits taken from the state to |0>"
             if claim.inverse
-            else "start in |0>, and end in the state"
+            else "qubits taken from |0> to the state"
         }
     plain, last = set(claim.weights) == {1}, "y0 is the last output"
     inputs = "qubits whose ones are counted" if plain else "qubits whose weights are added"

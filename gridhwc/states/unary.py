@@ -33,11 +33,12 @@ def cost(job: Job[StateClaim]) -> Cost:
     cells = top * (n - top) + math.comb(top, 2)
     first, passing = n - 1, math.comb(least, 2)
     full, loading = cells - first - passing, top - least - 1
-    czs = 2 * first + 2 * passing + 5 * full + loading
+    second = n - top - (least == top) if top > 1 else 0  # These full cells take one CNOT less.
+    czs = 2 * first + 2 * passing + 5 * full - second + loading
     phases = [cmath.phase(amplitude) for _, amplitude in job.claim.terms]
-    rotations = 2 * first + 4 * full + sum(2 + (a != b) for a, b in itertools.pairwise(phases))
-    # Steps overlap: each starts nine layers after the one before, or six if it has only two cells.
-    depth = min(czs, (6 if top == 2 else 9) * n + 6 * top - least)
+    rotations = 2 * first + 4 * full - 2 * second + sum(2 + (a != b) for a, b in itertools.pairwise(phases))
+    # Steps overlap: each starts nine layers after the one before, or sooner if it has few cells.
+    depth = min(czs, {2: 5, 3: 8}.get(top, 9) * n + 6 * top - least)
     return Cost(0, depth, czs, operations=czs + 4 * full).plus(of_any_turns(rotations))
 
 
@@ -82,7 +83,7 @@ def _load(claim: StateClaim, sites: Sequence[Site], cnot: _Cnot) -> _Gates:
 
 
 def _partial_copy(control: Site, target: Site, angle: float, cnot: _Cnot) -> _Gates:
-    """Where the control is 1, take the target from |0> to sin(angle)|0> + cos(angle)|1>."""
+    """Where the control is 1, take the target from |0> to sin(angle)|0> + cos(angle)|1>, by a reflection."""
     turn = [cirq.ry(angle).on(target)] if angle else []
     yield turn, cnot(control, target), cirq.inverse(turn)
 
@@ -104,6 +105,9 @@ def _step(claim: StateClaim, sites: Sequence[Site], start: int, cnot: _Cnot) -> 
             yield cirq.H(a), cnot(a, b), turns, cnot(a, b), cirq.H(a)
         elif weight < least:  # a is 1, and a hole can only pass.
             yield cnot(b, a), cnot(a, b), cirq.X(a)
+        elif weight == claim.top - 1 == top - 1:  # The next site, c, was 0, so it is 1 only after a hole.
+            c, onward = sites[start + weight + 1], stay - math.pi / 2
+            yield cnot(b, a), _partial_copy(a, b, stay, cnot), _partial_copy(c, b, onward, cnot), cnot(b, a)
         else:  # The rotation if the next site, c, is 0. If c is 1, a hole passes.
             c, forth, back = sites[start + weight + 1], cirq.ry(stay / 2).on(b), cirq.ry(-stay / 2).on(b)
             yield cnot(b, a), forth, cnot(c, b), forth, cnot(a, b), back, cnot(c, b), back, cnot(b, a)
