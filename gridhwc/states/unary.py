@@ -13,7 +13,7 @@ from typing import TypeAlias
 
 import cirq
 
-from gridhwc.circuits.cost import Cost, of_any_turns
+from gridhwc.circuits.cost import Cost, TCost, of_any_turns
 from gridhwc.circuits.stages import Stage
 from gridhwc.claims.states import StateClaim
 from gridhwc.counters.draft import Draft
@@ -22,6 +22,9 @@ from gridhwc.devices import Site
 from gridhwc.jobs import Job
 from gridhwc.layout import Layout
 from gridhwc.states.paths import cnot_along, path_for
+
+# Only cells in which a one stays with probability 1/2 can have T gates, and only the cut-down ones do.
+_MOST_T_GATES = 6
 
 # Gates, given one at a time or in lists; and a CNOT between two sites that follow each other on the path.
 _Gates: TypeAlias = Iterator[cirq.OP_TREE]
@@ -36,10 +39,11 @@ def cost(job: Job[StateClaim]) -> Cost:
     second = n - top - (least == top) if top > 1 else 0  # These full cells take one CNOT less.
     czs = 2 * first + 2 * passing + 5 * full - second + loading
     phases = [cmath.phase(amplitude) for _, amplitude in job.claim.terms]
-    rotations = 2 * first + 4 * full - 2 * second + sum(2 + (a != b) for a, b in itertools.pairwise(phases))
+    loaded = of_any_turns(sum(2 + (a != b) for a, b in itertools.pairwise(phases)))
+    in_cells = TCost(_MOST_T_GATES, _MOST_T_GATES, rotations=2 * first + 4 * full - 2 * second)
     # Steps overlap: each starts nine layers after the one before, or sooner if it has few cells.
     depth = min(czs, {2: 5, 3: 8}.get(top, 9) * n + 6 * top - least)
-    return Cost(0, depth, czs, operations=czs + 4 * full).plus(of_any_turns(rotations))
+    return Cost(0, depth, czs, operations=czs + 4 * full).plus(loaded, in_cells)
 
 
 def build(job: Job[StateClaim]) -> Draft:

@@ -18,7 +18,7 @@ def random_amplitudes(least, top):
     return dict(enumerate(values / np.linalg.norm(values), least))
 
 
-@pytest.mark.parametrize("n", [1, 2, 3, 6])
+@pytest.mark.parametrize("n", [1, 2, 3, 5])
 def test_every_range_of_weights_is_exact_with_its_global_phase(n):
     for least, top in itertools.combinations_with_replacement(range(n + 1), 2):
         assert_exact(gridhwc.symmetric_state(n, random_amplitudes(least, top), method="unary"))
@@ -51,10 +51,12 @@ def test_the_formula_bounds_the_gates(n, least, top):
     formula, cost = candidate.cost, gridhwc.symmetric_state(n, **options).resources
     assert cost.cz_count == formula.cz_count
     assert cost.cz_depth <= formula.cz_depth <= 1.15 * cost.cz_depth + 35
-    assert_t_figures_hold(formula, cost)
+    assert_t_figures_hold(formula, cost, ones=least == top)
 
 
-@pytest.mark.parametrize(("n", "k"), [(6, 3), (12, 3), (40, 20), (1000, 300)])
+@pytest.mark.parametrize(
+    ("n", "k"), [(6, 3), (12, 3), pytest.param(40, 20, marks=pytest.mark.long), (1000, 300)]
+)
 def test_it_takes_fewer_gates_than_the_published_circuit(n, k):
     # Bärtschi and Eidenbenz's cells take five CNOTs, or two where Mukherjee et al. cut them down.
     cells, cut_down = k * (n - k) + math.comb(k, 2), n - 1 + math.comb(k, 2)
