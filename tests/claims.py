@@ -119,9 +119,12 @@ def _distance_from_state(construction, circuit, keeps_phase):
     each = {weight: amplitude / math.comb(n, weight) ** 0.5 for weight, amplitude in claim.terms}
     state = np.array([each.get(index.bit_count(), 0j) for index in range(2**n)])
     zeros = cirq.one_hot(shape=2**n, dtype=complex)
-    start, expected = (state, zeros) if claim.inverse else (zeros, state)
+    borrowed = cirq.testing.random_superposition(2 ** len(construction.borrowed), random_state=0)
+    start, expected = (np.kron(each, borrowed) for each in (zeros, state)[:: -1 if claim.inverse else 1])
     simulator = cirq.Simulator(dtype=np.complex128, split_untangled_states=False)
-    found = simulator.simulate(circuit, qubit_order=construction.outputs, initial_state=start).state_vector()
+    found = simulator.simulate(
+        circuit, qubit_order=construction.layout.sites, initial_state=start
+    ).state_vector()
     phase = 1 if keeps_phase else np.exp(1j * np.angle(np.vdot(expected, found)))
     return np.linalg.norm(found - phase * expected)
 

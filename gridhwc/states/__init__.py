@@ -47,7 +47,8 @@ def candidates(job: Job[StateClaim], method: str = "auto") -> list[Candidate]:
 
 
 def _zeros(job: Job[StateClaim]) -> Draft:
-    sites = job.placement.outputs or any_inputs(job._replace(claim=SumClaim(((1, job.claim.qubits),))))
+    loose = Job(SumClaim(((1, job.claim.qubits),)), job.placement, job.objective, job.basis)
+    sites = job.placement.outputs or any_inputs(loose)
     if len(sites) < job.claim.qubits:
         raise NoRoom
     return Draft([], Layout(job.device, (), sites))
