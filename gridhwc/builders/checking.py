@@ -140,7 +140,9 @@ def checked_state_job(
             f'A state takes no objective="{objective.name}": its amplitudes need arbitrary rotations.',
             'Use objective="gates", which keeps those few too.',
         )
-    placement = _placement(claim, device, None, None, {**options, "outputs": sites} if sites else options)
+    if sites is not None:
+        options = {**options, "outputs": _register(sites, "the state's qubits", claim.qubits, "", device)}
+    placement = _placement(claim, device, None, None, options)
     policy = Policy(method, max_operations=size_limit(options))
     return Job(claim, placement, objective(), pricing_bases(device)[0]), policy
 

@@ -10,7 +10,7 @@ import io
 import re
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Annotated, Any
@@ -128,11 +128,13 @@ def _command(*taken: Option, cls: type[TyperCommand] = TyperCommand) -> Callable
     return register
 
 
-def _builder(*taken: Option, cls: type[TyperCommand] = _TakesN) -> Callable[[_Command], None]:
+def _builder(
+    *taken: Option, cls: type[TyperCommand] = _TakesN, shared: Sequence[Option] = options.BUILDING
+) -> Callable[[_Command], None]:
     """Register a function that returns a construction as a command that compiles, saves and prints it."""
 
     def register(build: _Command) -> None:
-        @_command(N, *taken, *options.DELIVERY, *options.BUILDING, cls=cls)
+        @_command(N, *taken, *options.DELIVERY, *shared, cls=cls)
         @functools.wraps(build)
         def run(
             n: Any, qasm_version: int, output: Path | None = None, json: bool = False, **given: Any
@@ -196,7 +198,7 @@ def constraints(inputs: Any, constraint: list[Any], **given: Any) -> object:
     return gridhwc.constraint_oracle(inputs, constraint, **given)
 
 
-@_builder(options.DICKE, options.AMPLITUDES)
+@_builder(options.DICKE, options.AMPLITUDES, shared=options.PREPARING)
 def state(qubits: Any, dicke: Any = None, amplitudes: list[Any] | None = None, **given: Any) -> object:
     """Build a Dicke state or any symmetric state of N qubits, and print its cost.
 

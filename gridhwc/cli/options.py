@@ -3,10 +3,11 @@
 An option such as --max-ancillas reaches its command as the keyword `max_ancillas`, already parsed.
 """
 
+import copy
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, get_args
 
 import typer
 
@@ -60,6 +61,13 @@ def output(text: str) -> Option:
     return option("--output -o FILE", text, Path)
 
 
+def _hidden(shown: Option) -> Option:
+    kind, info = get_args(shown.parameter.annotation)
+    info = copy.copy(info)
+    info.hidden = True
+    return shown._replace(parameter=shown.parameter.replace(annotation=Annotated[kind, info]))
+
+
 FILE, N = argument("FILE", Path), argument("N", parse=parsing.number)
 JSON = switch("--json", "Print the result as JSON, for scripts.")
 DEVICE = option("--device -d NAME", "One of `gridhwc devices`, or a map's file.")
@@ -99,6 +107,19 @@ BUILDING = (
     switch("--move-inputs", "Let inputs end on other sites."),
     MODULUS,
 )
+# A state takes only these. The rest stay out of its help, and the library refuses them with the reason.
+_FOR_A_STATE = [
+    "device",
+    "avoid",
+    "occupied",
+    "outputs",
+    "method",
+    "calibration",
+    "max_ancillas",
+    "max_operations",
+    "objective",
+]
+PREPARING = tuple(each if each.parameter.name in _FOR_A_STATE else _hidden(each) for each in BUILDING)
 # What becomes of a construction once it is built.
 DELIVERY = (
     switch("--compile", "Compile to the device's own gates."),

@@ -33,13 +33,15 @@ _Cnot: TypeAlias = Callable[[Site, Site], list[cirq.Operation]]
 
 def cost(job: Job[StateClaim]) -> Cost:
     n, least, top = job.claim.qubits, job.claim.terms[0][0], job.claim.top
+    phases = [cmath.phase(amplitude) for _, amplitude in job.claim.terms]
+    loaded = of_any_turns(sum(2 + (a != b) for a, b in itertools.pairwise(phases)))
+    if _is_ghz(job.claim):
+        return Cost(0, n - 1, n - 1, operations=n).plus(loaded)
     cells = top * (n - top) + math.comb(top, 2)
     first, passing = n - 1, math.comb(least, 2)
     full, loading = cells - first - passing, top - least - 1
     second = n - top - (least == top) if top > 1 else 0  # These full cells take one CNOT less.
     czs = 2 * first + 2 * passing + 5 * full - second + loading
-    phases = [cmath.phase(amplitude) for _, amplitude in job.claim.terms]
-    loaded = of_any_turns(sum(2 + (a != b) for a, b in itertools.pairwise(phases)))
     in_cells = TCost(_MOST_T_GATES, _MOST_T_GATES, rotations=2 * first + 4 * full - 2 * second)
     # Steps overlap: each starts nine layers after the one before, or sooner if it has few cells.
     depth = min(czs, {2: 5, 3: 8}.get(top, 9) * n + 6 * top - least)
@@ -54,7 +56,8 @@ def build(job: Job[StateClaim]) -> Draft:
         return cnot_along(bridges.get((control, target), (control, target)))
 
     steps = {"load the weight": _load(claim, sites, cnot)}
-    steps |= {f"place qubit {start}": _step(claim, sites, start, cnot) for start in range(len(sites) - 1)}
+    for start in range(0 if _is_ghz(claim) else len(sites) - 1):
+        steps[f"place qubit {start}"] = _step(claim, sites, start, cnot)
     stages = [Stage(name, list(cirq.flatten_to_ops(gates)), ()) for name, gates in steps.items()]
     borrowed = sorted(set(itertools.chain(*bridges.values())).difference(sites))
     return Draft(stages, Layout(job.device, (), tuple(sites), borrowed=tuple(borrowed)))
@@ -64,9 +67,15 @@ def candidates(job: Job[StateClaim]) -> list[Candidate]:
     return [Candidate(METHOD, {}, cost(job), lambda: build(job))]
 
 
+def _is_ghz(claim: StateClaim) -> bool:
+    """Tell whether the state has only all zeros and all ones, so that it equals its own unary register."""
+    return all(weight in (0, claim.qubits) for weight, _ in claim.terms)
+
+
 def _loads(claim: StateClaim) -> list[float]:
     """Return about how many cells act on each coupler of the path."""
-    return [min(place + 1, claim.top) for place in range(claim.qubits - 1)]
+    most = 1 if _is_ghz(claim) else claim.top
+    return [min(place + 1, most) for place in range(claim.qubits - 1)]
 
 
 def _load(claim: StateClaim, sites: Sequence[Site], cnot: _Cnot) -> _Gates:

@@ -25,7 +25,13 @@ def test_every_range_of_weights_is_exact_with_its_global_phase(n):
 
 
 def test_weights_may_have_gaps():
-    assert_exact(gridhwc.symmetric_state(5, {0: -0.6, 5: 0.8j}, method="unary"))
+    assert_exact(gridhwc.symmetric_state(5, {0: -0.6, 4: 0.8j}, method="unary"))
+
+
+def test_a_ghz_state_takes_a_gate_for_each_qubit_but_one():
+    assert_exact(state := gridhwc.symmetric_state(8, {0: -0.6, 8: 0.8j}, method="unary"))
+    assert state.resources.cz_count == 7
+    assert gridhwc.estimate(10**6, amplitudes={0: 0.6, 10**6: 0.8}).cz_count == 10**6 - 1
 
 
 @pytest.mark.parametrize(
