@@ -12,14 +12,12 @@ import heapq
 import math
 import random
 from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from gridhwc.jobs import NoRoom
 from gridhwc.states.room import Room
 from gridhwc.states.shapes import Shape, branches, ends, timing
 from gridhwc.states.table import PlacedBlock
-
-Register: TypeAlias = tuple[int, ...]
 
 # How many trees take part in each round, and how often each is then cut and regrown.
 _ROUNDS = ((80, 12), (24, 60), (8, 250), (2, 1000))
@@ -32,6 +30,16 @@ _TIE = 0.05
 # An end that finishes so many layers before the last counts 1/e as much towards the depth.
 _SOFTNESS = 2.0
 _TRIES_FOR_A_ROOT = 20
+
+
+class Register(NamedTuple):
+    """A register's sites, and the fresh sites of the block that writes it, which may reuse its input's."""
+
+    sites: tuple[int, ...]
+    writer: int
+
+
+_ROOT = Register((), 0)
 
 
 class Spot(NamedTuple):
@@ -55,7 +63,7 @@ class Part(NamedTuple):
 
 @dataclasses.dataclass
 class Tree:
-    """The parts, each under the register that it takes. The root's is empty."""
+    """The parts, each under the register that it takes. The root takes an empty one."""
 
     parts: dict[Register, Part]
     used: int = 0
@@ -81,13 +89,13 @@ class Tree:
 
     def placed(self, room: Room) -> PlacedBlock:
         done: dict[Register, PlacedBlock] = {}
-        order: list[Register] = [()]
+        order = [_ROOT]
         for register in order:
             order += self.parts[register].spot.registers
         for register in reversed(order):
             shape, sites, _, _, registers = self.parts[register].spot
             done[register] = shape.placed([room.sites[s] for s in sites], [done[r] for r in registers])
-        return done[()]
+        return done[_ROOT]
 
 
 def search_tree(room: Room, k: int, roots: Sequence[Shape]) -> Tree:
@@ -113,7 +121,7 @@ class _Search:
         self.best: Tree | None = None
         self._best_key = (math.inf, math.inf)
         self._shapes = {True: ends(k), False: branches(k)}
-        self._spots: dict[tuple[Register, bool], list[Spot]] = {}
+        self._spots: dict[tuple[tuple[int, ...], bool], list[Spot]] = {}
         # A row's gates are the usual price of one more site.
         self._per_site = min((len(shape.czs) for shape in branches(k)), default=0)
         # Drawn anew for each regrowth: how often a split is tried before a row, and a cheap end passed over.
@@ -126,7 +134,7 @@ class _Search:
         if rng.random() < 0.1:  # A path may have to begin in a corner.
             start = min(range(len(room.sites)), key=lambda site: len(room.neighbours[site]) + rng.random())
         tree, spots = Tree({}), self._places(shape, {0: start}, 1 << start)
-        if not spots or not self._attach(tree, (), rng.choice(spots), (), ()):
+        if not spots or not self._attach(tree, _ROOT, rng.choice(spots), _ROOT, ()):
             return None
         self._grow(tree)
         return tree
@@ -163,7 +171,7 @@ class _Search:
         leaves = [register for register, part in parts.items() if not part.spot.registers]
         register = max(leaves, key=lambda r: parts[r].finish) if rng.random() < 0.3 else rng.choice(leaves)
         climbing = rng.choice((0.5, 0.75, 0.9))
-        while parts[register].parent and rng.random() < climbing:
+        while parts[register].parent != _ROOT and rng.random() < climbing:
             register = parts[register].parent
         _, parent, ready, _ = parts[register]
         tree.remove(register)
@@ -180,7 +188,7 @@ class _Search:
             register = heapq.heappop(leaves)[1]
             old, used = tree.parts[register], tree.used
             tree.used &= ~old.spot.fresh
-            spots = self._free_spots(register, False, tree.used)
+            spots = self._free_spots(register.sites, False, tree.used)
             way = -1 if rng.random() < self._splitting else 1
             spots.sort(key=lambda spot: way * len(spot.registers) + rng.random())
             for spot in spots:
@@ -191,7 +199,7 @@ class _Search:
             else:
                 tree.parts[register], tree.used = old, used
 
-    def _attach(self, tree: Tree, register: Register, spot: Spot, parent: Register, ready: Register) -> bool:
+    def _attach(self, tree: Tree, register: Register, spot: Spot, parent: Register, ready: tuple[int, ...]) -> bool:
         """Add the spot with an end on each of its registers. If they do not fit, leave no site taken."""
         used, (finish, after) = tree.used, timing(spot.shape, ready)
         tree.used |= spot.fresh
@@ -206,12 +214,12 @@ class _Search:
 
     def _end(self, tree: Tree, register: Register, parent: Register, ready: tuple[int, ...]) -> bool:
         """Finish the register, most often with the cheapest end, and return whether any fits."""
-        if not (spots := self._free_spots(register, True, tree.used)):
+        if not (spots := self._free_spots(register.sites, True, tree.used)):
             return False
         spot = self.rng.choice(spots) if self.rng.random() < self._passing else spots[0]
         return self._attach(tree, register, spot, parent, ready)
 
-    def _free_spots(self, register: Register, is_end: bool, used: int) -> list[Spot]:
+    def _free_spots(self, register: tuple[int, ...], is_end: bool, used: int) -> list[Spot]:
         """Return the ends, or the rows and splits, that fit on this register now, cheapest first."""
         spots = self._spots.get((register, is_end))
         if spots is None or self.room.all_to_all:
@@ -237,6 +245,6 @@ class _Search:
             price = sum(room.price(sites[a], sites[b]) for a, b in shape.czs)
             if -1 not in sites and price < math.inf:
                 fresh = sum(1 << place for s, place in enumerate(sites) if s not in shape.block.input)
-                registers = tuple(tuple(sites[s] for s in register) for register in shape.registers)
+                registers = tuple(Register(tuple(sites[s] for s in each), fresh) for each in shape.registers)
                 spots.append(Spot(shape, sites, fresh, price, registers))
         return spots

@@ -5,10 +5,12 @@ by turning a fresh child if it holds the excitation, and the child then *clears*
 A child may share with its own first child before it clears its parent, so a chain advances every layer.
 """
 
+import cmath
 import itertools
 import math
 import random
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import cirq
@@ -105,8 +107,12 @@ def _grown(room: Room, rng: random.Random) -> WTree | None:
     return WTree(steps, depth) if len(room.sites) - len(free) == room.n else None
 
 
-def w_gates(tree: WTree, sites: list[Site]) -> list[cirq.Operation]:
-    """Return the gates that prepare the W state on the tree's sites."""
+def w_gates(tree: WTree, sites: list[Site], amplitudes: Sequence[complex]) -> list[cirq.Operation]:
+    """Return the gates for these amplitudes of all zeros and of the W state. The first is not negative.
+
+    Unless it is 0, the excitation may be absent, so the central edge takes two gates like the others.
+    """
+    zeros, one = amplitudes
     served: dict[int, int] = defaultdict(lambda: 1)
     backwards: list[list[cirq.Operation]] = []
     for index, (parent, child, shares) in reversed(list(enumerate(tree.steps))):
@@ -117,8 +123,12 @@ def w_gates(tree: WTree, sites: list[Site]) -> list[cirq.Operation]:
         # The child's subtree takes its part of the qubits that the parent still serves.
         angle = math.atan2(math.sqrt(served[child]), math.sqrt(served[parent]))
         served[parent] += served[child]
+        share = [cirq.ry(-angle)(b), cirq.CZ(a, b), cirq.ry(angle)(b)]
         if index:
-            backwards.append([cirq.ry(-angle)(b), cirq.CZ(a, b), cirq.ry(angle)(b)])
+            backwards.append(share)
+        elif zeros:
+            load = cirq.ry(2 * math.atan2(abs(one), abs(zeros)))(a)
+            backwards.append([load, cirq.Z(a) ** (cmath.phase(one) / math.pi), *share, cirq.CNOT(b, a)])
         else:
             backwards.append([cirq.X(a), cirq.ry(2 * angle)(b), cirq.CNOT(b, a)])
     return [op for gates in reversed(backwards) for op in gates]
