@@ -20,9 +20,12 @@ from gridhwc.counters.method import Candidate, Method
 from gridhwc.counters.siting import any_inputs
 from gridhwc.jobs import Job, NoRoom
 from gridhwc.layout import Layout
-from gridhwc.states import unary
+from gridhwc.states import trees, unary
 
-METHODS: dict[str, Callable[[Job[StateClaim]], list[Candidate]]] = {"unary": unary.candidates}
+METHODS: dict[str, Callable[[Job[StateClaim]], list[Candidate]]] = {
+    "blocks": trees.candidates,
+    "unary": unary.candidates,
+}
 
 
 def candidates(job: Job[StateClaim], method: str = "auto") -> list[Candidate]:

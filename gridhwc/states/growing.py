@@ -22,7 +22,7 @@ from gridhwc.states.table import PlacedBlock
 # How many trees take part in each round, and how often each is then cut and regrown.
 _ROUNDS = ((80, 12), (24, 60), (8, 250), (2, 1000))
 # The rounds have this length for n between these sizes. Fewer sites need less, and more make each cut slow.
-_FULL_EFFORT = (24, 100)
+_FULL_EFFORT = (16, 100)
 # In units of the objective, layers or gates: a site that is not covered, and a usual step uphill.
 _MISSING_SITE, _TEMPERATURE = 3.0, 0.35
 # The weight of the figure that only breaks ties.
@@ -102,14 +102,18 @@ def search_tree(room: Room, k: int, roots: Sequence[Shape]) -> Tree:
     """Return the best tree found on `room.n` sites, or raise `NoRoom`. The search is seeded."""
     search, (few, many) = _Search(room, k), _FULL_EFFORT
     effort = min(room.n / few, 1, (many / room.n) ** 1.5)
+    if room.n <= 2 * k:  # There is little to choose but the ends.
+        effort /= 4
     planted = (search.planted(roots) for _ in range(_ROUNDS[0][0] * _TRIES_FOR_A_ROOT))
     trees = []
     for tree in filter(None, planted):
         trees.append(tree)
-        if len(trees) >= _ROUNDS[0][0] * min(1, many / room.n):
+        if len(trees) >= _ROUNDS[0][0] * min(2 * effort, 1):
             break
     for count, cuts in _ROUNDS:
-        trees = [search.annealed(tree, int(cuts * effort)) for tree in sorted(trees, key=search.energy)[:count]]
+        trees = [
+            search.annealed(tree, int(cuts * effort)) for tree in sorted(trees, key=search.energy)[:count]
+        ]
     if search.best is None:
         raise NoRoom
     return search.best
@@ -159,7 +163,9 @@ class _Search:
         if not missing and room.key(depth, price) < self._best_key:
             self.best, self._best_key = tree, room.key(depth, price)
         # A soft maximum falls whenever one of several late ends is made earlier.
-        late = sum(math.exp((p.finish - depth) / _SOFTNESS) for p in tree.parts.values() if not p.spot.registers)
+        late = sum(
+            math.exp((p.finish - depth) / _SOFTNESS) for p in tree.parts.values() if not p.spot.registers
+        )
         layers, gates = depth + _SOFTNESS * math.log(late or 1), price + missing * self._per_site
         if room.depth_first:
             return layers + _TIE * gates + missing * max(_MISSING_SITE, self._per_site)
@@ -199,7 +205,9 @@ class _Search:
             else:
                 tree.parts[register], tree.used = old, used
 
-    def _attach(self, tree: Tree, register: Register, spot: Spot, parent: Register, ready: tuple[int, ...]) -> bool:
+    def _attach(
+        self, tree: Tree, register: Register, spot: Spot, parent: Register, ready: tuple[int, ...]
+    ) -> bool:
         """Add the spot with an end on each of its registers. If they do not fit, leave no site taken."""
         used, (finish, after) = tree.used, timing(spot.shape, ready)
         tree.used |= spot.fresh
@@ -240,7 +248,7 @@ class _Search:
             free = (s % count for s in range(start, start + count) if not used >> s % count & 1)
             ways = [tuple(fixed[s] if s in fixed else next(free, -1) for s in range(shape.size))]
         else:
-            ways = list(shape.embeddings(fixed, room.neighbours))
+            ways = shape.embeddings(fixed, room.neighbours)
         for sites in ways:
             price = sum(room.price(sites[a], sites[b]) for a, b in shape.czs)
             if -1 not in sites and price < math.inf:

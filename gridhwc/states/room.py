@@ -3,6 +3,7 @@
 import itertools
 import math
 import statistics
+from collections.abc import Sequence
 
 from gridhwc.claims.states import StateClaim
 from gridhwc.counters.siting import all_to_all_sites
@@ -24,15 +25,18 @@ class Room:
         layer: The price of one layer in which all qubits wait, where a typical gate costs 1.
     """
 
-    def __init__(self, job: Job[StateClaim]) -> None:
+    def __init__(self, job: Job[StateClaim], path: Sequence[Site] = ()) -> None:
+        """Read the job's device. If a path is given, keep only its sites and the couplers along it."""
         device, self.n, self._objective = job.device, job.claim.qubits, job.objective
         self.all_to_all, self.depth_first = device.all_to_all, job.objective.depth_first
-        self.sites = _free_sites(job)
+        self.sites = list(path) or _free_sites(job)
         number = {site: index for index, site in enumerate(self.sites)}
         self.neighbours = [
             [] if self.all_to_all else [number[other] for other in device.neighbours(site, number)]
             for site in self.sites
         ]
+        if path:
+            self.neighbours = [[b for b in near if abs(a - b) == 1] for a, near in enumerate(self.neighbours)]
         prices, self.layer = dict[tuple[Site, Site], float](), 0.0
         if device.errors and (losses := job.objective.losses(job.placement)):
             prices = {(a, b): losses.of_gate(a, b) for (a, b), _ in device.errors}

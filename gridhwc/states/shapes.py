@@ -5,10 +5,13 @@ from __future__ import annotations
 import dataclasses
 import functools
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from gridhwc.devices import Site
 from gridhwc.states.table import Block, PlacedBlock, table
+
+# Of the ends that take several blocks, only so many of the cheapest are tried, and one that lies on a path.
+_CHEAPEST_ENDS = 4
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -33,22 +36,27 @@ class Shape:
         each = tuple(next(below) if output.largest else None for output in self.block.outputs)
         return PlacedBlock(self.block, tuple(qubits[: self.block.size]), each)
 
-    def embeddings(self, fixed: dict[int, int], neighbours: list[list[int]]) -> Iterator[tuple[int, ...]]:
-        """Yield each way to give the other sites a place in the graph, so that every CZ has a coupler."""
-        if any(a in fixed and b in fixed and fixed[b] not in neighbours[fixed[a]] for a, b in self.couplers):
-            return
-        if len(fixed) == self.size:
-            yield tuple(fixed[site] for site in range(self.size))
-            return
-        old, new = next((a, b) for a, b in self.couplers if a in fixed and b not in fixed)
-        for place in neighbours[fixed[old]]:
-            if place not in fixed.values():
-                yield from self.embeddings({**fixed, new: place}, neighbours)
+    def embeddings(self, fixed: dict[int, int], neighbours: list[list[int]]) -> list[tuple[int, ...]]:
+        """Return each way to give the other sites a place in the graph, so that every CZ has a coupler."""
+        pairs = [(fixed[a], fixed[b]) for a, b in self.couplers if a in fixed and b in fixed]
+        ways = [fixed] if all(b in neighbours[a] for a, b in pairs) else []
+        while ways and len(known := ways[0]) < self.size:
+            old, new = next((a, b) for a, b in self.couplers if a in known and b not in known)
+            others = [a for a, b in self.couplers if b == new and a in known and a != old]
+            ways = [
+                {**way, new: place}
+                for way in ways
+                for place in neighbours[way[old]]
+                if place not in way.values()
+                and (not others or all(place in neighbours[way[a]] for a in others))
+            ]
+        return [tuple(map(way.__getitem__, range(self.size))) for way in ways]
 
     @functools.cached_property
     def couplers(self) -> list[tuple[int, int]]:
-        """The pairs of sites that must be coupled, in both directions."""
-        return sorted({*self.czs, *((b, a) for a, b in self.czs)})
+        """The pairs of sites that must be coupled, in both directions. Each register lies along a path."""
+        pairs = {*self.czs, *(pair for register in self.registers for pair in itertools.pairwise(register))}
+        return sorted({*pairs, *((b, a) for a, b in pairs)})
 
 
 @functools.lru_cache(maxsize=20_000)
@@ -81,13 +89,15 @@ def roots(n: int, k: int, loads: bool) -> list[Shape]:
 @functools.cache
 def branches(k: int) -> list[Shape]:
     """Return the rows and splits, whose registers carry any weight up to k."""
-    return [_alone(b) for b in table() if b.k == k and b.input and {o.largest for o in b.outputs} - {0} == {k}]
+    return [
+        _alone(b) for b in table() if b.k == k and b.input and {o.largest for o in b.outputs} - {0} == {k}
+    ]
 
 
 @functools.cache
 def ends(k: int) -> list[Shape]:
     """Return the shapes that finish a register of weights up to k: single blocks, and trees on k sites."""
-    found = []
+    found, trees = [], []
     for shape in (_alone(block) for block in table() if block.k == k and block.input):
         # On k sites, the register of a row fills k - 1 of them.
         sizes = [min(output.largest, k - 1) for output in shape.block.outputs if output.largest]
@@ -96,8 +106,16 @@ def ends(k: int) -> list[Shape]:
             found.append(shape)
         elif shape.size + sum(sizes) - sum(widths) == k and widths == [m.bit_length() for m in sizes]:
             choices = ([end for end in ends(m) if end.size == m] for m in sizes)
-            found += [_finished(shape, below) for below in itertools.product(*choices)]
-    return found
+            trees += [_finished(shape, below) for below in itertools.product(*choices)]
+    trees.sort(key=lambda shape: len(shape.czs))
+    on_a_path = itertools.islice(filter(_is_path, trees), 1)
+    return list(dict.fromkeys([*found, *trees[:_CHEAPEST_ENDS], *on_a_path]))
+
+
+def _is_path(shape: Shape) -> bool:
+    """Return whether the shape can finish a chain of rows, which leaves it the sites after its top bit."""
+    line = [[b for b in (a - 1, a + 1) if 0 <= b < shape.size] for a in range(shape.size)]
+    return any(shape.embeddings({site: bit for bit, site in enumerate(shape.block.input)}, line))
 
 
 def _finished(shape: Shape, finishing: Sequence[Shape]) -> Shape:
