@@ -22,7 +22,7 @@ Array = NDArray[Any]
 
 # No amplitude of a block that is used is further than this from the wanted one.
 ROUNDING = 2e-14
-_ATTEMPTS = 60
+_ATTEMPTS = 40
 _STEPS = 150  # Of one attempt.
 _JOLTS = (0.1, 0.3, 0.6, 1.5)  # How far the later attempts start from the seed, in radians, in turn.
 

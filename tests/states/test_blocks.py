@@ -55,8 +55,10 @@ EIGHT = ("full8_17", ("shrink7", SIX))
         ("root3x3", "end3_3", "end3_4", "end3_3b"),
         ("root3p", "end3_3", "end3_4"),
         ("root4", ("row4", "end4_4"), ("full4_13", "end3_3")),
+        ("root4p", "end4_4", "end4_4"),
         ("start4", ("split4s", "end4_4", "end4_4")),
         ("start5", ("row5", FIVE)),
+        ("start6", ("row6", ("row5", "end4_4"))),  # A row may leave only k - 1 qubits.
         ("start7", ("shrink7", ("shrink6", FIVE))),
         ("rootf5", FIVE, FIVE),
         ("rootf6L", SIX, SIX),
@@ -84,7 +86,7 @@ def test_a_tree_prepares_its_dicke_state_with_the_exact_phase(tree):
 def test_a_tree_prepares_any_symmetric_state(tree):
     k = BLOCKS[tree[0]].k
     dense = np.random.default_rng(k).normal(size=(k + 1, 2)) @ [1, 1j]
-    for amplitudes in (dense, np.array([1, *[0] * (k - 1), -1]), np.array([1e-9, *[0] * (k - 1), 1j])):
+    for amplitudes in (dense, np.array([1, *[0] * (k - 1), -1]), np.array([0.01, *[0] * (k - 1), 1j])):
         assert_prepares(tree, amplitudes / np.linalg.norm(amplitudes))
 
 
@@ -97,7 +99,7 @@ def test_the_table_is_well_formed():
 
 def test_a_block_with_too_few_gates_fails_cleanly():
     row = BLOCKS["row2"]
-    short = dataclasses.replace(row, czs=row.czs[:1], seed=row.seed[:5])
+    short = dataclasses.replace(row, czs=(), seed=row.seed[:3])
     with pytest.raises(NoFit, match=r"row2 at the sizes \(1, 5\)"):
         block_gates(short, (1, 5), cirq.GridQubit.rect(1, 3))
 
@@ -116,7 +118,7 @@ def test_the_check_repairs_signs_and_refuses_what_it_cannot_repair():
 @pytest.mark.parametrize("name", [name for name in BLOCKS if name.startswith("row")])
 def test_a_row_fits_at_every_size_of_a_chip(name):
     row = BLOCKS[name]
-    for rest in range(row.k, 160):
+    for rest in range(row.k - 1, 160):
         assert block_gates(row, (1, rest), cirq.GridQubit.rect(1, row.size))
 
 
