@@ -7,6 +7,7 @@ import cirq
 
 from gridhwc.claims.claim import Claim
 from gridhwc.verification.proof import wanted
+from gridhwc.verification.proof.adders import adders_spell
 from gridhwc.verification.proof.budget import Undecided
 from gridhwc.verification.proof.logic import Logic, SumFunction
 from gridhwc.verification.proof.polynomials import ONE, PRECISION, TWO, Mask, Polynomial, add
@@ -68,8 +69,12 @@ def digits_of_sum(claim: Claim, logic: Logic) -> list[Mask]:
 
 def require_sum(claim: Claim, digits: Sequence[Mask], logic: Logic) -> None:
     """Raise unless the digits, lowest first, spell the sum modulo 2^(their number)."""
-    if digits:
-        require(logic, _excess(claim, digits, len(digits) - 1), "the sum is wrong")
+    if not digits:
+        return
+    excess, weights = _excess(claim, digits, len(digits) - 1), dict(enumerate(claim.weights, 1))
+    is_right_at_zero = not excess[1] % TWO
+    if not (is_right_at_zero and adders_spell(digits, weights, logic, logic.budget)):
+        require(logic, excess, "the sum is wrong")
 
 
 def require_homes(task: Task, values: Sequence[Mask], homes: Mapping[int, Mask], logic: Logic) -> None:

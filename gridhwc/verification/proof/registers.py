@@ -1,6 +1,6 @@
 """Finds the masks that spell a weighted sum in binary, among the bits that a circuit has computed.
 
-Random inputs and linear algebra suggest the masks. Only what substitution then proves is returned,
+Random inputs and linear algebra suggest the masks. Only what is then proved is returned,
 so the random inputs affect whether a proof is found, and never whether it is right.
 """
 
@@ -8,6 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from gridhwc.verification.proof.adders import adders_spell
 from gridhwc.verification.proof.budget import Budget
 from gridhwc.verification.proof.named_bits import NamedBits
 from gridhwc.verification.proof.polynomials import ONE, PRECISION, TWO, Mask, Polynomial, add, bits
@@ -76,7 +77,8 @@ class RegisterFinder:
         difference: Polynomial = {1 << variable: -weight * unit for variable, weight in weights.items()}
         for bit, mask in enumerate(masks):
             add(difference, mask, unit << bit)
-        return not substitute(difference, self.names, self.budget)
+        left = substitute(difference, self.names, self.budget)
+        return not left or adders_spell(masks, weights, self.names, self.budget)
 
     def _reduce(self, row: int) -> int:
         while pivot := self.rows.get(row.bit_length()):

@@ -12,6 +12,8 @@ from gridhwc.verification.proof.polynomials import Mask, Polynomial, add, bits, 
 
 # Up to so many masks, each is tried as a group's sign. Of more, about so many vote on it.
 _FEW_MASKS, _VOTERS = 4, 32
+# Among so few masks, votes often tie.
+_MAY_TIE = 16
 _LONG_GROUP = 64
 
 
@@ -55,11 +57,17 @@ class Group:
         """Choose s. Any is right; this one keeps masks short, and gives a step and its inverse one name."""
         masks = {mask & ~1 for mask, _ in self.parts[:: len(self.parts) // _VOTERS + 1]}
         if len(masks) <= _FEW_MASKS:
-            shifts = {s: [m ^ s & ~1 for m in masks] for s in [lead, *masks]}
-            return min(shifts, key=lambda s: (sum(map(int.bit_count, shifts[s])), max(shifts[s])))
-        first = min(masks)
+            return _most_central([lead, *masks], masks)
+        # Tied votes follow this mask, so its choice must not depend on what all the masks share.
+        first = _most_central(masks, masks) if len(masks) <= _MAY_TIE else min(masks)
         votes = Counter(variable for mask in masks for variable in bits(mask ^ first))
         return first ^ sum(1 << variable for variable, count in votes.items() if 2 * count > len(masks))
+
+
+def _most_central(candidates: Iterable[Mask], masks: Iterable[Mask]) -> Mask:
+    """Return the first candidate that leaves the masks shortest when it is XORed into them."""
+    shifts = {s: [m ^ s & ~1 for m in masks] for s in candidates}
+    return min(shifts, key=lambda s: (sum(map(int.bit_count, shifts[s])), max(shifts[s])))
 
 
 def _shared(mask: Mask) -> Mask:
