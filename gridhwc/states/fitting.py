@@ -94,7 +94,8 @@ def wanted_map(block: Block, sizes: Sequence[int], amplitudes: Sequence[complex]
     if block.loads:
         for weight, amplitude in enumerate(amplitudes):
             wanted[_written(weight, block.outputs[0].sites), 0] = amplitude
-        return wanted / np.linalg.norm(wanted)
+        wanted /= np.linalg.norm(wanted)
+        return wanted
     # Each output's choices: its basis state, its share of the weight, and how many strings that stands for.
     choices = []
     for index, (output, size) in enumerate(zip(block.outputs, sizes, strict=True)):
@@ -161,7 +162,9 @@ def descend(block: Block, wanted: Array, start: Array, steps: int = _STEPS) -> t
     def residuals(angles: Array) -> Array:
         made = _run(block, angles, wanted)[:, 0]
         errors = real_rows((made - _signs(made, wanted) * wanted).ravel())
-        return errors * (abs(errors).max() > ROUNDING / 10)  # Exact zeros end the descent.
+        if abs(errors).max() <= ROUNDING / 10:
+            errors[:] = 0  # Exact zeros end the descent.
+        return errors
 
     def jacobian(angles: Array) -> Array:
         slopes = _run(block, angles, wanted, derivatives=True)[:, 1:]
