@@ -32,7 +32,8 @@ class Output:
 class Block:
     """A list of CZs on the sites 0 to `size` - 1, which shares weights up to `k` among its outputs.
 
-    An output register whose `largest` is below `k` must fill exactly `largest` qubits.
+    An output register whose `largest` is below `k` must fill exactly `largest` qubits. A row, which finishes
+    one qubit and moves the register on, also serves if only k - 1 qubits remain.
 
     Attributes:
         input: The register that it takes, lowest bit first. A root has none, and shares the weight `k`.

@@ -41,7 +41,7 @@ def assert_prepares(tree, amplitudes):
 
 
 SIX = ("full6_33", "end3_3", "end3_3b")
-FIVE = ("shrink5", ("full4_13", "end3_3"))
+FIVE = ("row5", ("full4_13", "end3_3"))
 EIGHT = ("full8_17", ("shrink7", SIX))
 
 
@@ -59,7 +59,7 @@ EIGHT = ("full8_17", ("shrink7", SIX))
         ("start4", ("split4s", "end4_4", "end4_4")),
         ("start5", ("row5", FIVE)),
         ("start6", ("row6", ("row5", "end4_4"))),  # A row may leave only k - 1 qubits.
-        ("start7", ("shrink7", ("shrink6", FIVE))),
+        ("start7", ("shrink7", ("row6", FIVE))),
         ("rootf5", FIVE, FIVE),
         ("rootf6L", SIX, SIX),
         pytest.param(("rootf8", EIGHT, EIGHT), marks=pytest.mark.long),
