@@ -58,7 +58,7 @@ class Estimate:
     Unless `exact`, the CZ figures are upper bounds, at most 15% high. So are `t_count`, `t_depth` and
     `rotations`, with more slack: where all weights are 1, T gates and rotations together are at most twice
     the true number plus 20, and `t_depth` four times plus 20. That leaves out an oracle whose named counter
-    cancels against its inverse, and a state of several weights. With weights, constraints or obstacles, the
+    cancels against its inverse, and a state. With weights, constraints or obstacles, the
     bounds are only rough beyond 200,000 operations or a sum of 128 bits. The other figures are exact, except
     for several constraints of that size.
 

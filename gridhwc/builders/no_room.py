@@ -20,6 +20,7 @@ from gridhwc.devices.catalog import CHIP_NAMES
 from gridhwc.errors import GridhwcError, brief, plural, problem
 from gridhwc.jobs import Job, NoRoom, Placement
 from gridhwc.layout.fitting import working_sites
+from gridhwc.states import trees
 
 # To find the largest oracle that fits, no longer table than this is made.
 _LONGEST_TRIED = 4096
@@ -158,6 +159,12 @@ def _no_room_for_a_state(job: Job[Any], policy: Policy) -> GridhwcError:
         max((count for count, _ in _free_pieces(job.placement)), default=0) if device.sites else claim.qubits
     )
     if policy.method == "blocks" and claim.qubits <= free:
+        top = min(claim.top, claim.flipped().top)
+        if top > 1 and claim.qubits > (most := trees.most_qubits(top)):
+            return problem(
+                f'The method "blocks" seeks no tree on more than {most:,} qubits for the {claim}.',
+                'Leave out method: "unary" serves every state.',
+            )
         largest = 0 if given else _largest_state(job, policy, claim.qubits - 1)
         place = "these qubits" if given else device.name
         return problem(

@@ -30,14 +30,19 @@ _LARGEST_W_SEARCHED = 4096
 def candidates(job: Job[StateClaim]) -> list[Candidate]:
     """Return the candidate, or none if the table has no root for this state. Its cost is that of a search."""
     claim, n = job.claim, job.claim.qubits
-    splits = any(len(shape.registers) > 1 for shape in branches(claim.top))
-    largest = _LARGEST_TREE if splits else _LARGEST_CHAIN
-    if not (n > 1 if claim.top == 1 else n <= largest and roots(n, claim.top, not claim.is_dicke)):
+    if not (
+        n > 1 if claim.top == 1 else n <= most_qubits(claim.top) and roots(n, claim.top, not claim.is_dicke)
+    ):
         return []
     try:
         return [Candidate(METHOD, {}, cost(job), lambda: build(job))]
     except NoRoom:
         return []
+
+
+def most_qubits(k: int) -> int:
+    """Return the most qubits for which a tree of blocks is sought, for a greatest weight k of 2 or more."""
+    return _LARGEST_TREE if any(len(shape.registers) > 1 for shape in branches(k)) else _LARGEST_CHAIN
 
 
 def cost(job: Job[StateClaim]) -> Cost:

@@ -99,6 +99,12 @@ def test_bad_arguments_are_refused(arguments, message):
         dicke_state(4, **{"k": 2} | arguments)
 
 
+@pytest.mark.parametrize(("n", "k", "message"), [(40, 20, "found no tree"), (10**5, 3, "more than 1,024")])
+def test_blocks_are_refused_where_they_do_not_serve(n, k, message):
+    with pytest.raises(GridhwcError, match=message):
+        dicke_state(n, k, method="blocks")
+
+
 def test_the_command_line(tmp_path):
     run, path = CliRunner().invoke, str(tmp_path / "state.json")
     assert run(app, ["state", "3", "--amplitudes", "0.6i, 0, -0.8", "-o", path]).exit_code == 0
