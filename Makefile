@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 # Any of them alone: make bench BENCH=scaling
-BENCH ?= workloads particle_check against_peers best_costs sweep ibm speed noise fidelity agreement scaling dynamic oracles qualtran_peer jobs validation reading verification
+BENCH ?= workloads particle_check against_peers best_costs sweep ibm speed noise fidelity agreement scaling dynamic oracles qualtran_peer jobs dicke validation reading verification
 
 .PHONY: docs gallery notebooks demo test test-long test-iqm lint bench clean
 
