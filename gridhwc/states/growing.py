@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import dataclasses
 import heapq
+import itertools
 import math
 import random
 from collections.abc import Sequence
@@ -29,7 +30,9 @@ _MISSING_SITE, _TEMPERATURE = 3.0, 0.35
 _TIE = 0.05
 # An end that finishes so many layers before the last counts 1/e as much towards the depth.
 _SOFTNESS = 2.0
-_TRIES_FOR_A_ROOT = 20
+# A root never moves, so many are planted: at most so many, with about so many sites in all their trees.
+_MOST_ROOTS, _SITES_PLANTED = 400, 10_000
+_TRIES_FOR_A_ROOT = 10
 
 
 class Register(NamedTuple):
@@ -102,14 +105,11 @@ def search_tree(room: Room, k: int, roots: Sequence[Shape]) -> Tree:
     """Return the best tree found on `room.n` sites, or raise `NoRoom`. The search is seeded."""
     search, (few, many) = _Search(room, k), _FULL_EFFORT
     effort = min(room.n / few, 1, (many / room.n) ** 1.5)
-    if room.n <= 2 * k:  # There is little to choose but the ends.
-        effort /= 4
-    planted = (search.planted(roots) for _ in range(_ROUNDS[0][0] * _TRIES_FOR_A_ROOT))
-    trees = []
-    for tree in filter(None, planted):
-        trees.append(tree)
-        if len(trees) >= _ROUNDS[0][0] * min(2 * effort, 1):
-            break
+    if room.n <= 2 * k or room.all_to_all:  # There is little to choose but the ends, or the shape.
+        effort /= 8
+    wanted = max(2, min(_MOST_ROOTS, _SITES_PLANTED // room.n))
+    planted = (search.planted(roots) for _ in range(wanted * _TRIES_FOR_A_ROOT))
+    trees = list(itertools.islice(filter(None, planted), wanted))
     for count, cuts in _ROUNDS:
         trees = [
             search.annealed(tree, int(cuts * effort)) for tree in sorted(trees, key=search.energy)[:count]

@@ -39,7 +39,8 @@ def depth(built):
         (7, 2, "all-to-all"),
         (SQUARE, 3, "willow"),
         (LINE, 2, "grid"),
-        (11, 5, "grid"),
+        pytest.param(11, 5, "grid", marks=pytest.mark.long),
+        pytest.param(10, 3, "fake_boston", marks=pytest.mark.long),
     ],
 )
 def test_a_tree_prepares_the_dicke_state(sites, k, device):
