@@ -6,7 +6,7 @@ import random
 import cirq
 import pytest
 
-from gridhwc import constraint_oracle, hamming_weight, symmetric_oracle, weight_phase
+from gridhwc import constraint_oracle, hamming_weight, symmetric_oracle, weight_phase, weighted_sum
 from gridhwc.verification.proof.prover import prove
 from gridhwc.verification.proof.verdict import PROVED, REFUTED
 from gridhwc.verification.subject import subject_of
@@ -23,6 +23,16 @@ FAMILIES = {
     "table on adders": lambda: symmetric_oracle(20, "mod:3", method="carry-save"),
     "phase on adders": lambda: weight_phase(30, math.cos, method="carry-save"),
     "weighted penalty": lambda: weight_phase(24, lambda w: 0.01 * (w - 20) ** 2, weights=WEIGHTS),
+    "weighted adders": lambda: weighted_sum([3, 5, -7, 11] * 6, method="carry-save"),
+    "weighted threshold on adders": lambda: symmetric_oracle(
+        24, "threshold:20", weights=[3, 5, -7, 11] * 6, method="carry-save"
+    ),
+    "weighted table on adders": lambda: symmetric_oracle(
+        24, "exactly:20", weights=[3, 5, -7, 11] * 6, method="carry-save"
+    ),
+    "two bounds": lambda: constraint_oracle(
+        24, [([3 + 7 * i * i % 41 for i in range(24)], 105, 220)], phase=True
+    ),
     "one ancilla": lambda: symmetric_oracle(14, "or", max_ancillas=1),
 }
 
@@ -39,7 +49,7 @@ def where_all_are_one(qubits, operation):
     return [*ladder, operation(rungs[-1]), *reversed(ladder)]
 
 
-SLOW = {"phase on adders", "weighted equality", "table on adders"}
+SLOW = {"phase on adders", "weighted equality", "table on adders", "weighted table on adders", "two bounds"}
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ class _Bit(NamedTuple):
 
 
 class _StuckError(Exception):
-    """A column holds one mask twice, which no step provides for."""
+    """No step applies, or a column would hold one mask twice."""
 
 
 def adders_spell(
@@ -41,24 +41,35 @@ def adders_spell(
     The constant is what they spell in world 0. False says nothing.
     """
     named = names.cone(dict.fromkeys(digits, ONE))[0]
+    constant = sum((digit & 1) << place for place, digit in enumerate(digits))
+    return digits_by_adders(weights, constant, len(digits), named, names, budget) == list(digits)
+
+
+def digits_by_adders(
+    weights: Mapping[int, int],
+    constant: int,
+    width: int,
+    named: Sequence[int],
+    names: NamedBits,
+    budget: Budget,
+) -> list[Mask]:
+    """Return the low `width` bits of the sum plus the constant, or [] if those are not `named`."""
     # For each named bit p OR q, the masks p, q and p XOR q. It is the OR of any two of those.
     ors = {frozenset(names.definitions[i]): 1 << i for i in named if or_operands(names.definitions[i])}
     if not ors:
-        return False
-    columns = _Columns(len(digits), ors, budget)
-    constant = sum((digit & 1) << place for place, digit in enumerate(digits))
+        return []
+    columns = _Columns(width, ors, budget)
     constant += sum(weight for weight in weights.values() if weight < 0)  # −w·x = w·(NOT x) − w
     try:
-        for variable, weight in weights.items():
-            for place in range(len(digits)):
-                if abs(weight) >> place & 1:
-                    columns.put(place, columns.leaf(place, 1 << variable | (weight < 0)))
+        for (variable, weight), place in itertools.product(weights.items(), range(width)):
+            if abs(weight) >> place & 1:
+                columns.put(place, columns.leaf(place, 1 << variable | (weight < 0)))
         for variable in named:
             if variable in names.equalities and not or_operands(names.definitions[variable]):
                 columns.count(*names.equalities[variable])
-        return all(columns.digit(place, constant >> place & 1) == each for place, each in enumerate(digits))
+        return [columns.digit(place, constant >> place & 1) for place in range(width)]
     except _StuckError:
-        return False
+        return []
 
 
 class _Columns:
@@ -97,17 +108,17 @@ class _Columns:
             for mask, c in made:
                 self.put((c // unit).bit_length() - 1, _Bit(mask, leaves))
 
-    def digit(self, place: int, plus_one: int) -> Mask | None:
-        """Add the column down to one bit and return its mask, or None. Lower columns must be done."""
+    def digit(self, place: int, plus_one: int) -> Mask:
+        """Add the column down to one bit and return its mask. Lower columns must be done."""
         column = self.bits[place]
         if place == len(self.bits) - 1:  # Its carries are worth 0.
             return functools.reduce(operator.xor, (bit.mask for bit in column.values()), plus_one)
         # The constant is taken to join the last adder.
         while len(column) > 1 + plus_one:
             if not self._follow_adders(place, 1 + plus_one) and not self._merge_exclusive(place):
-                return None
+                raise _StuckError
         if plus_one and not self._add(place, list(column), self.leaf(place, 1)):
-            return None
+            raise _StuckError
         return next((bit.mask for bit in column.values()), 0)
 
     def _follow_adders(self, place: int, fewest: int) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from gridhwc.verification.proof.adders import adders_spell
+from gridhwc.verification.proof.adders import adders_spell, digits_by_adders
 from gridhwc.verification.proof.budget import Budget
 from gridhwc.verification.proof.named_bits import NamedBits
 from gridhwc.verification.proof.polynomials import ONE, PRECISION, TWO, Mask, Polynomial, add, bits
@@ -70,7 +70,12 @@ class RegisterFinder:
                     guesses.append(longer[offset])
             offsets = dict(list(longer.items())[:_MOST_OFFSETS])
         likeliest = reversed(guesses[-2 * _MOST_OFFSETS :])
-        return next((masks for masks in likeliest if self._spell(masks, weights)), [])
+        found = next((masks for masks in likeliest if self._spell(masks, weights)), [])
+        if len(found) >= width - 1:
+            return found
+        # Carries that are seldom 1 mislead the samples. Adders may still spell the sum less its least value.
+        lift, named = -sum(w for w in weights.values() if w < 0), list(self.names.definitions)
+        return digits_by_adders(weights, lift, width - 1, named, self.names, self.budget) or found
 
     def _spell(self, masks: list[Mask], weights: Mapping[int, int]) -> bool:
         unit = TWO >> len(masks)

@@ -5,6 +5,7 @@ such moves add up. So the proof is exact for a nearby circuit, whose distance is
 """
 
 import math
+from collections.abc import Iterable
 from fractions import Fraction
 
 from gridhwc.verification.proof.polynomials import HALF, ONE, Polynomial
@@ -19,6 +20,7 @@ SPARE_BITS = 8
 _GRID_BITS, _REACH_BITS = 24, 38
 # A finer grid, for a sum of many bits, draws in only the angles within 2^-6 of its spacing.
 _SHARE_BITS = 6
+_T_ANGLE = HALF // 2
 
 
 def units(half_turns: float | Fraction) -> int:
@@ -55,7 +57,10 @@ class Rounding:
         return angle - move
 
     def levelled(self, polynomial: Polynomial) -> Polynomial:
-        """Return the polynomial with coefficients made equal where, modulo 1/2, they nearly are."""
+        """Return the polynomial with coefficients made equal where, modulo 1/2, they nearly are.
+
+        Those that are nearly twice another are made exactly so.
+        """
         levelled, met = {}, dict[int, int]()
         for mask, coefficient in polynomial.items():
             if (coefficient := self.snap(coefficient)) % self.grid:
@@ -66,4 +71,25 @@ class Rounding:
                 coefficient += near - rest
             if coefficient:
                 levelled[mask] = coefficient
+        moves = self._doubling_moves(met.values())
+        for mask, coefficient in levelled.items():
+            self.charge(move := moves.get(coefficient % _T_ANGLE, 0))
+            levelled[mask] += move
         return levelled
+
+    def _doubling_moves(self, angles: Iterable[int]) -> dict[int, int]:
+        """Return a small move for each angle that is nearly twice another, but for T gates, to make it so.
+
+        A phase that is linear in a sum turns each bit of the sum by twice the angle of the bit below.
+        """
+        met = {angle % _T_ANGLE // self.reach: angle % _T_ANGLE for angle in angles}
+
+        def near(angle: int) -> int | None:
+            cell = angle % _T_ANGLE // self.reach
+            return met.get(cell) or met.get(cell - 1) or met.get(cell + 1)
+
+        moves: dict[int, int] = {}
+        for angle in sorted(set(met.values()) - {near(2 * each) for each in met.values()}):
+            while (twice := near(angle := 2 * angle % _T_ANGLE)) and twice not in moves:
+                moves[twice] = angle - twice
+        return moves
