@@ -32,6 +32,8 @@ _TIE = 0.05
 _SOFTNESS = 2.0
 # A root never moves, so many are planted: at most so many, with about so many sites in all their trees.
 _MOST_ROOTS, _SITES_PLANTED = 400, 10_000
+# The best couplers may lie anywhere, so the roots are multiplied by this over k: small blocks are quick.
+_MORE_ROOTS_FOR_ERRORS = 12
 _TRIES_FOR_A_ROOT = 10
 
 
@@ -108,6 +110,8 @@ def search_tree(room: Room, k: int, roots: Sequence[Shape]) -> Tree:
     if room.n <= 2 * k or room.all_to_all:  # There is little to choose but the ends, or the shape.
         effort /= 8
     wanted = max(2, min(_MOST_ROOTS, _SITES_PLANTED // room.n))
+    if room.weighs_errors:
+        wanted, effort = wanted * max(1, _MORE_ROOTS_FOR_ERRORS // k), effort * max(1, 2 * few / room.n)
     planted = (search.planted(roots) for _ in range(wanted * _TRIES_FOR_A_ROOT))
     trees = list(itertools.islice(filter(None, planted), wanted))
     for count, cuts in _ROUNDS:
@@ -134,7 +138,7 @@ class _Search:
     def planted(self, roots: Sequence[Shape]) -> Tree | None:
         """Return a tree grown from a random root, most often near the middle, or None if that has no room."""
         room, rng, shape = self.room, self.rng, self.rng.choice(roots)
-        start = int(len(room.sites) * rng.random() ** rng.choice((1, 3, 5)))
+        start = int(len(room.sites) * rng.random() ** (1 if room.weighs_errors else rng.choice((1, 3, 5))))
         if rng.random() < 0.1:  # A path may have to begin in a corner.
             start = min(range(len(room.sites)), key=lambda site: len(room.neighbours[site]) + rng.random())
         tree, spots = Tree({}), self._places(shape, {0: start}, 1 << start)

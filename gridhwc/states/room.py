@@ -43,6 +43,7 @@ class Room:
             usual = statistics.median(prices.values())
             prices = {pair: loss / usual for pair, loss in prices.items()} if usual > 0 else {}
             self.layer = self.n * losses.typical_idle / usual if usual > 0 else 0
+        self.weighs_errors = bool(prices)
         self._unlisted = max(prices.values(), default=1)
         prices.update(dict.fromkeys(device.dead_couplers, math.inf))
         self._prices = {

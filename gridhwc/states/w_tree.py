@@ -54,7 +54,7 @@ def search_w_tree(room: Room) -> WTree:
 
 def _grown(room: Room, rng: random.Random) -> WTree | None:
     """Grow a tree layer by layer, in which every site acts as soon as it can."""
-    first = int((len(room.sites) if room.layer else min(len(room.sites), 16)) * rng.random() ** 2)
+    first = int((len(room.sites) if room.weighs_errors else min(len(room.sites), 16)) * rng.random() ** 2)
     free = set(range(len(room.sites))) - {first}
     spare = sorted(free, reverse=True)
     eagerness, thrift = rng.random() ** 2, 10 * rng.random()
