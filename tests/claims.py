@@ -18,7 +18,6 @@ from gridhwc.verification.verifier import MixedRuns
 
 # The families that the prover cannot always decide. The manual lists them too.
 NOT_YET_PROVED = {
-    "blocked, beyond 40 inputs": lambda c: c.method == "blocked" and len(c.inputs) > 40,
     "large oracles on adders": lambda c: c.method == "carry-save" and c.claim.tables and len(c.inputs) > 20,
     "constraints on adders": lambda c: c.claim.constraints and c.method == "carry-save",
     "constraints on many inputs": lambda c: c.claim.constraints and len(c.inputs) > 12,
