@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import cirq
 import sympy
 
-from gridhwc.circuits.bases import CLIFFORD_T
+from gridhwc.circuits.bases import CLIFFORD_T, ISWAP, RZZ
 from gridhwc.circuits.stages import ERASE, UNDO, PackedStage
 from gridhwc.claims.angles import Angle
 from gridhwc.claims.claim import Claim
@@ -82,6 +82,8 @@ def _version(contents: Contents) -> int:
     """Return the lowest format version whose reader would get nothing wrong."""
     layout, device = contents.layout, contents.layout.device
     if device.maker or device.angle_bounds:  # It would pass and write what the chip refuses.
+        return 3
+    if contents.gate_set in (ISWAP.name, RZZ.name):  # It would call the file damaged.
         return 3
     claims = [contents.claim, *(e.claim for stage in contents.stages for e in stage.effects if e.claim)]
     if any(claim.constraints or claim.prepares or not isinstance(claim.angles, tuple) for claim in claims):

@@ -22,8 +22,14 @@ def test_files_of_every_format_version_open_whole(path):
     assert (loaded.circuit, loaded.method) == (document["circuit"], document["method"])
     assert (len(loaded.stages), list(loaded.inputs)) == (len(document["stages"]), document["inputs"])
     assert gridhwc.validate(loaded.compile() if loaded.layout.device.one_way else loaded).ok
-    assert gridhwc.verify(loaded, trials=1).ok
-    assert "x0" in loaded._repr_svg_()
+    assert gridhwc.verify(loaded).ok
+    assert loaded.claim.prepares or "x0" in loaded._repr_svg_()
+
+
+@pytest.mark.parametrize(("gate_set", "version"), [("cz", 1), ("clifford+t", 2), ("iswap", 3), ("rzz", 3)])
+def test_a_file_has_the_first_version_that_knew_its_gate_set(gate_set, version, tmp_path):
+    gridhwc.hamming_weight(2).compile(gate_set).save(tmp_path / "a.json")
+    assert cirq.read_json(tmp_path / "a.json")["version"] == version
 
 
 @pytest.mark.parametrize("function", [None, "mod:3"])
