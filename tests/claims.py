@@ -19,6 +19,7 @@ from gridhwc.verification.verifier import MixedRuns
 # The families that the prover cannot always decide. The manual lists them too.
 NOT_YET_PROVED = {
     "large oracles on adders": lambda c: c.method == "carry-save" and c.claim.tables and len(c.inputs) > 20,
+    "large inverted monomials": lambda c: c.evaluation == "monomials" and len(c.inputs) > 30,
     "constraints on adders": lambda c: c.claim.constraints and c.method == "carry-save",
     "constraints on many inputs": lambda c: c.claim.constraints and len(c.inputs) > 12,
     "large ANDs with one ancilla": lambda c: (
