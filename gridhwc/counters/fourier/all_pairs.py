@@ -25,6 +25,7 @@ from gridhwc.claims.sums import SumClaim
 from gridhwc.claims.tally import lowest_set_bit, nonzero_weights, size_of
 from gridhwc.counters.draft import CountParts, Draft
 from gridhwc.counters.fourier import cost as trees
+from gridhwc.counters.fourier.gates import turn_alone
 from gridhwc.counters.siting import sitings
 from gridhwc.devices import Site
 from gridhwc.gadgets.phase import phase_each, scaled
@@ -143,11 +144,7 @@ def _token_stages(weights: Mapping[Site, int], bits: Sequence[Site], claim: SumC
     """Yield the stages. No gate makes the tokens, since a CNOT between two qubits in |+> does nothing."""
     width, lowest, top, cnot = len(bits), bits[0], bits[-1], functools.cache(cirq.CNOT.on)
 
-    def share(first_round: int) -> Fraction:
-        """Return the half turns that an input of weight 1 takes alone, from this round on."""
-        return Fraction(1, 2**first_round) - Fraction(1, 2**width)
-
-    alone = scaled({} if claim.undone else weights, share(1)) | {lowest: claim.offset}
+    alone = scaled({} if claim.undone else weights, turn_alone(1, width)) | {lowest: claim.offset}
     yield Stage("prepare", [*cirq.H.on_each(bits), *phase_each(alone)], [hadamard(bits), phases(alone)])
 
     # The lowest bit needs no frame: its phases are CZs.
@@ -178,7 +175,7 @@ def _token_stages(weights: Mapping[Site, int], bits: Sequence[Site], claim: SumC
     inputs = list(weights)
     mixing = list(zip(inputs[1:], inputs, strict=False)) if claim.undone else []
     passed = [*inputs[len(mixing) :], *finished]
-    owed = {site: weight * share(bit) for bit, (site, weight) in enumerate(finished.items(), 1)}
+    owed = {site: weight * turn_alone(bit, width) for bit, (site, weight) in enumerate(finished.items(), 1)}
     operations = [*itertools.starmap(cnot, mixing), *(cnot(top, site) for site in passed)]
     effects = [*(xor([a], [b]) for a, b in mixing), xor([top], passed)]
     yield Stage(

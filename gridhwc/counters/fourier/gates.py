@@ -87,13 +87,9 @@ def _stages(plan: Plan, rounds: Iterable[Sequence[TreeStep[Site]]], claim: SumCl
         holders = {leaf: parent for parent, leaf in away.items()}
         yield from phase_each({holders.get(site, site): angle for site, angle in owed.items()})
 
-    def share(first_round: int) -> Fraction:
-        """Return the half turns that an input of weight 1 takes alone, from this round on."""
-        return Fraction(1, 2**first_round) - Fraction(1, 2**width)
-
     arrival = [op for output, other in plan.arrival for op in shift(other, output)]
     yield Stage("bring the outputs in", arrival, [move(plan.arrival)])
-    angles = {} if claim.undone else scaled(plan.weights, share(0))
+    angles = {} if claim.undone else scaled(plan.weights, turn_alone(0, width))
     yield Stage("prepare", [*cirq.H.on_each(ready), *phase_each(angles)], [hadamard(ready), phases(angles)])
 
     finished: list[Site] = []
@@ -123,7 +119,7 @@ def _stages(plan: Plan, rounds: Iterable[Sequence[TreeStep[Site]]], claim: SumCl
             yield Stage(f"encode bit {frame}", operations, [*effects, phases(angles), *to_frame(frame)[::-1]])
 
     # Left until now, these do not come between the gates that merge into one CZ at each handover.
-    angles = {site: -(2**bit) * share(bit + 1) for bit, site in enumerate(finished)}
+    angles = {site: -(2**bit) * turn_alone(bit + 1, width) for bit, site in enumerate(finished)}
     last, angles = ([*finished, root], {}) if claim.zero_test else ([root], angles)
     yield Stage(
         "finish",
@@ -132,3 +128,8 @@ def _stages(plan: Plan, rounds: Iterable[Sequence[TreeStep[Site]]], claim: SumCl
     )
     swaps = [*plan.departure, *reversed(plan.arrival)]
     yield Stage("take the outputs home", [cirq.SWAP(*swap) for swap in swaps], [move(swaps)])
+
+
+def turn_alone(first_round: int, width: int) -> Fraction:
+    """Return the half turns that an input of weight 1 takes alone, from this round to the last of `width`."""
+    return Fraction(1, 2**first_round) - Fraction(1, 2**width)
